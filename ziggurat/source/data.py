@@ -1,0 +1,140 @@
+"""S-expressions that know where they came from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ziggurat.source.text import Span
+
+
+class Name:
+    """A name that differs from every other, however it is spelt."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.text}>"
+
+
+Identifier = str | Name
+"""A name as the user wrote it, or one that hygiene has set apart. `str` gives its spelling."""
+
+
+class Origin:
+    """The macro use that wrote a datum."""
+
+    __slots__ = ("depth", "keyword", "root", "use")
+
+    def __init__(self, use: Datum, keyword: str) -> None:
+        self.use = use
+        self.keyword = keyword
+        outer = use.origin
+        self.depth: int = 1 if outer is None else outer.depth + 1
+        self.root: Datum = use if outer is None else outer.root
+
+
+class Datum:
+    """A piece of text at `span`. If a template wrote it, `origin` is the use of that macro."""
+
+    __slots__ = ("origin", "parsed", "span")
+
+    def __init__(self, span: Span, origin: Origin | None = None) -> None:
+        self.span = span
+        self.origin = origin
+        self.parsed: Any = None  # the latest syntax object made from this
+
+    @property
+    def site(self) -> Span:
+        """The place in the user's source: this datum's own, or that of the outermost macro use."""
+        return self.span if self.origin is None else self.origin.root.span
+
+    def describe(self) -> str:
+        """How messages name this datum."""
+        return f"`{self.span.summary(32)}`"
+
+
+class Symbol(Datum):
+    """An identifier."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: Identifier, span: Span, origin: Origin | None = None) -> None:
+        self.name = name
+        self.span = span
+        self.origin = origin
+        self.parsed = None
+
+    @property
+    def text(self) -> str:
+        return str(self.name)
+
+    def describe(self) -> str:
+        return f"`{self.text[:64]}`"
+
+
+class Char(NamedTuple):
+    """A character, as distinct from a string of length one."""
+
+    text: str
+
+
+LiteralValue = int | float | bool | str | Char
+
+
+class Literal(Datum):
+    """A number, string, character or boolean."""
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: LiteralValue, span: Span, origin: Origin | None = None) -> None:
+        self.value = value
+        self.span = span
+        self.origin = origin
+        self.parsed = None
+
+
+class List(Datum):
+    """A list. `tail` is what follows the dot, if there is one."""
+
+    __slots__ = ("items", "tail")
+
+    def __init__(
+        self,
+        items: Sequence[Datum],
+        span: Span,
+        origin: Origin | None = None,
+        tail: Datum | None = None,
+    ) -> None:
+        self.items = items
+        self.tail = tail
+        self.span = span
+        self.origin = origin
+        self.parsed = None
+
+    @property
+    def head(self) -> Symbol | None:
+        """The first item, if it is a symbol."""
+        first = self.items[0] if self.items else None
+        return first if isinstance(first, Symbol) else None
+
+
+class Vector(Datum):
+    """A list written `#( ... )`."""
+
+    __slots__ = ("items",)
+
+    def __init__(self, items: Sequence[Datum], span: Span, origin: Origin | None = None) -> None:
+        super().__init__(span, origin)
+        self.items = items
+
+
+def is_symbol(datum: Datum | None, text: str) -> bool:
+    """Whether the datum is a symbol with this spelling."""
+    return isinstance(datum, Symbol) and datum.text == text

@@ -1,0 +1,165 @@
+"""Errors and warnings, placed in the source that the user wrote."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Protocol
+
+from ziggurat.source.data import Datum
+from ziggurat.source.text import Span
+
+_CHAIN_SHOWN = 4
+_FRAMES_SHOWN = 8
+_WORKBENCH = str(Path(__file__).parent.parent)
+
+
+class HasDatum(Protocol):
+    @property
+    def datum(self) -> Datum: ...
+
+
+Place = Span | Datum | HasDatum
+"""Anything that a diagnostic can point at: a span, a datum or a syntax object."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A second place that bears on a diagnostic."""
+
+    message: str
+    span: Span
+
+    def to_json(self) -> dict[str, Any]:
+        span = self.span
+        place = {"path": span.source.path, "line": span.line, "column": span.column}
+        return {"message": self.message, **place}
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """An error or a warning. `code` is stable; `label` is shown under the span."""
+
+    severity: Literal["error", "warning"]
+    code: str
+    message: str
+    span: Span
+    label: str = ""
+    notes: tuple[Note, ...] = ()
+    help: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        end_line, end_column = self.span.source.position(self.span.end)
+        return {
+            "severity": self.severity,
+            "code": self.code,
+            "message": self.message,
+            "path": self.span.source.path,
+            "line": self.span.line,
+            "column": self.span.column,
+            "end_line": end_line,
+            "end_column": end_column,
+            "notes": [note.to_json() for note in self.notes],
+            "help": self.help,
+        }
+
+    def __str__(self) -> str:
+        return f"{self.span}: {self.severity}[{self.code}]: {self.message}"
+
+
+def error(
+    code: str,
+    message: str,
+    at: Place,
+    *,
+    label: str = "",
+    notes: Iterable[Note] = (),
+    help: str = "",
+) -> Diagnostic:
+    """An error. If a template wrote `at`, it lies at the macro's use, with notes on the chain."""
+    return Diagnostic("error", code, message, site(at), label, (*notes, *macro_chain(at)), help)
+
+
+def warning(
+    code: str,
+    message: str,
+    at: Place,
+    *,
+    label: str = "",
+    notes: Iterable[Note] = (),
+    help: str = "",
+) -> Diagnostic:
+    """A warning, placed as `error` places an error."""
+    return Diagnostic("warning", code, message, site(at), label, (*notes, *macro_chain(at)), help)
+
+
+def note(message: str, at: Place) -> Note:
+    """A note at a place in the user's source."""
+    return Note(message, site(at))
+
+
+def site(at: Place) -> Span:
+    """Where the user wrote `at`, or the macro use that led to it."""
+    return at if isinstance(at, Span) else _datum(at).site
+
+
+def macro_chain(at: Place) -> list[Note]:
+    """A note at each template between `at` and the user's source, innermost first."""
+    if isinstance(at, Span):
+        return []
+    notes: dict[Span, Note] = {}
+    datum = _datum(at)
+    while (origin := datum.origin) is not None:
+        if datum.span != origin.use.span and datum.span not in notes:
+            notes[datum.span] = Note(f"in the expansion of `{origin.keyword}`", datum.span)
+        datum = origin.use
+    chain = list(notes.values())
+    return chain if len(chain) <= _CHAIN_SHOWN else [*chain[: _CHAIN_SHOWN - 1], chain[-1]]
+
+
+def _datum(at: Datum | HasDatum) -> Datum:
+    return at if isinstance(at, Datum) else at.datum
+
+
+class ZigguratError(Exception):
+    """The base of the errors that are the input's fault."""
+
+
+class SourceError(ZigguratError):
+    """Raises one error. The arguments are those of `error`."""
+
+    def __init__(
+        self,
+        code: str,
+        message: str,
+        at: Place,
+        *,
+        label: str = "",
+        notes: Iterable[Note] = (),
+        help: str = "",
+    ) -> None:
+        self.diagnostic = error(code, message, at, label=label, notes=notes, help=help)
+        super().__init__(str(self.diagnostic))
+
+
+class AlreadyReportedError(ZigguratError):
+    """There is no answer, because of an error that is among the program's diagnostics."""
+
+
+def did_you_mean(name: str, candidates: Iterable[str]) -> str:
+    """The words to append to a message about an unknown name; empty if nothing is close."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.casefold(): candidate for candidate in sorted(candidates)}
+    close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.65)
+    return f"; did you mean `{by_folded[close[0]]}`?" if close else ""
+
+
+def python_frames(exception: BaseException) -> str:
+    """The traceback of a fault in an author's Python, without the workbench's own frames."""
+    frames = traceback.extract_tb(exception.__traceback__)
+    internal = (_WORKBENCH, "<frozen")
+    own = [frame for frame in frames if not frame.filename.startswith(internal)] or frames[-1:]
+    return "".join(traceback.format_list(own[-_FRAMES_SHOWN:])).rstrip()

@@ -1,0 +1,26 @@
+"""Bounds that turn runaway input into an error."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each field has a command-line option: `file_size` is `--max-file-size`."""
+
+    file_size: int = 16 * 1024 * 1024
+    """Bytes in one file."""
+
+    nesting: int = 50_000
+    """Lists open at once in the source."""
+
+    expansion_depth: int = 20_000
+    """Macro uses in a chain, each written by the template of the one before."""
+
+    expansion_size: int = 1_000_000
+    """Lists and atoms that templates may write, beyond an allowance for each use in the source."""
+
+    def describe(self, limit: str) -> str:
+        """The words with which an error names a limit and the way to raise it."""
+        name = limit.replace("_", " ")
+        option = "--max-" + limit.replace("_", "-")
+        return f"the {name} limit of {getattr(self, limit):,} (raise it with {option})"

@@ -1,0 +1,141 @@
+"""The s-expression reader. It keeps exact spans and does not recurse."""
+
+import re
+
+from ziggurat.source.atoms import read_char, read_string, read_word
+from ziggurat.source.data import Datum, List, Symbol, Vector
+from ziggurat.source.diagnostics import Note, SourceError
+from ziggurat.source.limits import Limits
+from ziggurat.source.text import Source, Span
+
+_WORD = r"""[^\s()\[\]{}";'`,]"""
+_TOKEN = re.compile(
+    rf"""(?:\s+|;[^\n]*)*+(?:
+        (?P<open>[(\[{{]|\#\() | (?P<close>[)\]}}]) | (?P<comment>\#\|)
+      | (?P<prefix>\#;|'|`|,@?) | (?P<char>\#\\.{_WORD}*) | (?P<word>{_WORD}{_WORD}*+(?:'{_WORD}*)*)
+      | (?P<string>"(?:[^"\\]+|\\.)*+") | (?P<unclosed>") | (?P<end>\Z))""",
+    re.VERBOSE | re.DOTALL,
+)
+_COMMENT_MARK = re.compile(r"#\||\|#")
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "#(": ")"}
+_PREFIXES = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing"}
+
+
+class IncompleteError(SourceError):
+    """The text ends inside a form, so more text might mend it."""
+
+
+class _Open:
+    """A list, or a prefix such as a quote, that is waiting for its contents."""
+
+    __slots__ = ("dot", "items", "mark", "start")
+
+    def __init__(self, mark: str, start: int) -> None:
+        self.mark = mark
+        self.start = start
+        self.items: list[Datum] = []
+        self.dot: tuple[int, Span] | None = None
+
+    def span(self, source: Source) -> Span:
+        return Span(source, self.start, self.start + len(self.mark))
+
+
+def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datum]:
+    """The data in a source, a part of one, or a string. Raises SourceError at the first fault."""
+    limits = limits or Limits()
+    source = Source(source) if isinstance(source, str) else source
+    whole = source if isinstance(source, Span) else source.span
+    source, text, position = whole.source, whole.source.text, whole.start
+    top = current = _Open("", position)
+    outer: list[_Open] = []
+    while True:
+        match = _TOKEN.match(text, position, whole.end)
+        assert match is not None and match.lastgroup is not None
+        kind = match.lastgroup
+        start, position = match.span(kind)
+        token = text[start:position]
+        if kind == "word":
+            span = Span(source, start, position)
+            if token == ".":
+                _note_dot(current, span)
+                continue
+            datum = read_word(token, span)
+        elif kind in ("open", "prefix"):
+            outer.append(current)
+            current = _Open(token, start)
+            if len(outer) > limits.nesting:
+                message = f"this is nested deeper than {limits.describe('nesting')}"
+                raise SourceError("limit-exceeded", message, current.span(source))
+            continue
+        elif kind == "close":
+            datum = _close(current, token, source, position)
+            current = outer.pop()
+        elif kind == "string":
+            datum = read_string(Span(source, start, position))
+        elif kind == "char":
+            datum = read_char(Span(source, start, position))
+        elif kind == "comment":
+            position = _skip_comment(Span(source, start, position), whole.end)
+            continue
+        elif kind == "unclosed":
+            span = Span(source, start, position)
+            raise IncompleteError("unbalanced", "this string is never closed", span)
+        elif current is top:
+            return top.items
+        else:
+            raise _unfinished(current, source, IncompleteError)
+        while current.mark in _PREFIXES:
+            keyword = Symbol(_PREFIXES[current.mark], current.span(source))
+            datum = List((keyword, datum), Span(source, current.start, position))
+            current = outer.pop()
+        if current.mark == "#;":
+            current = outer.pop()
+        else:
+            current.items.append(datum)
+
+
+def _note_dot(current: _Open, span: Span) -> None:
+    if current.mark not in ("(", "[", "{") or current.dot or not current.items:
+        raise SourceError("misplaced-dot", "a dot belongs before the last item of a list", span)
+    current.dot = len(current.items), span
+
+
+def _close(current: _Open, closer: str, source: Source, end: int) -> Datum:
+    if _CLOSERS.get(current.mark) != closer:
+        raise _bad_closer(current, Span(source, end - 1, end))
+    span = Span(source, current.start, end)
+    items = tuple(current.items)
+    if current.mark == "#(":
+        return Vector(items, span)
+    if current.dot is None:
+        return List(items, span)
+    if current.dot[0] != len(items) - 1:
+        raise SourceError("misplaced-dot", "exactly one item must follow a dot", current.dot[1])
+    tail = items[-1]
+    if isinstance(tail, List):
+        return List((*items[:-1], *tail.items), span, tail=tail.tail)
+    return List(items[:-1], span, tail=tail)
+
+
+def _bad_closer(current: _Open, closer: Span) -> SourceError:
+    if not current.mark:
+        return SourceError("unbalanced", f"this `{closer.text}` closes nothing", closer)
+    if current.mark not in _CLOSERS:
+        return _unfinished(current, closer.source, SourceError)
+    message = f"expected `{_CLOSERS[current.mark]}`, but found `{closer.text}`"
+    opening = Note("the list opens here", current.span(closer.source))
+    return SourceError("unbalanced", message, closer, notes=[opening])
+
+
+def _unfinished(current: _Open, source: Source, kind: type[SourceError]) -> SourceError:
+    fault = "is never closed" if current.mark in _CLOSERS else "has nothing after it"
+    return kind("unbalanced", f"this `{current.mark}` {fault}", current.span(source))
+
+
+def _skip_comment(opening: Span, end: int) -> int:
+    depth = 1
+    for mark in _COMMENT_MARK.finditer(opening.source.text, opening.end, end):
+        depth += 1 if mark[0] == "#|" else -1
+        if depth == 0:
+            return mark.end()
+    raise IncompleteError("unbalanced", "this comment is never closed", opening)
