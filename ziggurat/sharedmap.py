@@ -123,5 +123,7 @@ def _union(left: _Node, right: _Node, combine: Callable[..., Any], shift: int) -
     for key, theirs in right.items():
         ours = left.get(key)
         if ours is not theirs:
-            merged = _set(merged, key, theirs if ours is None else combine(key, ours, theirs), shift)
+            merged = _set(
+                merged, key, theirs if ours is None else combine(key, ours, theirs), shift
+            )
     return merged

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ziggurat.source.text import Span
 
@@ -43,12 +43,12 @@ class Origin:
 class Datum:
     """A piece of text at `span`. If a template wrote it, `origin` is the use of that macro."""
 
-    __slots__ = ("origin", "parsed", "span")
+    __slots__ = ("origin", "span", "visits")
 
     def __init__(self, span: Span, origin: Origin | None = None) -> None:
         self.span = span
         self.origin = origin
-        self.parsed: Any = None  # the latest syntax object made from this
+        self.visits = 0  # lets the size limit tell first uses of the source from copies
 
     @property
     def site(self) -> Span:
@@ -69,7 +69,7 @@ class Symbol(Datum):
         self.name = name
         self.span = span
         self.origin = origin
-        self.parsed = None
+        self.visits = 0
 
     @property
     def text(self) -> str:
@@ -97,7 +97,7 @@ class Literal(Datum):
         self.value = value
         self.span = span
         self.origin = origin
-        self.parsed = None
+        self.visits = 0
 
 
 class List(Datum):
@@ -116,7 +116,7 @@ class List(Datum):
         self.tail = tail
         self.span = span
         self.origin = origin
-        self.parsed = None
+        self.visits = 0
 
     @property
     def head(self) -> Symbol | None:

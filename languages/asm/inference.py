@@ -1,0 +1,242 @@
+"""Type inference. A statement's type is what it requires of the registers on entry.
+
+It is found backward: each statement is solved alone, against the closed schemes of the labels
+that it may go to.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import partial, wraps
+from typing import Any
+
+from languages.asm.base import Stmt
+from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
+from ziggurat import (
+    AlreadyReportedError,
+    Binding,
+    Diagnostic,
+    Invalid,
+    SharedMap,
+    Syntax,
+    error,
+    generic,
+    whole_program,
+)
+from ziggurat.logic import (
+    RECURSIVE_TYPE_HELP,
+    Code,
+    Equations,
+    Goal,
+    Journal,
+    Row,
+    Scheme,
+    SchemeEquations,
+    Substitution,
+    Term,
+    Type,
+    Unknown,
+    blame,
+    generalize,
+    solve,
+    with_evidence,
+)
+
+
+class Word(Type):
+    """A number, a character or a raw address."""
+
+    symbol = noun = "word"
+
+
+WORD = Word()
+Change = tuple[Register, Term]
+
+
+@generic
+def infer(statement: Stmt, scope: TypeScope) -> Scheme:
+    """A statement's scheme. Most forms inherit it, and most others need only `type_rule`."""
+    raise NotImplementedError
+
+
+@infer.override(Invalid)
+def _(_: Stmt, scope: TypeScope) -> Scheme:
+    return Scheme()
+
+
+class _Inference:
+    def __init__(self) -> None:
+        self.journal = Journal()
+        self.equations = SchemeEquations(self._report_growth)
+        self.schemes: dict[Syntax, Scheme] = {}
+        self.errors: list[Diagnostic] = []
+
+    def _report_growth(self, key: Any, register: object, term: Term) -> None:
+        evidence = getattr(term, "evidence", None)
+        place = evidence.operand if evidence else key
+        message = f"the type of `{register}` grows each time round this loop"
+        self.errors.append(error("recursive-type", message, place, help=RECURSIVE_TYPE_HELP))
+
+
+class TypeScope:
+    """The schemes of the labels that a statement can see."""
+
+    def __init__(
+        self, inference: _Inference, labels: SharedMap[Binding, Hashable], after: Hashable = None
+    ) -> None:
+        self._inference = inference
+        self._labels = labels
+        self._after = after
+
+    def infer(self, statement: Stmt) -> Scheme:
+        """The scheme of a statement in this scope."""
+        scheme = self._inference.schemes[statement] = infer(statement, self)
+        return scheme
+
+    def scheme(self, label: Binding) -> Scheme:
+        return self.solution(self._after if label is NEXT else self._labels.get(label))
+
+    def let(self, statements: Mapping[Binding, Stmt]) -> TypeScope:
+        """The scope in which labels name statements of this one."""
+        for statement in statements.values():
+            self._inference.equations.set(statement, self.infer(statement))
+        return self.bind(statements)
+
+    def letrec(self, statements: Mapping[Binding, Stmt]) -> TypeScope:
+        """The scope in which labels name statements of that same scope."""
+        inner = self.bind(statements)
+        self.solve({body: partial(inner.infer, body) for body in statements.values()})
+        return inner
+
+    def bind(self, nodes: Mapping[Binding, Syntax]) -> TypeScope:
+        """The scope in which each label has the `solution` for a node."""
+        labels = self._labels
+        if len(nodes) > (NEXT in nodes):
+            labels = labels.update(nodes.items())
+        return TypeScope(self._inference, labels, nodes.get(NEXT, self._after))
+
+    def solve(self, equations: Mapping[Any, Callable[[], Scheme]]) -> None:
+        """Find a scheme for each of some nodes, by functions that may read one another's."""
+        self._inference.equations.solve(equations)
+
+    def solution(self, node: Hashable) -> Scheme:
+        return self._inference.equations.get(node)
+
+    def conclude(self, statement: Stmt, rule: Callable[[Typing], Iterable[Goal]]) -> Scheme:
+        """The scheme that a rule gives a statement."""
+        inference = self._inference
+        for tolerating in (None, statement):
+            typing = Typing(statement, self)
+            state = solve(list(rule(typing)), Substitution(inference.journal, tolerating))
+            if state is not None:
+                return generalize(typing.entry, state)
+        message = f"no type rule of {statement.describe()} fits its operands"
+        inference.errors.append(error("type-mismatch", message, statement))
+        return Scheme()
+
+
+class Typing:
+    """Makes the goals of a type rule. `entry` is the row of the registers on entry."""
+
+    def __init__(self, statement: Stmt, scope: TypeScope) -> None:
+        self.statement = statement
+        self.scope = scope
+        self.entry = Unknown()
+
+    def reads(self, operand: Exp, wanted: Term) -> Goal:
+        """The operand has this type on entry."""
+        needed = with_evidence(wanted, self.statement, operand, needed=True)
+        value = operand.core
+        if isinstance(value, Register):
+            return Equations((Row({value.name: needed}), self.entry))
+        if isinstance(value, Invalid):
+            return Equations()
+        given = WORD if isinstance(value, Const) else Code(self._row_at(value))
+        return Equations((needed, with_evidence(given, self.statement, operand, needed=False)))
+
+    def writes(self, register: Register, given: Term) -> Goal:
+        """Control goes on to `*next` with this type in the register, and no other change."""
+        return self.continues((register, given))
+
+    def continues(self, *changes: Change) -> Goal:
+        """Control goes on to `*next`, with new types in some registers."""
+        return self.enters(self.scope.scheme(NEXT), *changes)
+
+    def jumps(self, target: Exp, *changes: Change) -> Goal:
+        """Control goes to a label, or to the one in a register, with new types in some registers."""
+        if isinstance(target.core, Label):
+            return self._leaves_for(self._row_at(target.core), changes)
+        row = Unknown()
+        goals = self.reads(target, Code(row)), self._leaves_for(row, changes)
+        return Equations(*[pair for goal in goals for pair in goal.pairs])  # type: ignore[attr-defined]
+
+    def enters(self, scheme: Scheme, *changes: Change) -> Goal:
+        """Control goes to code that has this scheme."""
+        return self._leaves_for(scheme.instantiate(), changes)
+
+    def _leaves_for(self, row: Term, changes: tuple[Change, ...]) -> Goal:
+        if not changes:
+            return Equations((self.entry, row))
+        before, after, rest = {}, {}, Unknown()
+        for register, given in changes:
+            before[register.name] = Unknown()
+            after[register.name] = with_evidence(given, self.statement, register, needed=False)
+        return Equations((self.entry, Row(before, rest)), (Row(after, rest), row))
+
+    def _row_at(self, label: Label) -> Term:
+        if label.binding is not MALLOC:
+            return self.scope.scheme(label.binding).instantiate()
+        size = with_evidence(WORD, self.statement, label, needed=True, nested=True)
+        address = with_evidence(WORD, self.statement, label, needed=False)
+        back, rest = with_evidence(Code(None), self.statement, label, True, True), Unknown()
+        back.row = Row({"arg1": size, "rv": address, "rp": back}, rest)
+        return Row({"arg1": size, "rv": Unknown(), "rp": back}, rest)
+
+
+def type_rule(*forms: type[Syntax]) -> Callable[[Callable[[Any, Typing], Any]], Any]:
+    """Decorate a function of a statement and a Typing that returns a goal, or yields several."""
+
+    def declare(rule: Callable[[Any, Typing], Any]) -> Any:
+        def goals(typing: Typing) -> Iterable[Goal]:
+            made = rule(typing.statement, typing)
+            return [made] if callable(made) else made  # type: ignore[no-any-return]
+
+        @infer.override(*forms)
+        @wraps(rule)
+        def method(statement: Stmt, scope: TypeScope) -> Scheme:
+            try:
+                return scope.conclude(statement, goals)
+            except AlreadyReportedError:
+                return Scheme()
+
+        return rule
+
+    return declare
+
+
+@whole_program
+def _inferred(root: Stmt) -> _Inference:
+    inference = _Inference()
+    scheme = TypeScope(inference, SharedMap()).infer(root)
+    at_start = Row(dict.fromkeys(scheme.names(), WORD))
+    Substitution(inference.journal, tolerating=root).equate(scheme.instantiate(), at_start)
+    return inference
+
+
+@asm.analysis("type", Stmt, on_check=True)
+def statement_type(statement: Stmt) -> Scheme:
+    """What a statement, and all that may follow it, requires of the registers on entry."""
+    schemes = _inferred(statement).schemes
+    node: Stmt | None = statement
+    while node is not None and not isinstance(node, Invalid):
+        if node in schemes:
+            return schemes[node]
+        node = node.delegate
+    return TypeScope(_Inference(), SharedMap()).infer(statement)
+
+
+@asm.check("types")
+def _(root: Stmt) -> Iterator[Diagnostic]:
+    inference = _inferred(root)
+    yield from inference.errors
+    yield from blame(inference.journal)

@@ -1,0 +1,9 @@
+"""Funclets, and `zasm`: the whole tower, which `.zasm` files are written in."""
+
+from languages.funclets.forms import Cvar, Fcall, Fletrec, Funclet, funclets
+from languages.funclets.zero_cfa import callees
+from ziggurat import Language
+
+zasm = Language("zasm", extends=funclets, suffixes=[".zasm"], doc="The whole assembly tower")
+
+__all__ = ["Cvar", "Fcall", "Fletrec", "Funclet", "callees", "funclets", "zasm"]

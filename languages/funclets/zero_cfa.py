@@ -1,0 +1,111 @@
+"""0CFA for funclets, and the analyses of `asm` that it sharpens."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from languages.asm import (
+    FlowScope,
+    Stmt,
+    TypeScope,
+    Typing,
+    first_part,
+    flow,
+    halts,
+    infer,
+    type_rule,
+)
+from languages.funclets.forms import Cvar, Fcall, Fletrec, Funclet, enclosing_funclet
+from ziggurat import Binding, Syntax, error, logic, lower, note, on_cycles, walk, whole_program
+from ziggurat.tsuriai import Goal, Variable, all_of, assign, fresh, maps, run
+
+
+@whole_program
+def _calls(root: Stmt) -> dict[Fcall, list[Funclet]]:
+    def below(node: Syntax) -> list[Syntax]:
+        return node.children() if isinstance(node, Fletrec | Fcall) else lower(node)
+
+    parameters: dict[Binding, Variable[Any]] = defaultdict(fresh)
+
+    def values(cvar: Cvar) -> Any:
+        return [cvar.funclet] if cvar.funclet else parameters[cvar.binding]
+
+    def passes(call: Fcall, callee: Funclet) -> Goal | None:
+        if len(call.arguments) != len(callee.parameters):
+            return None
+        pairs = zip(callee.parameters, call.arguments, strict=True)
+        return all_of(assign(values(formal), values(actual)) for formal, actual in pairs)
+
+    found = {node: fresh() for node in walk(root, below) if isinstance(node, Fcall)}
+    run(
+        *(assign(variable, values(call.callee)) for call, variable in found.items()),
+        *(maps(variable, partial(passes, call)) for call, variable in found.items()),
+    )
+    return {call: list(variable.value) for call, variable in found.items()}
+
+
+def callees(call: Fcall) -> list[Funclet]:
+    """The funclets that a call may enter."""
+    return _calls(call).get(call, [])
+
+
+@flow.override(Fcall)
+def _(call: Fcall, scope: FlowScope) -> Goal:
+    return scope.jumps(call, *callees(call))
+
+
+@flow.override(Fletrec)
+def _(fletrec: Fletrec, scope: FlowScope) -> Goal:
+    return all_of([flow(body, scope) for body in _bodies(fletrec)])
+
+
+@first_part.override(Fletrec, Funclet)
+def _(form: Fletrec | Funclet) -> Stmt:
+    return form.body
+
+
+@infer.override(Fletrec)
+def _(fletrec: Fletrec, scope: TypeScope) -> logic.Scheme:
+    # The body is an equation too: a funclet that it defines may be passed to one of these.
+    scope.solve({body: partial(scope.infer, body) for body in _bodies(fletrec)})
+    return scope.solution(fletrec.body)
+
+
+@type_rule(Fcall)
+def _(call: Fcall, t: Typing) -> Iterator[logic.Goal]:
+    for callee in callees(call):
+        if len(callee.parameters) == len(call.arguments):
+            yield t.enters(t.scope.solution(callee.body))
+        else:
+            _report_arity(call, callee)
+
+
+def _report_arity(call: Fcall, callee: Funclet) -> None:
+    name, wanted = callee.name.describe(), len(callee.parameters)
+    subject = name if call.callee.funclet else f"{call.callee.describe()} may be {name}, which"
+    takes = f"{wanted} argument{'s' * (wanted != 1)}"
+    message = f"{subject} takes {takes}, but this call passes {len(call.arguments)}"
+    call.report(error("arity-mismatch", message, call, notes=[note("it is defined here", callee)]))
+
+
+@whole_program
+def _recursive(root: Stmt) -> set[Funclet]:
+    graph: dict[Any, list[Funclet]] = defaultdict(list)
+    for call, targets in _calls(root).items():
+        graph[enclosing_funclet(call)] += targets
+    return on_cycles(list(graph), graph.__getitem__)
+
+
+@halts.override(Fcall)
+def _(_: Fcall) -> bool:
+    return True
+
+
+@halts.override(Fletrec)
+def _(fletrec: Fletrec) -> bool:
+    return _recursive(fletrec).isdisjoint(fletrec.funclets) and all(map(halts, _bodies(fletrec)))
+
+
+def _bodies(fletrec: Fletrec) -> list[Stmt]:
+    return [fletrec.body, *(funclet.body for funclet in fletrec.funclets)]

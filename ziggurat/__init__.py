@@ -1,0 +1,127 @@
+"""Ziggurat: small languages as towers of macros, which inherit their analyses by delegation."""
+
+from ziggurat.expectations import expectations, unmet_expectations
+from ziggurat.flow import Flow, Site
+from ziggurat.graphs import components, on_cycles, reachable
+from ziggurat.language import Analysis, Language
+from ziggurat.objects import (
+    CycleError,
+    Delegating,
+    Generic,
+    UnhandledError,
+    cached_generic,
+    generic,
+)
+from ziggurat.program import CheckError, Program, Report
+from ziggurat.running import Outcome, Run, RunError, UsageError
+from ziggurat.sharedmap import SharedMap
+from ziggurat.source.data import Char, Datum, Identifier, List, Literal, Name, Symbol, Vector
+from ziggurat.source.diagnostics import (
+    AlreadyReportedError,
+    Diagnostic,
+    Note,
+    SourceError,
+    ZigguratError,
+    did_you_mean,
+    error,
+    note,
+    warning,
+)
+from ziggurat.source.files import write_whole
+from ziggurat.source.limits import Limits
+from ziggurat.source.plain import from_sexpdata, to_sexpdata
+from ziggurat.source.reader import IncompleteError, read
+from ziggurat.source.render import render
+from ziggurat.source.text import Source, Span
+from ziggurat.stack import descend
+from ziggurat.syntax.context import whole_program
+from ziggurat.syntax.definitions import MacroDefinition
+from ziggurat.syntax.environment import Environment
+from ziggurat.syntax.fields import Binder, Field, Rest, Sees
+from ziggurat.syntax.leaves import Atom, Keyword, Reference
+from ziggurat.syntax.names import Binding, plain_name
+from ziggurat.syntax.nodes import Invalid, Syntax
+from ziggurat.syntax.printer import Listing, show
+from ziggurat.syntax.rules import MacroUse, syntax_rules
+from ziggurat.syntax.stepper import Stepper
+from ziggurat.syntax.walk import lower, walk
+from ziggurat.workbench import Workbench, load, loads
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AlreadyReportedError",
+    "Analysis",
+    "Atom",
+    "Binder",
+    "Binding",
+    "Char",
+    "CheckError",
+    "CycleError",
+    "Datum",
+    "Delegating",
+    "Diagnostic",
+    "Environment",
+    "Field",
+    "Flow",
+    "Generic",
+    "Identifier",
+    "IncompleteError",
+    "Invalid",
+    "Keyword",
+    "Language",
+    "Limits",
+    "List",
+    "Listing",
+    "Literal",
+    "MacroDefinition",
+    "MacroUse",
+    "Name",
+    "Note",
+    "Outcome",
+    "Program",
+    "Reference",
+    "Report",
+    "Rest",
+    "Run",
+    "RunError",
+    "Sees",
+    "SharedMap",
+    "Site",
+    "Source",
+    "SourceError",
+    "Span",
+    "Stepper",
+    "Symbol",
+    "Syntax",
+    "UnhandledError",
+    "UsageError",
+    "Vector",
+    "Workbench",
+    "ZigguratError",
+    "cached_generic",
+    "components",
+    "descend",
+    "did_you_mean",
+    "error",
+    "expectations",
+    "from_sexpdata",
+    "generic",
+    "load",
+    "loads",
+    "lower",
+    "note",
+    "on_cycles",
+    "plain_name",
+    "reachable",
+    "read",
+    "render",
+    "show",
+    "syntax_rules",
+    "to_sexpdata",
+    "unmet_expectations",
+    "walk",
+    "warning",
+    "whole_program",
+    "write_whole",
+]

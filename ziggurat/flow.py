@@ -1,0 +1,95 @@
+"""The answer of a flow analysis, in terms of the user's source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ziggurat.source.text import Span
+
+
+@dataclass(frozen=True)
+class Site:
+    """A place that passes control on. A target is a place, or the name of something built in."""
+
+    span: Span
+    targets: tuple[Span | str, ...]
+    unknown: bool = False
+    """Whether control may also go somewhere that the analysis cannot name."""
+    explicit: bool = True
+    """False for a statement that only falls through to the next."""
+
+    def to_json(self) -> dict[str, Any]:
+        targets = [{"name": t} if isinstance(t, str) else _position(t) for t in self.targets]
+        return {**_position(self.span), "unknown": self.unknown, "targets": targets}
+
+    def destinations(self) -> str:
+        names = [t if isinstance(t, str) else f"{t.line}:{t.column}" for t in self.targets]
+        return ", ".join(names + ["unknown"] * self.unknown) or "nowhere"
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Where control may go. A language with values also says what they may be."""
+
+    sites: list[Site]
+    result: list[str] = field(default_factory=list)
+    variables: list[tuple[Span, list[str]]] = field(default_factory=list)
+    entries: dict[Span, list[Span]] = field(default_factory=dict)
+    """For a target that is not a site, such as a procedure, the sites that entering it leads to."""
+
+    @classmethod
+    def of(cls, sites: Iterable[Site], **others: Any) -> Flow:
+        """Sites in source order, with those that a macro has copied joined into one."""
+        groups: dict[Span, list[Site]] = {}
+        for site in sites:
+            groups.setdefault(site.span, []).append(site)
+        joined = [_joined(group) for group in groups.values()]
+        return cls(sorted(joined, key=lambda site: site.span.start), **others)
+
+    def within(self, span: Span) -> Flow:
+        """The part that concerns a piece of the source."""
+
+        def inside(part: Span) -> bool:
+            return part.source is span.source and span.start <= part.start and part.end <= span.end
+
+        sites = [site for site in self.sites if inside(site.span)]
+        return Flow(sites, variables=[entry for entry in self.variables if inside(entry[0])])
+
+    def to_json(self) -> dict[str, Any]:
+        variables = [
+            {**_position(span), "name": span.text, "values": values}
+            for span, values in self.variables
+        ]
+        sites = [site.to_json() for site in self.sites]
+        return {"sites": sites, "result": self.result, "variables": variables}
+
+    def __str__(self) -> str:
+        rows = [(site.span, f"-> {site.destinations()}") for site in self.sites]
+        rows += [(span, f"= {', '.join(values) or 'nothing'}") for span, values in self.variables]
+        cells = [(f"{span.line}:{span.column}", span.summary(40), fact) for span, fact in rows]
+        place, text = (max((len(row[n]) for row in cells), default=0) for n in (0, 1))
+        lines = [f"{at:<{place}}  {summary:<{text}}  {fact}" for at, summary, fact in cells]
+        return "\n".join(lines + [f"result: {', '.join(self.result)}"] * bool(self.result))
+
+    def edges(self) -> Iterator[tuple[Span, Span | str]]:
+        for site in self.sites:
+            for target in (*site.targets, *["unknown"] * site.unknown):
+                yield site.span, target
+        for entered, sites in self.entries.items():
+            yield from ((entered, span) for span in sites)
+
+
+def _position(span: Span) -> dict[str, int]:
+    line, column = span.source.position(span.start)
+    return {"line": line, "column": column}
+
+
+def _joined(copies: list[Site]) -> Site:
+    if len(copies) == 1 and len(copies[0].targets) < 2:
+        return copies[0]
+    targets = {target for site in copies for target in site.targets}
+    ordered = sorted(targets, key=lambda t: (1, 0, t) if isinstance(t, str) else (0, t.start, ""))
+    unknown = any(site.unknown for site in copies)
+    return Site(copies[0].span, tuple(ordered), unknown, any(site.explicit for site in copies))

@@ -1,0 +1,303 @@
+"""A language: its forms, its analyses and its engines, on top of those of its parents."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakSet
+
+from ziggurat.graphs import components
+from ziggurat.running import Outcome, Run
+from ziggurat.source.data import Datum
+from ziggurat.source.diagnostics import Diagnostic
+from ziggurat.source.limits import Limits
+from ziggurat.source.reader import read
+from ziggurat.source.text import Source
+from ziggurat.syntax.context import Context
+from ziggurat.syntax.definitions import LetrecSyntax, LetSyntax
+from ziggurat.syntax.environment import Environment, Key, Vocabulary
+from ziggurat.syntax.leaves import Keyword, Reference
+from ziggurat.syntax.names import Binding
+from ziggurat.syntax.nodes import Syntax
+from ziggurat.syntax.parser import ANY_CATEGORY, Clash
+from ziggurat.syntax.pattern_syntax import CATEGORIES
+from ziggurat.syntax.python_templates import locate
+from ziggurat.syntax.rules import MacroUse, syntax_rules
+
+if TYPE_CHECKING:
+    from ziggurat.program import Program
+
+Form = TypeVar("Form", bound=type[Syntax])
+Function = TypeVar("Function", bound=Callable[..., Any])
+Reader = Callable[[Source, Limits], list[Datum]]
+Check = Callable[[Any], Iterable[Diagnostic]]
+Engine = Callable[["Program", Run], Outcome]
+
+_EVERYWHERE: dict[Key, Any] = {
+    (ANY_CATEGORY, "let-syntax"): LetSyntax,
+    (ANY_CATEGORY, "letrec-syntax"): LetrecSyntax,
+    **{(CATEGORIES, name): Keyword for name in ("name", "keyword", "symbol")},
+}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A question that tools can ask, by name, about any node of a category."""
+
+    name: str
+    function: Callable[..., Any]
+    category: type[Syntax]
+    show: Callable[[Any], str] = str
+    on_check: bool = False
+    """Whether `check` reports the answer for the whole program."""
+
+    def to_json(self, answer: Any) -> Any:
+        if isinstance(answer, bool | int | str | None):
+            return answer
+        return answer.to_json() if hasattr(answer, "to_json") else self.show(answer)
+
+
+class Language:
+    """A level of the tower.
+
+    Its programs may use the forms of the languages that it `extends`. Its templates may also use
+    the forms of those that it `uses`. Analyses, checks and engines come from both.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        extends: Language | Sequence[Language] = (),
+        uses: Language | Sequence[Language] = (),
+        suffixes: Sequence[str] = (),
+        doc: str = "",
+        reader: Reader | None = None,
+        comment: str | None = None,
+        decoders: Mapping[str, Callable[[Path], Source]] | None = None,
+    ) -> None:
+        self.name = name
+        self.parents = (extends,) if isinstance(extends, Language) else tuple(extends)
+        self.uses = (uses,) if isinstance(uses, Language) else tuple(uses)
+        self.suffixes = (suffixes,) if isinstance(suffixes, str) else tuple(suffixes)
+        self.doc = doc
+        self.module: str = sys._getframe(1).f_globals.get("__name__", "")
+        self.decoders = dict(decoders or {})
+        """For a suffix whose files are not text, the function that makes them text."""
+        self._settings: dict[str, Any] = {"reader": reader, "comment": comment}
+        self._meanings: dict[Key, Any] = {}
+        self._atoms: list[type[Syntax]] = []
+        self._services: dict[tuple[str, str], Any] = {}
+        self._dependants: WeakSet[Language] = WeakSet()
+        for parent in (*self.parents, *self.uses):
+            parent._dependants.add(self)
+
+    def __repr__(self) -> str:
+        return f"<Language {self.name}>"
+
+    # Declaring syntax
+
+    def form(self, keyword: str | None = None) -> Callable[[Form], Form]:
+        """Decorate a form. With no keyword, it reads the lists that start with no keyword."""
+
+        def declare(form: Form) -> Form:
+            if not (isinstance(form, type) and issubclass(form, Syntax) and form.family):
+                raise TypeError(f"the form `{keyword}` must be a subclass of a category")
+            if "keyword" not in vars(form):
+                form.keyword = keyword
+            form.home = self
+            self._declare((form.namespace, keyword), form)
+            return form
+
+        if not isinstance(keyword, str | None):
+            raise TypeError('write the keyword in parentheses, as in @language.form("repeat")')
+        return declare
+
+    def category(self, *names: str) -> Callable[[Form], Form]:
+        """Decorate a category, giving the names by which patterns refer to it."""
+
+        def declare(category: Form) -> Form:
+            category.home = self
+            for name in names:
+                self._declare((CATEGORIES, name), category)
+            return category
+
+        return declare
+
+    def atom(self, atom: Form) -> Form:
+        """Decorate an Atom, so that the categories it belongs to can read it."""
+        atom.home = self
+        self._atoms.append(atom)
+        self._changed()
+        return atom
+
+    def program(self, form: Form) -> Form:
+        """Decorate the form of a whole file. Its one field is the list of top-level forms."""
+        form.home = self
+        self._settings["program"] = form
+        return form
+
+    def predefine(self, kind: type[Reference], name: str) -> Binding:
+        """Bind a name in every program."""
+        binding = Binding(name)
+        binding.predefined = True
+        self._declare((kind.scope(), name), binding)
+        return binding
+
+    def macro(
+        self,
+        keyword: str,
+        rules: str,
+        category: type[Syntax] | None = None,
+        *,
+        doc: str | None = None,
+        standard: bool = False,
+    ) -> type[MacroUse]:
+        """Define a macro by the text of its `syntax-rules`. Analyses can override the result."""
+        caller = sys._getframe(1)
+        (transformer,) = read(locate(rules, caller.f_code.co_filename, caller.f_lineno))
+        category = category or self.top_category
+        macro = syntax_rules(keyword, transformer, category, self.environment, standard=standard)
+        macro.__doc__ = doc
+        return self.form(keyword)(macro)
+
+    # Declaring meaning
+
+    def analysis(
+        self,
+        name: str,
+        category: type[Syntax] = Syntax,
+        *,
+        show: Callable[[Any], str] = str,
+        on_check: bool = False,
+    ) -> Callable[[Function], Function]:
+        """Decorate a function of a node, such as a generic, so that every tool can ask for it."""
+
+        def declare(function: Function) -> Function:
+            self.provide("analysis", name, Analysis(name, function, category, show, on_check))
+            return function
+
+        return declare
+
+    def check(self, name: str) -> Callable[[Function], Function]:
+        """Decorate a function that gives the diagnostics for a program's root."""
+        return self.service("check", name)
+
+    def engine(self, name: str) -> Callable[[Function], Function]:
+        """Decorate a function that takes a Program and a Run, and gives an Outcome."""
+        return self.service("engine", name)
+
+    def service(self, kind: str, name: str) -> Callable[[Function], Function]:
+        """Decorate anything else that a tool looks for, by kind and name."""
+
+        def declare(function: Function) -> Function:
+            self.provide(kind, name, function)
+            return function
+
+        return declare
+
+    def provide(self, kind: str, name: str, service: Any) -> None:
+        """Offer a service in place of any that a parent has under the name. None withdraws it."""
+        self._services[kind, name] = service
+
+    # What tools ask
+
+    def services(self, kind: str) -> dict[str, Any]:
+        """This language's services of one kind, and those that it inherits."""
+        found = {
+            name: service
+            for language in self.lineage()
+            for (its_kind, name), service in language._services.items()
+            if its_kind == kind
+        }
+        return {name: service for name, service in found.items() if service is not None}
+
+    @property
+    def analyses(self) -> dict[str, Analysis]:
+        return self.services("analysis")
+
+    @property
+    def engines(self) -> dict[str, Engine]:
+        return self.services("engine")
+
+    @property
+    def forms(self) -> list[type[Syntax]]:
+        """Every form with a keyword that a program may use."""
+        meanings = self.vocabulary.meanings.items()
+        named = [form for (space, name), form in meanings if name and space != CATEGORIES]
+        return list(dict.fromkeys(form for form in named if isinstance(form, type)))
+
+    @property
+    def reader(self) -> Reader:
+        return self._setting("reader") or read
+
+    @property
+    def comment(self) -> str:
+        """What starts a comment that runs to the end of its line."""
+        return self._setting("comment") or ";"
+
+    @property
+    def program_form(self) -> type[Syntax] | None:
+        return self._setting("program")  # type: ignore[no-any-return]
+
+    @property
+    def top_category(self) -> type[Syntax]:
+        """The category of top-level forms."""
+        if self.program_form is None:
+            raise TypeError(f"`{self.name}` extends no language and has no @{self.name}.program")
+        return self.program_form.fields()[0].kind  # type: ignore[no-any-return]
+
+    def lineage(self, exported_only: bool = False) -> list[Language]:
+        """This language and all that it stands on, each after those that it stands on."""
+
+        def below(language: Language) -> tuple[Language, ...]:
+            return language.parents if exported_only else (*language.uses, *language.parents)
+
+        return [language for (language,) in components([self], below)]
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        """What the programs of this language can name."""
+        exported = self.lineage(exported_only=True)
+        atoms = [atom for language in self.lineage() for atom in language._atoms]
+        plain = {key: form for key, form in _merged(self.lineage()).items() if key[1] is None}
+        return Vocabulary({**plain, **_merged(exported)}, atoms)
+
+    @cached_property
+    def environment(self) -> Environment:
+        """Where the free names of this language's templates get their meaning."""
+        return Environment(Vocabulary(_merged(self.lineage()), ()), Context())
+
+    def _setting(self, name: str) -> Any:
+        settings = (language._settings.get(name) for language in self.lineage(exported_only=True))
+        return next((value for value in reversed(list(settings)) if value is not None), None)
+
+    def _declare(self, key: Key, meaning: object) -> None:
+        self._meanings[key] = meaning
+        self._changed()
+
+    def _changed(self) -> None:
+        vars(self).pop("vocabulary", None)
+        if "environment" in vars(self):
+            # Macros that are already defined hold this environment, and may use later forms.
+            self.environment.vocabulary = Vocabulary(_merged(self.lineage()), ())
+        for dependant in self._dependants:
+            dependant._changed()
+
+
+def _merged(lineage: list[Language]) -> dict[Key, Any]:
+    """A language may redefine what it inherits. Between unrelated ones, a keyword clashes."""
+    meanings = dict(_EVERYWHERE)
+    owners: dict[Key, list[Language]] = {}
+    for language in lineage:
+        ancestors = language.lineage()
+        for key, meaning in language._meanings.items():
+            rivals = [owner for owner in owners.get(key, ()) if owner not in ancestors]
+            clashes = rivals and key[0] != CATEGORIES and isinstance(meaning, type)
+            meanings[key] = Clash(rivals[0].name, language.name) if clashes else meaning
+            owners[key] = [*rivals, language]
+    return meanings

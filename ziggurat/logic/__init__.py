@@ -1,0 +1,29 @@
+"""Types as miniKanren terms: constructors, rows, schemes and goals. This knows no syntax."""
+
+from ziggurat.logic.blame import RECURSIVE_TYPE_HELP, blame
+from ziggurat.logic.equations import SchemeEquations
+from ziggurat.logic.goals import Equations, Goal, solve
+from ziggurat.logic.schemes import Scheme, generalize
+from ziggurat.logic.terms import Code, Row, Term, Type, Unknown, unknowns, with_evidence
+from ziggurat.logic.unifier import Journal, Substitution, unify_types
+
+__all__ = [
+    "RECURSIVE_TYPE_HELP",
+    "Code",
+    "Equations",
+    "Goal",
+    "Journal",
+    "Row",
+    "Scheme",
+    "SchemeEquations",
+    "Substitution",
+    "Term",
+    "Type",
+    "Unknown",
+    "blame",
+    "generalize",
+    "solve",
+    "unify_types",
+    "unknowns",
+    "with_evidence",
+]

@@ -1,0 +1,85 @@
+"""From the clashes of a whole program to errors at the uses, with notes at the producers."""
+
+from collections.abc import Iterator
+
+from ziggurat.graphs import reachable
+from ziggurat.logic.terms import Evidence, Type
+from ziggurat.logic.unifier import Journal
+from ziggurat.source.diagnostics import Diagnostic, error, note, site
+
+RECURSIVE_TYPE_HELP = "a recursive data type needs a name: declare it with `typedef`"
+
+
+def blame(journal: Journal) -> Iterator[Diagnostic]:
+    """One error for each use that is given the wrong type."""
+    neighbours: dict[Evidence, list[Evidence]] = {}
+    if journal.clashes:
+        for one, other in journal.meetings:
+            if one is not None and other is not None:
+                neighbours.setdefault(one, []).append(other)
+                neighbours.setdefault(other, []).append(one)
+    blamed = set()
+    for left, right, statement in sorted(journal.clashes, key=_is_between_needs):
+        if not (isinstance(left, Type) and isinstance(right, Type)):
+            message = f"{statement.describe()} needs a type that contains itself"
+            yield error("recursive-type", message, statement, help=RECURSIVE_TYPE_HELP)
+            continue
+        need, rival = _sides(left, right, neighbours)
+        if need.evidence is None:
+            message = f"{statement.describe()} mixes {left.describe()} and {right.describe()}"
+            yield error("type-mismatch", message, statement)
+        elif blamed.isdisjoint(_place(side) for side in (left, right) if _is_need(side)):
+            blamed.add(_place(need))
+            yield _mismatch(need, need.evidence, rival)
+
+
+def _is_need(term: object) -> bool:
+    evidence = getattr(term, "evidence", None)
+    return evidence is not None and evidence.needed
+
+
+def _is_between_needs(clash: tuple[object, object, object]) -> bool:
+    return _is_need(clash[0]) and _is_need(clash[1])
+
+
+def _place(side: Type) -> object:
+    assert side.evidence is not None
+    return side.evidence.operand
+
+
+def _sides(left: Type, right: Type, near: dict[Evidence, list[Evidence]]) -> tuple[Type, Type]:
+    """The type to blame, and what it met. Of two needs, that is the one that is not supplied."""
+    if not _is_need(left) or not _is_need(right):
+        return (left, right) if _is_need(left) or right.evidence is None else (right, left)
+    assert left.evidence is not None and right.evidence is not None
+    for found in reachable([left.evidence, right.evidence], lambda e: near.get(e, ())):
+        if not found.needed:
+            suits_left = type(found.type) is type(left) and found.type.tag == left.tag
+            return right if suits_left else left, found.type
+    later = site(left.evidence.operand).start > site(right.evidence.operand).start
+    return (left, right) if later else (right, left)
+
+
+def _mismatch(need: Type, use: Evidence, rival: Type) -> Diagnostic:
+    form, operand = use.statement.describe(), use.operand.describe()
+    wanted, found = need.describe(), rival.describe()
+    source = rival.evidence
+    if source is not None and source.needed:
+        message = f"{form} needs {wanted}, but {operand} is also used as {found}"
+    elif use.nested:
+        message = f"{form} needs {wanted} inside {operand}, but finds {found}"
+    else:
+        message = f"{form} needs {wanted}, but {operand} is {found}"
+    notes, advice = [], ""
+    if source is None:
+        advice = f"nothing sets it first, so it is still {found}"
+    elif site(source.operand) != site(use.operand):
+        role = f"{found} is needed here" if source.needed else f"{_definite(found)} comes from here"
+        notes.append(note(role, source.operand))
+    label = f"{wanted} is needed here"
+    return error("type-mismatch", message, use.operand, label=label, notes=notes, help=advice)
+
+
+def _definite(phrase: str) -> str:
+    article, _, rest = phrase.partition(" ")
+    return f"the {rest}" if article in ("a", "an") else phrase

@@ -1,0 +1,128 @@
+"""Recursive equations between schemes, solved from "requires nothing" upward.
+
+Solving each inner loop afresh for each round of an outer one is exponential, and resuming it is
+still quadratic. So all the loops inside an outermost one share one worklist, and an equation runs
+again only when a scheme that it has read has changed.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
+from heapq import heappop, heappush
+
+from ziggurat.logic.schemes import Scheme
+from ziggurat.logic.terms import Term
+
+_NOTHING = Scheme()
+_MOST_DEEPENINGS = 16
+_MOST_CHANGES = 200
+
+
+class _Equation:
+    def __init__(self, key: Hashable, number: int, compute: Callable[[], Scheme]) -> None:
+        self.key = key
+        self.number = number
+        self.compute = compute
+        self.stale = True
+        self.diverged = False
+        self.changes = 0
+        self.deepenings: Counter[object] = Counter()
+
+
+class SchemeEquations:
+    """Schemes by key. `on_growth` hears of each key, name and type that never settle."""
+
+    def __init__(self, on_growth: Callable[[Hashable, object, Term], None]) -> None:
+        self._on_growth = on_growth
+        self._schemes: dict[Hashable, Scheme] = {}
+        self._readers: dict[Hashable, dict[_Equation, None]] = {}
+        self._equations: dict[Hashable, _Equation] = {}
+        self._running: _Equation | None = None
+        self._stale: list[_Equation] = []
+
+    def get(self, key: Hashable) -> Scheme:
+        """The scheme so far. The equation that is running will run again if it changes."""
+        if self._running is not None:
+            self._readers.setdefault(key, {})[self._running] = None
+        return self._schemes.get(key, _NOTHING)
+
+    def set(self, key: Hashable, scheme: Scheme) -> None:
+        """Give a key that has no equation its scheme, before anything in its scope is inferred."""
+        readers = self._readers.get(key)
+        if readers:
+            others = [reader for reader in readers if reader is not self._running]
+            if others and not scheme.same_as(self._schemes.get(key, _NOTHING)):
+                self._mark_stale(others)
+        self._schemes[key] = scheme
+
+    def solve(self, equations: Mapping[Hashable, Callable[[], Scheme]]) -> None:
+        """Add equations. Unless one is running already, go on until all of them hold."""
+        own = []
+        for key, compute in reversed(list(equations.items())):
+            if key not in self._equations:
+                self._equations[key] = _Equation(key, len(self._equations), compute)
+            own.append(self._equations[key])
+        for equation in own:
+            self._run(equation)
+        direction = -1
+        while self._running is None and self._stale:
+            self._sweep(direction)
+            direction = -direction
+
+    def _sweep(self, direction: int) -> None:
+        """Run stale equations from the inside out, or the outside in, without turning back."""
+        ahead: list[tuple[int, _Equation]] = []
+        behind: list[_Equation] = []
+        position = None
+        while True:
+            for equation in self._stale:
+                rank = direction * equation.number
+                if position is None or rank > position:
+                    heappush(ahead, (rank, equation))
+                else:
+                    behind.append(equation)
+            self._stale = []
+            if not ahead:
+                self._stale = [equation for equation in behind if equation.stale]
+                return
+            position, equation = heappop(ahead)
+            self._run(equation)
+
+    def _run(self, equation: _Equation) -> None:
+        if not equation.stale or equation.diverged:
+            equation.stale = False
+            return
+        outer, self._running, equation.stale = self._running, equation, False
+        try:
+            scheme = equation.compute()
+        finally:
+            self._running = outer
+        earlier = self._schemes.get(equation.key, _NOTHING)
+        if not scheme.same_as(earlier) and not self._diverges(equation, scheme, earlier):
+            self._schemes[equation.key] = scheme
+            self._mark_stale(list(self._readers.get(equation.key, ())))
+
+    def _diverges(self, equation: _Equation, scheme: Scheme, earlier: Scheme) -> bool:
+        equation.changes += 1
+        if equation.changes < 3:
+            return False
+        names = list(scheme.changes(earlier))
+        for name in names:
+            term = scheme.get(name)
+            if getattr(term, "depth", 0) > getattr(earlier.get(name), "depth", 0):
+                equation.deepenings[name] += 1
+            endless = equation.changes > _MOST_CHANGES and (
+                equation.changes > _MOST_CHANGES + 4 * len(scheme.names())
+            )
+            if endless or equation.deepenings[name] > _MOST_DEEPENINGS:
+                equation.diverged = True
+                self._on_growth(equation.key, name, term)
+                break
+        return equation.diverged
+
+    def _mark_stale(self, equations: list[_Equation]) -> None:
+        for equation in equations:
+            if not equation.stale:
+                equation.stale = True
+                self._stale.append(equation)

@@ -1,0 +1,141 @@
+"""Type terms: variables, constructors, rows and code types."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+from unification import Var
+
+from ziggurat.objects import Delegating
+from ziggurat.sharedmap import SharedMap
+
+Term = Any
+"""A Type, a Row or a logic variable."""
+
+
+class Unknown(Var):  # type: ignore[misc]
+    """A logic variable, perhaps known to be an instance of `shape`.
+
+    A shape is sealed: it shares no variable with anything, so it can be carried from statement to
+    statement unopened. It is a type whose variables are all ANY, or a map of such types for a row.
+    This is what keeps inference linear in the number of registers and in the depth of types.
+    """
+
+    __slots__ = ("shape",)
+    __hash__ = object.__hash__
+    __eq__ = object.__eq__
+    ground = False
+    shape: Any
+
+    def __new__(cls, shape: Type | SharedMap[Any, Type] | None = None) -> Self:
+        variable = object.__new__(cls)
+        variable.shape = shape
+        return variable
+
+    @property
+    def token(self) -> int:
+        return id(self)
+
+    @property
+    def depth(self) -> int:
+        return getattr(self.shape, "depth", 0)
+
+
+ANY = Unknown()
+
+
+def unknowns(count: int) -> list[Unknown]:
+    """So many fresh logic variables."""
+    return [Unknown() for _ in range(count)]
+
+
+class Evidence:
+    """Why a type is in a problem: `statement` needs it of `operand`, or gives it there."""
+
+    __slots__ = ("needed", "nested", "operand", "statement", "type")
+    type: Type
+
+    def __init__(self, statement: Any, operand: Any, needed: bool, nested: bool = False) -> None:
+        self.statement = statement
+        self.operand = operand
+        self.needed = needed
+        self.nested = nested
+
+
+class Type(Delegating):
+    """A constructor applied to types. Two unify if their classes, tags and arguments do."""
+
+    symbol: ClassVar[str] = "?"
+    noun: ClassVar[str] = "value"
+
+    evidence: Evidence | None = None
+    ground = True
+    depth = 1
+
+    def __init__(self, *arguments: Term, tag: Hashable = None) -> None:
+        self.arguments = arguments
+        self.tag = tag
+        if arguments:
+            self.ground = all([getattr(argument, "ground", False) for argument in arguments])
+            self.depth = 1 + max([getattr(argument, "depth", 0) for argument in arguments])
+
+    def rebuilt(self, arguments: Sequence[Term]) -> Type:
+        """This type with other arguments. Override it to keep a type in a normal form."""
+        twin = object.__new__(type(self))
+        Type.__init__(twin, *arguments, tag=self.tag)
+        twin.evidence = self.evidence
+        return twin
+
+    def written(self, arguments: list[str]) -> str:
+        """The type's text, given that of its arguments."""
+        return f"({self.symbol} {' '.join(arguments)})" if arguments else self.symbol
+
+    def describe(self) -> str:
+        """How errors name a value of this type."""
+        return f"{'an' if self.noun[0] in 'aeio' else 'a'} {self.noun}"
+
+
+class Row:
+    """A type for each of some names; `tail`, a row or a variable, covers all the others."""
+
+    __slots__ = ("fields", "tail")
+
+    def __init__(self, fields: Mapping[Any, Term], tail: Term = None) -> None:
+        self.fields = fields
+        self.tail = Unknown() if tail is None else tail
+
+
+class Code(Type):
+    """The type of code that may be entered with `row`. It alone may contain itself."""
+
+    symbol = "code"
+    noun = "code pointer"
+    ground = False
+
+    def __init__(self, row: Term) -> None:
+        super().__init__()
+        self.row = row
+
+
+def opened(sealed: Term) -> Term:
+    """A fresh instance of a sealed type."""
+    if sealed is ANY:
+        return Unknown()
+    return sealed if sealed.ground else Unknown(sealed)
+
+
+def with_evidence(
+    term: Term, statement: Any, operand: Any, needed: bool, nested: bool = False
+) -> Term:
+    """A copy of a type whose constructors remember who needs or gives them."""
+    if not isinstance(term, Type):
+        return term
+    if isinstance(term, Code):
+        marked: Type = Code(term.row)
+    else:
+        parts = [with_evidence(part, statement, operand, needed, True) for part in term.arguments]
+        marked = term.rebuilt(parts)
+    marked.evidence = Evidence(statement, operand, needed, nested)
+    marked.evidence.type = marked
+    return marked

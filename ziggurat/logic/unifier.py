@@ -1,0 +1,254 @@
+"""Unification of types, as miniKanren sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from multipledispatch import Dispatcher
+from unification import Var, unify
+
+from ziggurat.logic.terms import ANY, Code, Evidence, Row, Term, Type, Unknown, opened
+from ziggurat.sharedmap import SharedMap
+from ziggurat.stack import descend
+
+Pairs = Iterable[tuple[Term, Term]] | None
+
+unify_types = Dispatcher("unify_types")
+"""Given two types and the substitution: the pairs that must unify in turn, or None for a clash."""
+
+
+@unify_types.register(Type, Type, dict)  # type: ignore[untyped-decorator]
+def _alike(left: Type, right: Type, _: Substitution) -> Pairs:
+    if type(left) is type(right) and left.tag == right.tag:
+        if len(left.arguments) == len(right.arguments):
+            return zip(left.arguments, right.arguments, strict=True)
+    return None
+
+
+class Journal:
+    """What unification has met over a whole program, for the sake of error messages."""
+
+    def __init__(self) -> None:
+        self.meetings: list[tuple[Evidence | None, Evidence | None]] = []
+        self.clashes: list[tuple[Term, Term, Any]] = []
+        """The two terms and the statement. A variable clashes with a type that contains it."""
+        self.methods: dict[tuple[type, type], Any] = {}
+
+
+_VARIABLES = (Var, Unknown)
+_MERGE = object()
+
+
+class Substitution(dict[Any, Term]):
+    """The state of a miniKanren search for one statement's type.
+
+    If `tolerating` names a statement, a clash is put down to it in the journal and passed over.
+    """
+
+    __slots__ = ("journal", "tolerating")
+
+    def __init__(self, journal: Journal | None = None, tolerating: Any = None) -> None:
+        self.journal = journal or Journal()
+        self.tolerating = tolerating
+
+    def copy(self) -> Substitution:
+        twin = Substitution(self.journal, self.tolerating)
+        twin.update(self)
+        return twin
+
+    def resolve(self, term: Term) -> Term:
+        """What a term stands for, at its top. A variable with a shape shows its constructor."""
+        term = self.walk(term)
+        if type(term) is Unknown and isinstance(term.shape, Type):
+            self[term] = term = _one_level(term.shape)
+        return term
+
+    def walk(self, term: Term) -> Term:
+        while term in self:
+            term = self[term]
+        return term
+
+    def flatten(self, row: Term) -> tuple[dict[Any, Term], Term]:
+        """All the fields of a row, and the variable that ends it."""
+        fields: dict[Any, Term] = {}
+        while True:
+            while row in self:
+                row = self[row]
+            if type(row) is not Row:
+                return fields, row
+            fields.update(row.fields)
+            row = row.tail
+
+    def equate(self, left: Term, right: Term) -> bool:
+        """Unify two terms in place."""
+        work = [(left, right)]
+        while work:
+            left, right = work.pop()
+            if left is _MERGE:
+                self._merge(*right)
+                continue
+            while left in self:
+                left = self[left]
+            while right in self:
+                right = self[right]
+            if left is right:
+                continue
+            if type(left) in _VARIABLES:
+                agreed = self._bind(left, right, work)
+            elif type(right) in _VARIABLES:
+                agreed = self._bind(right, left, work)
+            elif type(left) is Row and type(right) is Row:
+                agreed = self._rows(left, right, work)
+            else:
+                agreed = self._types(left, right, work)
+            if not agreed:
+                if self.tolerating is None:
+                    return False
+                self.journal.clashes.append((left, right, self.tolerating))
+        return True
+
+    def _bind(self, variable: Term, term: Term, work: list[Any]) -> bool:
+        shape = getattr(variable, "shape", None)
+        if type(term) in _VARIABLES:
+            other = getattr(term, "shape", None)
+            if other is None:
+                self[term] = variable
+            elif shape is None or shape is other:
+                self[variable] = term
+            elif type(shape) is SharedMap:
+                return self._unite_frames(variable, term, work)
+            else:
+                self[variable] = opened_shape = _one_level(shape)
+                work.append((opened_shape, term))
+            return True
+        if type(term) is Row:
+            return self._bind_row(variable, term, work)
+        if isinstance(term, Type) and not term.ground and self._occurs(variable, term):
+            return False
+        self[variable] = term
+        if shape is not None:
+            work.append((term, _one_level(shape)))
+        return True
+
+    def _bind_row(self, variable: Term, row: Row, work: list[Any]) -> bool:
+        fields, tail = self.flatten(row)
+        if tail is variable:
+            return not fields
+        self[variable] = row
+        frame = getattr(variable, "shape", None)
+        if frame is not None:
+            for name, field in fields.items():
+                if (sealed := frame.get(name)) is not None:
+                    frame = frame.set(name, None)
+                    work.append((field, opened(sealed)))
+            work.append((Unknown(frame), tail))
+        return True
+
+    def _unite_frames(self, left: Unknown, right: Unknown, work: list[Any]) -> bool:
+        """Keep sealed the fields on which two rows agree, and open the others."""
+        differing: dict[Any, Term] = {}
+
+        def combine(name: Any, ours: Type, theirs: Type) -> Type | None:
+            if same_sealed(ours, theirs):
+                self.journal.meetings.append((ours.evidence, theirs.evidence))
+                return ours
+            differing[name] = opened(ours)
+            work.append((differing[name], opened(theirs)))
+            return None
+
+        rest = Unknown(left.shape.union(right.shape, combine))
+        self[left] = self[right] = Row(differing, rest) if differing else rest
+        return True
+
+    def _rows(self, left: Row, right: Row, work: list[Any]) -> bool:
+        ours, our_tail = self.flatten(left)
+        theirs, their_tail = self.flatten(right)
+        for name in [name for name in ours if name in theirs]:
+            work.append((ours.pop(name), theirs.pop(name)))
+        if our_tail is their_tail:
+            return not ours and not theirs
+        if ours and theirs:
+            rest = Unknown()
+            work += (our_tail, Row(theirs, rest)), (Row(ours, rest), their_tail)
+        else:
+            ours_whole = Row(ours, our_tail) if ours else our_tail
+            work.append((ours_whole, Row(theirs, their_tail) if theirs else their_tail))
+        return True
+
+    def _types(self, left: Term, right: Term, work: list[Any]) -> bool:
+        if not (isinstance(left, Type) and isinstance(right, Type)):
+            return bool(left == right)
+        journal, kinds = self.journal, (type(left), type(right))
+        journal.meetings.append((left.evidence, right.evidence))
+        if isinstance(left, Code) and isinstance(right, Code):
+            # Merging first is what lets cyclic types unify.
+            self._merge(left, right, len(journal.clashes))
+            work.append((left.row, right.row))
+            return True
+        if kinds not in journal.methods:
+            journal.methods[kinds] = unify_types.dispatch(*kinds, dict)
+        pairs = journal.methods[kinds](left, right, self)
+        if pairs is None:
+            return False
+        if left.arguments and journal.methods[kinds] is _alike:
+            work.append((_MERGE, (left, right, len(journal.clashes))))
+        work += pairs
+        return True
+
+    def _merge(self, left: Type, right: Type, clashes_before: int) -> None:
+        """Make two equal types one, so that shared parts are unified once. A need outlives a gift."""
+        left, right = self.walk(left), self.walk(right)
+        if left is not right and len(self.journal.clashes) == clashes_before:
+            if left.evidence is None or not left.evidence.needed:
+                left, right = right, left
+            self[right] = left
+
+    def _occurs(self, variable: Term, term: Type) -> bool:
+        pending, seen = list(term.arguments), set()
+        while pending:
+            part = self.walk(pending.pop())
+            if part is variable:
+                return True
+            if isinstance(part, Type) and not part.ground and part not in seen:
+                seen.add(part)
+                pending += part.arguments
+        return False
+
+
+def _one_level(sealed: Type) -> Type:
+    return sealed if sealed.ground else sealed.rebuilt([opened(a) for a in sealed.arguments])
+
+
+def same_sealed(left: Term, right: Term, known: set[tuple[Term, Term]] | None = None) -> bool:
+    """Whether two sealed types are equal."""
+    if left is right:
+        return True
+    if left is ANY or type(left) is not type(right) or left.depth != right.depth:
+        return False
+    if left.tag != right.tag or len(left.arguments) != len(right.arguments):
+        return False
+    known = set() if known is None else known
+    for pair in zip(left.arguments, right.arguments, strict=True):
+        if pair not in known and not descend(same_sealed, *pair, known):
+            return False
+        known.add(pair)
+    return True
+
+
+@unify.register(object, object, Substitution)  # type: ignore[untyped-decorator]
+def _unify(left: Any, right: Any, state: Substitution) -> Substitution | bool:
+    extended = state.copy()
+    return all(extended.equate(*pair) for pair in _pairs(left, right)) and extended
+
+
+def _pairs(left: Any, right: Any) -> Iterator[tuple[Term, Term]]:
+    sequences = isinstance(left, list | tuple) and isinstance(right, list | tuple)
+    if sequences and len(left) == len(right):
+        for pair in zip(left, right, strict=True):
+            yield from _pairs(*pair)
+    else:
+        yield (
+            tuple(left) if isinstance(left, list) else left,
+            (tuple(right) if isinstance(right, list) else right),
+        )

@@ -1,0 +1,252 @@
+"""A source text in a language, and all that can be asked about it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from io import BytesIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from ziggurat.language import Analysis, Language
+from ziggurat.running import Outcome, Run, UsageError
+from ziggurat.source.data import Datum
+from ziggurat.source.diagnostics import (
+    AlreadyReportedError,
+    Diagnostic,
+    SourceError,
+    ZigguratError,
+    did_you_mean,
+)
+from ziggurat.source.text import Source
+from ziggurat.syntax.context import Context
+from ziggurat.syntax.faults import fault
+from ziggurat.syntax.nodes import Invalid, Syntax
+from ziggurat.syntax.rules import MacroUse
+from ziggurat.syntax.stepper import Stepper
+from ziggurat.syntax.walk import walk
+from ziggurat.toplevel import TopLevel
+
+if TYPE_CHECKING:
+    from ziggurat.workbench import Workbench
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `check` found: diagnostics in source order, and the answers of the analyses."""
+
+    path: str
+    diagnostics: list[Diagnostic]
+    analyses: dict[str, Any]
+
+    @property
+    def errors(self) -> list[Diagnostic]:
+        return [found for found in self.diagnostics if found.severity == "error"]
+
+
+class CheckError(ZigguratError):
+    """A program with errors was asked to expand or to run."""
+
+    def __init__(self, diagnostics: list[Diagnostic]) -> None:
+        super().__init__("\n".join(map(str, diagnostics)))
+        self.diagnostics = diagnostics
+
+
+class Program:
+    """A parsed program. Loading never fails on bad source: `check` says what is wrong with it."""
+
+    def __init__(
+        self,
+        source: Source | Sequence[Source],
+        language: Language,
+        workbench: Workbench,
+        diagnostics: Iterable[Diagnostic] = (),
+    ) -> None:
+        self.sources = [source] if isinstance(source, Source) else list(source)
+        """The texts that make up the program, in order. A file is one; a REPL has many."""
+        self.source = self.sources[-1]
+        self.workbench = workbench
+        self.context = Context(workbench.limits)
+        for diagnostic in diagnostics:
+            self.context.report(diagnostic)
+        if language.program_form is None:
+            raise UsageError(f"`{language.name}` extends no language and declares no program form")
+        top = TopLevel(language, self.context, workbench)
+        self.forms = top.parse(self._data(language))
+        """The top-level forms."""
+        self.language = top.language
+        """The file's language, with those that it has added by `use`."""
+        self.env = top.env
+        self.libraries: list[Path] = list(top.libraries)
+        self.readable = not top.broken and all(
+            found.severity != "error" for found in self._reading_diagnostics
+        )
+        self.root = self.assemble(self.forms)
+        self.context.root = self.root
+        self._expanded = False
+        self._report: Report | None = None
+
+    def _data(self, language: Language) -> list[Datum]:
+        data: list[Datum] = []
+        for source in self.sources:
+            try:
+                data += language.reader(source, self.context.limits)
+            except Exception as error:
+                self._note(fault(error, f"the reader of `{language.name}`", source.span))
+        self._reading_diagnostics = self.context.diagnostics
+        return data
+
+    def assemble(self, forms: Sequence[Syntax]) -> Syntax:
+        """The node for a file that holds just these of the program's top-level forms."""
+        form = self.language.program_form
+        assert form is not None
+        root = form.blank(Datum(self.source.span), self.env)
+        setattr(root, form.__match_args__[0], list(forms))
+        return root
+
+    def nodes(self) -> Iterable[Syntax]:
+        """Every node that the user wrote, outermost first."""
+        return walk(self.root)
+
+    def node_at(self, line: int, column: int | None = None) -> Syntax | None:
+        """The innermost node at a position; with no column, the first that starts on the line."""
+        nodes = (n for n in self.nodes() if n.span.source is self.source and n is not self.root)
+        if column is None:
+            return next((node for node in nodes if node.span.line == line), None)
+        offset = self.source.offset(line, column)
+        around = [node for node in nodes if node.span.start <= offset < node.span.end]
+        return around[-1] if around else None
+
+    def check(self) -> Report:
+        """Expand the program, and run its language's checks and the analyses marked `on_check`."""
+        if self._report is None:
+            self._expand_all()
+            answers = {}
+            if self.readable and not self.context.exhausted:
+                for name, check in self.language.services("check").items():
+                    self._attempt(f"the check `{name}`", lambda c=check: self._report_all(c))
+                for name, analysis in self.language.analyses.items():
+                    if analysis.on_check and isinstance(self.root, analysis.category):
+                        answers[name] = self._attempt(f"`{name}`", lambda n=name: self.analyze(n))
+            self._report = Report(self.source.path, self._diagnostics(), answers)
+        return self._report
+
+    def analysis(self, name: str) -> Analysis:
+        analyses = self.language.analyses
+        if name not in analyses:
+            suggestion = did_you_mean(name, analyses)
+            raise UsageError(f"`{self.language.name}` has no analysis `{name}`{suggestion}")
+        return analyses[name]
+
+    def analyze(self, name: str, node: Syntax | None = None, /, **options: Any) -> Any:
+        """The answer of a named analysis for a node; by default, for the whole program."""
+        analysis = self.analysis(name)
+        node = node or self.root
+        if not isinstance(node, analysis.category):
+            raise UsageError(f"`{name}` does not apply to {node.describe()}")
+        if options:
+            try:
+                inspect.signature(analysis.function).bind(node, **options)
+            except TypeError as error:
+                raise UsageError(f"`{name}` of `{self.language.name}` {error}") from None
+        try:
+            return analysis.function(node, **options)
+        except Exception as error:
+            explained = fault(error, f"`{name}`", node)
+            raise explained from (None if explained is error else error)
+
+    def require_syntax(self) -> None:
+        """Raise CheckError unless the program parses and expands without an error."""
+        self._expand_all()
+        if self._syntax_errors:
+            raise CheckError(self._syntax_errors)
+
+    def require_valid(self) -> None:
+        """Raise CheckError unless the program checks without an error."""
+        if errors := self.check().errors:
+            raise CheckError(errors)
+
+    def expand(self, steps: int | None = None) -> str:
+        """The program's text after so many rewrites; by default, at the lowest level."""
+        if steps is None:
+            self.require_syntax()
+        return Stepper(self.root).listing(steps).text
+
+    def run(
+        self,
+        engine: str | None = None,
+        *,
+        input: bytes | BinaryIO = b"",
+        output: BinaryIO | None = None,
+        check: bool = True,
+        **options: Any,
+    ) -> Outcome:
+        """Check the program and run it. The options are the fields of Run. May raise RunError."""
+        engines = self.language.engines
+        name = engine or next(iter(engines), None)
+        if name not in engines:
+            known = f"; it has {', '.join(engines)}" if engines else ""
+            wanted = f" `{engine}`" if engine else ""
+            raise UsageError(f"`{self.language.name}` has no engine{wanted}{known}")
+        self.require_valid() if check else self.require_syntax()
+        captured = BytesIO()
+        source = BytesIO(input) if isinstance(input, bytes) else input
+        request = Run(source, output or captured, **options)
+        try:
+            outcome = engines[name](self, request)
+        except AlreadyReportedError:
+            raise CheckError(self._diagnostics()) from None
+        except Exception as error:
+            explained = (
+                error if isinstance(error, OSError) else fault(error, "the engine", self.root)
+            )
+            raise explained from (None if explained is error else error)
+        return replace(outcome, output=captured.getvalue())
+
+    def _expand_all(self) -> None:
+        """Build every delegate, so that the errors in templates come to light."""
+        if self._expanded:
+            return
+        pending, macro_uses = [self.root], []
+        while pending:
+            node = pending.pop()
+            if not isinstance(node, Invalid):
+                if isinstance(node, MacroUse) and node.origin is None:
+                    macro_uses.append(node)
+                delegate = node.delegate if node.expand_on_check else None
+                if delegate is not None:
+                    pending.append(delegate)
+                elif not node.is_atom:
+                    pending += reversed(node.children())
+            while macro_uses and not pending and not self.context.abandoned:
+                pending += macro_uses.pop().dropped_operands()
+        for reference in self.context.unresolved:
+            if not reference.binding.bound and (diagnostic := reference.unbound()):
+                self.context.report(diagnostic)
+        self._syntax_errors = [found for found in self._diagnostics() if found.severity == "error"]
+        self._expanded = True
+
+    def _report_all(self, check: Any) -> None:
+        for diagnostic in check(self.root):
+            self.context.report(diagnostic)
+
+    def _attempt(self, activity: str, action: Any) -> Any:
+        try:
+            return action()
+        except Exception as error:
+            self._note(fault(error, activity, self.root))
+            return None
+
+    def _note(self, error: Exception) -> None:
+        if isinstance(error, SourceError):
+            self.context.report(error.diagnostic)
+        elif not isinstance(error, AlreadyReportedError):
+            raise error
+
+    def _diagnostics(self) -> list[Diagnostic]:
+        def place(found: Diagnostic) -> tuple[bool, str, int]:
+            source = found.span.source
+            return source is self.source, source.path, found.span.start
+
+        return sorted(self.context.diagnostics, key=place)

@@ -1,0 +1,52 @@
+"""What passes between a program and the engine that runs it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO
+
+from ziggurat.source.diagnostics import Place, SourceError, ZigguratError
+
+DEFAULT_MEMORY = 1 << 26
+
+
+@dataclass(frozen=True)
+class Run:
+    """A request to run a program."""
+
+    input: BinaryIO
+    output: BinaryIO
+    registers: Mapping[str, int] = field(default_factory=dict)
+    fuel: int | None = None
+    """How many of the engine's steps the run may take."""
+    memory: int = DEFAULT_MEMORY
+    """How many words it may allocate."""
+    entry: str | None = None
+    arguments: Sequence[str] = ()
+    optimize: bool = False
+    part: Any = None
+    """A node to run in place of the whole program."""
+    state: Any = None
+    """The `state` of an earlier outcome, to go on from. The engine must leave it as it is."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended. `output` is filled in only if the caller gave no stream for it."""
+
+    status: int = 0
+    registers: Mapping[str, Any] = field(default_factory=dict)
+    state: Any = None
+    output: bytes = b""
+
+
+class RunError(SourceError):
+    """The program failed as it ran."""
+
+    def __init__(self, message: str, at: Place, *, code: str = "runtime-error", help: str = ""):
+        super().__init__(code, message, at, help=help)
+
+
+class UsageError(ZigguratError):
+    """The request is at fault, rather than the program: an unknown language, say."""

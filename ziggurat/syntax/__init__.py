@@ -1,0 +1,1 @@
+"""Syntax objects: how data are parsed into them, rewritten and printed."""

@@ -1,0 +1,100 @@
+"""The state that all the syntax objects of one program share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ziggurat.objects import CycleError
+from ziggurat.source.data import Datum, Origin
+from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
+from ziggurat.source.limits import Limits
+
+if TYPE_CHECKING:
+    from ziggurat.syntax.environment import Environment
+    from ziggurat.syntax.leaves import Reference
+    from ziggurat.syntax.nodes import Syntax
+
+Result = TypeVar("Result")
+
+PARSED, EXPANDED = 1, 2
+_ALLOWANCE_PER_USE = 5000
+_IN_PROGRESS = object()
+
+
+class Context:
+    """One program's diagnostics, limits and whole-program results."""
+
+    def __init__(self, limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
+        self.root: Syntax | None = None
+        self.top_level: Environment | None = None
+        """While a top-level form is being parsed, the layer that receives its definitions."""
+        self.unresolved: list[Reference] = []
+        self.results: dict[object, Any] = {}
+        self.exhausted = False
+        self._diagnostics: dict[object, Diagnostic] = {}
+        self.abandoned: set[Datum] = set()
+        self._budget = self.limits.expansion_size
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return list(self._diagnostics.values())
+
+    def report(self, diagnostic: Diagnostic) -> None:
+        """Record a diagnostic. Copies of one piece of source give one report between them."""
+        key = diagnostic.code, diagnostic.span, diagnostic.message
+        self._diagnostics.setdefault(key, diagnostic)
+
+    def begin(self, origin: Origin) -> None:
+        """Admit one more expansion, or raise the error for the limit that it would pass."""
+        if self.exhausted or origin.root in self.abandoned:
+            raise AlreadyReportedError
+        use = origin.use
+        if use.origin is None and use.visits < EXPANDED:
+            use.visits = EXPANDED
+            self._budget = min(self._budget + _ALLOWANCE_PER_USE, self.limits.expansion_size)
+        if origin.depth > self.limits.expansion_depth:
+            self.abandoned.add(origin.root)
+            raise self._past("expansion_depth", use)
+        self.spend(1, use)
+
+    def spend(self, size: int, use: Datum) -> None:
+        """Count data that expansion has written or copied."""
+        self._budget -= size
+        if self._budget < 0:
+            if self.exhausted:
+                raise AlreadyReportedError
+            self.exhausted = True
+            raise self._past("expansion_size", use)
+
+    def _past(self, limit: str, use: Datum) -> SourceError:
+        head = getattr(use if use.origin is None else use.origin.root, "head", None)
+        name = "this form" if head is None else head.describe()
+        message = f"the expansion of {name} goes past {self.limits.describe(limit)}"
+        return SourceError("limit-exceeded", message, use, help="does its recursion end?")
+
+
+def whole_program(analysis: Callable[[Any], Result]) -> Callable[[Syntax], Result]:
+    """Decorate a function of a program's root. Any node can ask for it, and it runs once."""
+
+    @wraps(analysis)
+    def answer(node: Syntax) -> Result:
+        context = node.env.context
+        results = context.results
+        if analysis not in results:
+            if context.root is None:
+                raise CycleError(f"`{analysis.__name__}` needs the whole program to be parsed")
+            results[analysis] = _IN_PROGRESS
+            try:
+                results[analysis] = analysis(context.root)
+            except BaseException:
+                del results[analysis]
+                raise
+        if results[analysis] is _IN_PROGRESS:
+            raise CycleError(f"`{analysis.__name__}` of the program depends on itself")
+        result: Result = results[analysis]
+        return result
+
+    return answer

@@ -1,0 +1,15 @@
+"""Exceptions from an author's Python, turned into errors at the use that set them off."""
+
+from ziggurat.objects import CycleError, DelegationError
+from ziggurat.source.diagnostics import Place, SourceError, ZigguratError, python_frames
+
+
+def fault(error: Exception, activity: str, at: Place) -> Exception:
+    """The exception to raise in place of `error`, which came out of `activity`."""
+    if isinstance(error, ZigguratError | MemoryError | BrokenPipeError):
+        return error
+    if isinstance(error, DelegationError):
+        code = "delegation-cycle" if isinstance(error, CycleError) else "unhandled-message"
+        return SourceError(code, str(error), at)
+    message = f"{activity} raised {type(error).__name__}: {error}"
+    return SourceError("macro-fault", message, at, help=python_frames(error))

@@ -1,0 +1,115 @@
+"""The fields of a form, read from its annotations."""
+
+from __future__ import annotations
+
+import sys
+import types
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, Union, get_args, get_origin
+
+from ziggurat.source.data import Datum
+
+Item = TypeVar("Item")
+
+Rest: TypeAlias = Annotated[list[Item], "rest"]
+"""Any number of operands, written without parentheses of their own."""
+
+Binder: TypeAlias = Annotated[Item, "binder"]
+"""A name that the form binds. The fields that are marked `Sees` are its scope."""
+
+PLAIN_KINDS: dict[type, str] = {int: "an integer", str: "a string", bool: "a boolean"}
+
+
+class Sees:
+    """Marks a field, with `Annotated`, as the scope of the names that other fields bind."""
+
+    def __init__(self, *fields: str) -> None:
+        self.fields = fields
+
+
+@dataclass
+class Field:
+    """One operand of a form. `kind` is a Syntax class, `int`, `str`, `bool` or a Datum class."""
+
+    name: str
+    kind: Any = None
+    depth: int = 0
+    """How many lists deep the values are."""
+    rest: bool = False
+    optional: bool = False
+    binder: bool = False
+    sees: tuple[str, ...] = ()
+
+    @property
+    def holds_syntax(self) -> bool:
+        return hasattr(self.kind, "placed_by")
+
+    def items(self, value: Any) -> list[Any]:
+        """The values in a field, however deep its lists are."""
+        found = [] if value is None else [value]
+        for _ in range(self.depth):
+            found = [item for items in found for item in items]
+        return found
+
+    def mapped(self, function: Any, value: Any, depth: int | None = None) -> Any:
+        """The field's value, with a function applied to each item."""
+        depth = self.depth if depth is None else depth
+        if depth == 0:
+            return None if value is None else function(value)
+        return [self.mapped(function, item, depth - 1) for item in value]
+
+    def layout(self) -> str:
+        text = self.name
+        for level in range(self.depth, 0, -1):
+            text = f"{text} ..." if self.rest and level == 1 else f"({text} ...)"
+        return text
+
+
+def field_names(cls: type) -> Iterator[str]:
+    """The fields that a class itself declares. Their annotations need not be resolvable yet."""
+    for name, annotation in cls.__dict__.get("__annotations__", {}).items():
+        text = annotation if isinstance(annotation, str) else ""
+        constant = ClassVar in (annotation, get_origin(annotation)) or "ClassVar" in text
+        if not constant and not name.startswith("_"):
+            yield name
+
+
+def resolve(owner: type, name: str) -> Field:
+    """The field that an annotation of `owner` or of one of its bases declares."""
+    cls = next(base for base in owner.__mro__ if name in field_names(base))
+    field = Field(name)
+    annotation = cls.__dict__["__annotations__"][name]
+    while field.kind is None:
+        annotation = evaluated(annotation, cls)
+        origin, arguments = get_origin(annotation), get_args(annotation)
+        if origin is Annotated:
+            for mark in arguments[1:]:
+                field.rest |= mark == "rest"
+                field.binder |= mark == "binder"
+                field.sees += mark.fields if isinstance(mark, Sees) else ()
+        elif origin is list:
+            field.depth += 1
+        elif origin in (Union, types.UnionType) and arguments[1:] == (type(None),):
+            field.optional = True
+        else:
+            field.kind = annotation
+        annotation = arguments[0] if arguments else annotation
+    kind = field.kind
+    is_datum = isinstance(kind, type) and issubclass(kind, Datum)
+    if not (field.holds_syntax or is_datum or kind in PLAIN_KINDS):
+        raise TypeError(
+            f"the field `{owner.__name__}.{name}` is declared as {kind!r}; a field holds a Syntax "
+            "class, int, str, bool or Datum, or a list of them"
+        )
+    return field
+
+
+def evaluated(annotation: Any, cls: type) -> Any:
+    """An annotation with its text, if it is text, looked up in the module of `cls`."""
+    annotation = getattr(annotation, "__forward_arg__", annotation)
+    if not isinstance(annotation, str):
+        return annotation
+    module = sys.modules.get(cls.__module__)
+    known = {base.__name__: base for base in cls.__mro__}
+    return evaluated(eval(annotation, {**known, **(vars(module) if module else {})}), cls)

@@ -1,0 +1,48 @@
+"""The two kinds of name that hygiene needs, after Clinger and Rees."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ziggurat.source.data import Identifier, Name
+
+if TYPE_CHECKING:
+    from ziggurat.syntax.environment import Environment
+
+
+class Alias(Name):
+    """An identifier that one expansion wrote. Unless it is bound, it means `original` in `home`."""
+
+    __slots__ = ("bound", "home", "original", "pieces")
+
+    def __init__(self, original: Identifier, home: Environment, piecewise: bool = False) -> None:
+        self.text = str(original)
+        self.original = original
+        self.home = home
+        self.bound = False
+        # A Python rewrite may build a reference in one template and bind it in the next.
+        self.pieces: dict[object, Binding] | None = {} if piecewise else None
+
+
+class Binding(Name):
+    """What a reference means. All references to one binder share one Binding."""
+
+    __slots__ = ("binder", "bound", "early", "identifier", "owner", "predefined")
+
+    def __init__(self, identifier: Identifier, *, bound: bool = True) -> None:
+        self.text = str(identifier)
+        self.identifier = identifier
+        self.bound = bound
+        self.early = not bound
+        self.predefined = False
+        self.binder: Any = None
+        """The occurrence that binds the name."""
+        self.owner: Any = None
+        """The syntax object that has the binder as a field."""
+
+
+def plain_name(identifier: Identifier) -> Identifier:
+    """The identifier as it was before any expansion renamed it."""
+    while isinstance(identifier, Alias):
+        identifier = identifier.original
+    return identifier

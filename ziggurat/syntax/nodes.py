@@ -1,0 +1,334 @@
+"""Syntax objects."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, dataclass_transform
+
+from ziggurat.objects import Delegating
+from ziggurat.source.data import Datum, List, Name, Origin
+from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
+from ziggurat.source.text import Span
+from ziggurat.stack import descend
+from ziggurat.syntax.faults import fault
+from ziggurat.syntax.fields import Field, field_names
+from ziggurat.syntax.parser import parse
+from ziggurat.syntax.python_templates import Rewriting, compile_template, depths_of
+from ziggurat.syntax.shapes import Shape
+
+if TYPE_CHECKING:
+    from ziggurat.syntax.environment import Environment
+
+
+class Home(Protocol):
+    """The language that declares a form."""
+
+    name: str
+
+    @property
+    def environment(self) -> Environment: ...
+
+
+class _Located(Delegating):
+    """What every syntax object has besides its fields. It is None until the object is placed."""
+
+    datum: Datum = None  # type: ignore[assignment]
+    env: Environment = None  # type: ignore[assignment]
+    placed_by: Origin | None = None
+    _rewriting: Rewriting | None = None
+    _unfinished = False
+
+
+@dataclass_transform(eq_default=False)
+class Syntax(_Located):
+    """A piece of a program. A subclass's annotations are its operands, in order."""
+
+    __match_args__: ClassVar[tuple[str, ...]] = ()
+
+    keyword: ClassVar[str | None] = None
+    home: ClassVar[Home | None] = None
+    noun: ClassVar[str] = "form"
+    """What errors call an object of this category."""
+    layout: ClassVar[str | tuple[str, ...] | None] = None
+    """The operands as a pattern, or as alternative patterns, if they are not simply in order."""
+    recovers: ClassVar[bool] = False
+    """Whether parsing goes on after an error in an object of this category."""
+    expand_on_check: ClassVar[bool] = True
+    """Whether a check looks for errors in the expansion, rather than only in the operands."""
+    splices: ClassVar[bool] = False
+    """Whether the form is a whole file that expands one top-level form at a time."""
+
+    family: ClassVar[type[Syntax] | None] = None
+    """The widest category that the class is in."""
+    namespace: ClassVar[object] = None
+    """Where the keywords of the category are looked up; by default, its family."""
+    category: ClassVar[type[Syntax] | None] = None
+    """The category that a macro was defined for."""
+    is_atom: ClassVar[bool] = False
+    _shape: ClassVar[Shape | None] = None
+
+    def __init_subclass__(cls, abstract: bool = False) -> None:
+        inherited = (name for base in cls.__bases__ for name in getattr(base, "__match_args__", ()))
+        own = [name for name in field_names(cls)]
+        if taken := [name for name in own if hasattr(Syntax, name)]:
+            raise TypeError(
+                f"`{cls.__name__}` cannot have a field `{taken[0]}`: Syntax uses that name"
+            )
+        cls.__match_args__ = tuple(dict.fromkeys((*inherited, *own)))  # type: ignore[misc]
+        cls._shape = None
+        if cls.family is None and not abstract:
+            cls.family = cls
+            cls.namespace = cls.namespace or cls
+            if "noun" not in vars(cls):
+                cls.noun = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cls.__name__).lower()
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        names = self.__match_args__
+        for name, value in zip(names, values, strict=False):
+            setattr(self, name, value)
+        if named or len(values) != len(names):
+            later = names[len(values) :]
+            missing = [
+                name for name in later if name not in named and not hasattr(type(self), name)
+            ]
+            if missing or len(values) > len(names) or not set(named) <= set(later):
+                raise TypeError(f"{type(self).__name__} takes ({', '.join(names)})")
+            for name, value in named.items():
+                setattr(self, name, value)
+
+    # Declaration
+
+    @classmethod
+    def shape(cls) -> Shape:
+        if cls._shape is None:
+            cls._shape = Shape(cls)
+        return cls._shape
+
+    @classmethod
+    def fields(cls) -> list[Field]:
+        """The operands, as they were declared."""
+        return cls.shape().fields
+
+    @classmethod
+    def signature(cls) -> str:
+        """How the form is written."""
+        written = [str(pattern) for pattern in cls.shape().patterns]
+        if cls.keyword is not None:
+            written = [f"({cls.keyword}{text[2:]}" for text in written]
+        return " or ".join(written)
+
+    @classmethod
+    def is_record(cls) -> bool:
+        """Whether the class is a clause: a list of operands with no keyword."""
+        return bool(cls.__match_args__) and cls.keyword is None and not cls.is_atom
+
+    # Parsing
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        """Parse a use. Override this for a syntax that fields and a layout cannot express."""
+        return (cls._shape or cls.shape()).parse(datum, env)
+
+    @classmethod
+    def blank(cls, datum: Datum, env: Environment) -> Self:
+        """An object for `datum` whose fields are still to be set."""
+        node = cls.__new__(cls)
+        node.datum = datum
+        node.env = env
+        return node
+
+    @classmethod
+    def invalid(cls, datum: Datum, env: Environment) -> Syntax:
+        """An object of this category that stands for a datum with a reported error."""
+        return _invalid_class(cls.family or Syntax).blank(datum, env)
+
+    @classmethod
+    def parse_binders(cls, datum: List, env: Environment) -> Syntax:
+        node = cls.shape().start(datum, env)
+        node._unfinished = True
+        return node
+
+    def parse_rest(self, env: Environment) -> None:
+        if self._unfinished:
+            self._unfinished = False
+            self.shape().finish(self, env)
+
+    def exported_binders(self) -> Iterator[Any]:
+        return self.shape().binders(self)
+
+    def enter(self, field: str, env: Environment) -> Environment:
+        """The environment in which to parse a field. Override this to bind names implicitly."""
+        return env
+
+    # Structure
+
+    @property
+    def span(self) -> Span:
+        """The text that this object was parsed from, which may lie in a template."""
+        return self.datum.span
+
+    @property
+    def origin(self) -> Origin | None:
+        """The macro use that wrote this object, or None if the user did."""
+        return self.datum.origin
+
+    @property
+    def core(self) -> Any:
+        """The last of this object's delegates."""
+        node = self
+        while (delegate := node.delegate) is not None:
+            node = delegate
+        return node
+
+    def children(self) -> list[Syntax]:
+        """The syntax objects among the operands."""
+        found: list[Syntax] = []
+        for field in (self._shape or self.shape()).syntax_fields:
+            value = getattr(self, field.name)
+            if field.depth:
+                found += value if field.depth == 1 else field.items(value)
+            elif value is not None:
+                found.append(value)
+        return found
+
+    def replace_children(self, replacement: Callable[[Syntax], Syntax]) -> None:
+        for field in (self._shape or self.shape()).syntax_fields:
+            setattr(self, field.name, field.mapped(replacement, getattr(self, field.name)))
+
+    def copy(self) -> Syntax:
+        """An equal object that is a separate program point."""
+        if isinstance(self.datum, List) and self.family is not None:
+            category = type(self) if self.is_record() else self.family
+            return self.env.parse(self.datum, category)
+        twin = self.blank(self.datum, self.env)
+        for name in self.__match_args__:
+            setattr(twin, name, getattr(self, name))
+        twin.replace_children(lambda child: descend(child.copy))
+        return twin
+
+    def written(self) -> Any:
+        """What the printer shows: a name or a constant, or nested lists of those and of nodes."""
+        return self.shape().written(self)
+
+    def top_level_forms(self) -> list[Syntax]:
+        """What a file that consists of this object holds."""
+        is_file = self.splices or (self is self.env.context.root and self.keyword is None)
+        return self.children() if is_file else [self]
+
+    def describe(self) -> str:
+        if self.keyword is None and self.datum is not None:
+            return self.datum.describe()
+        return f"`{self.keyword or type(self).__name__}`"
+
+    def __repr__(self) -> str:
+        place = "" if self.datum is None else f" at {self.datum.site}"
+        return f"<{type(self).__name__}{place}>"
+
+    # Rewriting
+
+    def rewrite(self) -> Syntax | None:
+        """The expansion, one level down. A form of the lowest level has none."""
+        return None
+
+    def prepare(self) -> Syntax | None:
+        """A rewrite that a whole category applies, where it is needed, ahead of a form's own."""
+        return None
+
+    def template(
+        self,
+        text: str,
+        category: type[Syntax] | None = None,
+        /,
+        *,
+        captures: tuple[str, ...] = (),
+        **values: Any,
+    ) -> Any:
+        """Parse a hygienic template whose variables are this object's fields and `values`."""
+        caller = sys._getframe(1)
+        shape = self._shape or self.shape()
+        depths = shape.depths + depths_of(values)
+        template = compile_template(
+            text, caller.f_code.co_filename, caller.f_lineno, depths, captures
+        )
+        for name in template.variables:
+            if name not in values:
+                values[str(name)] = getattr(self, str(name))
+        datum = template.fill(values, self._expansion())
+        return parse(datum, category or shape.rewrites_to, self.env)
+
+    def fresh(self, text: str) -> Name:
+        """A name that differs from all others, for use as a value in templates."""
+        return self._expansion().rename(Name(text))
+
+    def at(self, source: Syntax) -> Self:
+        """Say that an object built by hand stands for `source`, so that errors point there."""
+        self.datum = Datum(source.span, Origin(source.datum, source.keyword or source.noun))
+        return self
+
+    def report(self, diagnostic: Diagnostic) -> None:
+        """Add a diagnostic to the program's, and carry on."""
+        self.env.context.report(diagnostic)
+
+    def _expansion(self) -> Rewriting:
+        if self._rewriting is None:
+            self._rewriting = Rewriting(self)
+        return self._rewriting
+
+    def _build_delegate(self) -> Syntax | None:
+        if type(self).rewrite is Syntax.rewrite:
+            return None
+        try:
+            return self._expand()
+        except Exception as error:
+            explained = fault(error, f"the rewrite of {self.describe()}", self)
+            if isinstance(explained, SourceError):
+                self.report(explained.diagnostic)
+            elif not isinstance(explained, AlreadyReportedError):
+                raise
+            return self.invalid(Datum(self.span, Origin(self.datum, self.noun)), self.env)
+
+    def _expand(self) -> Syntax | None:
+        expansion = self._expansion()
+        self.env.context.begin(expansion)
+        built = self.prepare() or descend(super()._build_delegate)
+        if built is None:
+            return None
+        if not isinstance(built, Syntax):
+            message = f"the rewrite of {self.describe()} returned {type(built).__name__}"
+            raise SourceError("macro-fault", message, self, help="return `self.template(...)`")
+        return expansion.place(built)
+
+    def _explain(self, error: Exception, activity: str) -> Exception:
+        if self.datum is None:
+            return error
+        return fault(error, f"{activity} of {self.describe()}", self)
+
+
+class Invalid(Syntax, abstract=True):
+    """Stands in for something whose error has been reported. Analyses may override it."""
+
+    def rewrite(self) -> Syntax | None:
+        raise AlreadyReportedError
+
+    def written(self) -> Any:
+        return Name(self.span.summary())
+
+    def copy(self) -> Syntax:
+        return self.blank(self.datum, self.env)
+
+    def _build_delegate(self) -> Syntax | None:
+        return self.rewrite()
+
+
+@cache
+def _invalid_class(family: type[Syntax]) -> type[Syntax]:
+    def missing(self: Syntax, name: str) -> Any:
+        raise AttributeError(name) if name.startswith("_") else AlreadyReportedError
+
+    made: type[Syntax] = type("Invalid", (Invalid, family), {"__getattr__": missing})
+    made.__match_args__ = ()  # type: ignore[misc]
+    made.family, made.noun = family, family.noun
+    return made

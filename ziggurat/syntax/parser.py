@@ -1,0 +1,165 @@
+"""From a datum and a category to a syntax object."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ziggurat.source.data import Datum, List, Symbol
+from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean
+from ziggurat.stack import descend
+from ziggurat.syntax.context import PARSED
+from ziggurat.syntax.faults import fault
+from ziggurat.syntax.names import Alias
+
+if TYPE_CHECKING:
+    from ziggurat.syntax.environment import Environment
+    from ziggurat.syntax.nodes import Syntax
+
+ANY_CATEGORY = "any category"
+"""The namespace of forms, such as `let-syntax`, that take the category of their place."""
+
+
+class Embedded(Datum):
+    """A syntax object that a Python template has put among its data."""
+
+    __slots__ = ("node", "taken")
+
+    def __init__(self, node: Syntax) -> None:
+        self.node = node
+        self.span = node.datum.span
+        self.origin = node.datum.origin
+        self.visits = 0
+        self.taken = False
+
+    def take(self) -> Syntax:
+        """The object itself the first time, and then copies: two uses are two program points."""
+        if self.taken:
+            return descend(self.node.copy)
+        self.taken = True
+        return self.node
+
+
+def parse(datum: Datum, category: type[Syntax], env: Environment) -> Any:
+    """Parse a datum. A category that recovers reports an error and gives an Invalid object."""
+    try:
+        if type(datum) is List:
+            return _parse_list(datum, category, env)
+        if type(datum) is Embedded:
+            return _as_category(datum.take(), category)
+        for atom in env.vocabulary.atoms_of(category):
+            node = atom.read(datum, env)
+            if node is not None:
+                node.datum = datum
+                node.env = env
+                return node
+        raise wrong_category(datum, category, env)
+    except Exception as error:
+        explained = fault(error, f"reading {indefinite(category.noun)}", datum)
+        if not category.recovers:
+            raise explained from (None if explained is error else error)
+        if isinstance(explained, SourceError):
+            env.context.report(explained.diagnostic)
+        elif not isinstance(explained, AlreadyReportedError):
+            raise
+        return category.invalid(datum, env)
+
+
+def form_for(datum: List, category: type[Syntax], env: Environment) -> Any:
+    """The form that a list's keyword names, or None."""
+    items = datum.items
+    if items and type(head := items[0]) is Symbol:
+        meaning = env.lookup(category.namespace, head.name) or env.lookup(ANY_CATEGORY, head.name)
+        if isinstance(meaning, type):
+            return meaning
+        if isinstance(meaning, Clash):
+            raise meaning.error(head)
+    return None
+
+
+def plain_form_for(category: type[Syntax], env: Environment) -> Any:
+    """The form that reads a list with no keyword, or None."""
+    form = env.vocabulary.meanings.get((category.namespace, None))
+    if form is not None and issubclass(form, category):
+        return form
+    return category if category.is_record() else None
+
+
+def _parse_list(datum: List, category: type[Syntax], env: Environment) -> Any:
+    if datum.visits:
+        env.context.spend(len(datum.items), datum)
+    else:
+        datum.visits = PARSED
+    form = form_for(datum, category, env) or plain_form_for(category, env)
+    if form is None:
+        raise wrong_category(datum, category, env)
+    if issubclass(form, category):
+        return descend(form.parse, datum, env)
+    if form.namespace == ANY_CATEGORY:
+        return descend(form.parse_as, datum, category, env)
+    return _as_category(descend(form.parse, datum, env), category)
+
+
+def _as_category(node: Syntax, category: type[Syntax]) -> Any:
+    """A macro of a wide category may stand in a narrow one if its expansion does."""
+    found: Syntax | None = node
+    while found is not None and not isinstance(found, category):
+        found = found.delegate
+    if found is None:
+        raise _expected(category, f"{node.datum.describe()} is {indefinite(node.noun)}", node.datum)
+    return found
+
+
+def accepts(datum: Datum, category: type[Syntax], env: Environment, lenient: bool) -> bool:
+    """Whether a datum looks like the category. A lenient test lets an unknown keyword pass."""
+    if isinstance(datum, Embedded):
+        return isinstance(datum.node, category)
+    if not isinstance(datum, List):
+        mark = len(env.context.unresolved)
+        atoms = env.vocabulary.atoms_of(category)
+        found = any(atom.read(datum, env) is not None for atom in atoms)
+        del env.context.unresolved[mark:]
+        return found
+    form = form_for(datum, category, env)
+    if form is None:
+        if plain_form_for(category, env) is not None:
+            return True
+        return lenient and category.recovers and datum.head is not None
+    if issubclass(form, category) or form.namespace == ANY_CATEGORY:
+        return True
+    return lenient and form.category is not None and issubclass(category, form.category)
+
+
+def wrong_category(datum: Datum, category: type[Syntax], env: Environment) -> SourceError:
+    """The error for a datum that is not of the category."""
+    head = datum.head if isinstance(datum, List) else None
+    if head is None:
+        return _expected(category, f"found {datum.describe()}", datum)
+    home = head.name.home if isinstance(head.name, Alias) else env
+    keywords = home.visible(category.namespace)
+    if not keywords or head.text in keywords:
+        return _expected(category, f"found {datum.describe()}", datum)
+    suggestion = did_you_mean(head.text, [*keywords, *home.visible(ANY_CATEGORY)])
+    message = f"unknown {category.noun} {head.describe()}{suggestion}"
+    return SourceError("unknown-form", message, head)
+
+
+def _expected(category: type[Syntax], finding: str, at: Datum) -> SourceError:
+    message = f"expected {indefinite(category.noun)}, but {finding}"
+    return SourceError("wrong-category", message, at)
+
+
+def indefinite(noun: str) -> str:
+    """The noun with `a` or `an`."""
+    return f"{'an' if noun[0] in 'aeio' or noun.startswith('un') else 'a'} {noun}"
+
+
+class Clash:
+    """The meaning of a keyword that two unrelated languages define."""
+
+    def __init__(self, first: str, second: str) -> None:
+        self.languages = first, second
+
+    def error(self, keyword: Symbol) -> SourceError:
+        first, second = self.languages
+        message = f"{keyword.describe()} is defined by both `{first}` and `{second}`"
+        return SourceError("keyword-clash", message, keyword)

@@ -1,0 +1,182 @@
+"""Syntax objects as text in which distinct names are distinct."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from itertools import count
+from typing import Any
+
+from ziggurat.source.atoms import write_literal
+from ziggurat.source.data import Char, Datum, Identifier, List, Literal, Name, Symbol, Vector
+from ziggurat.stack import descend
+from ziggurat.syntax.names import Binding
+from ziggurat.syntax.nodes import Invalid, Syntax
+from ziggurat.syntax.parser import Embedded
+from ziggurat.syntax.patterns import Word
+
+WIDTH = 88
+_DEEPEST_INDENT = 48
+
+
+class Piece:
+    """A token, or a list of pieces, with the syntax objects that it shows."""
+
+    __slots__ = ("end", "name", "nodes", "parts", "size", "start", "text")
+
+    def __init__(self, text: str = "", parts: list[Piece] | None = None) -> None:
+        self.text = text
+        self.parts = parts
+        self.name: Identifier | None = None
+        self.nodes: tuple[Syntax, ...] = ()
+        self.size = self.start = self.end = 0
+
+
+class Listing:
+    """The text of some syntax objects, one after another.
+
+    `expands` chooses the objects to replace by their delegates. `places` then gives the offsets in
+    `text` of each object that is shown or replaced.
+    """
+
+    def __init__(
+        self,
+        nodes: Iterable[Syntax],
+        expands: Callable[[Syntax], bool] = lambda node: False,
+        width: int = WIDTH,
+    ) -> None:
+        self._expands = expands
+        self._width = width
+        self._named: list[Piece] = []
+        self._shown: list[Piece] = []
+        self._out: list[str] = []
+        self._offset = 0
+        pieces = [self._piece(node) for node in nodes]
+        _spell(self._named)
+        for number, piece in enumerate(pieces):
+            self._emit("\n" if number else "")
+            _measure(piece)
+            self._lay_out(piece, 0)
+        self.text = "".join(self._out)
+
+    @property
+    def places(self) -> dict[Syntax, tuple[int, int]]:
+        return {node: (piece.start, piece.end) for piece in self._shown for node in piece.nodes}
+
+    def _piece(self, value: Any) -> Piece:
+        if isinstance(value, Embedded):
+            value = value.node
+        if isinstance(value, Syntax):
+            return self._node(value)
+        if isinstance(value, list):
+            return Piece("(", [self._piece(part) for part in value])
+        if isinstance(value, List | Vector):
+            return descend(self._data, value)
+        if isinstance(value, Symbol | Name):
+            piece = Piece()
+            piece.name = value.name if isinstance(value, Symbol) else value
+            self._named.append(piece)
+            return piece
+        if isinstance(value, Literal):
+            value = value.value
+        if isinstance(value, int | float | str | Char):
+            return Piece(write_literal(value))
+        return Piece(value.span.text if isinstance(value, Datum) else str(value))
+
+    def _node(self, node: Syntax) -> Piece:
+        chain = [node]
+        while not isinstance(node, Invalid) and self._expands(node) and node.delegate is not None:
+            chain.append(node := node.delegate)
+        written = node.written()
+        piece = self._piece(written) if node.is_atom else descend(self._piece, written)
+        piece.nodes += tuple(chain)
+        self._shown.append(piece)
+        return piece
+
+    def _data(self, datum: List | Vector) -> Piece:
+        items: list[Any] = list(datum.items)
+        if isinstance(datum, List) and datum.head is not None:
+            head = datum.head
+            items[0] = Word(head.text) if head.text[:1] != "*" else head
+        if isinstance(datum, List) and datum.tail is not None:
+            items += [Word("."), datum.tail]
+        return Piece("(" if isinstance(datum, List) else "#(", [self._piece(i) for i in items])
+
+    def _emit(self, text: str) -> None:
+        self._out.append(text)
+        self._offset += len(text)
+
+    def _lay_out(self, piece: Piece, column: int) -> None:
+        piece.start = self._offset
+        self._emit(piece.text)
+        if piece.parts is not None:
+            if column + piece.size <= self._width:
+                for number, part in enumerate(piece.parts):
+                    self._emit(" " if number else "")
+                    self._lay_out(part, column)
+            else:
+                descend(self._break, piece.parts, column + len(piece.text))
+            self._emit(")")
+        piece.end = self._offset
+
+    def _break(self, parts: list[Piece], column: int) -> None:
+        """A keyword keeps its leading tokens, and a list of clauses, on its own line."""
+        has_keyword = bool(parts) and parts[0].parts is None
+        indent = min(column + has_keyword, _DEEPEST_INDENT)
+        on_first_line = True
+        for number, part in enumerate(parts):
+            clauses = number == 1 and bool(part.parts) and (part.parts or [])[0].parts is not None
+            fits = part.parts is None and column + part.size < self._width
+            if number and on_first_line and has_keyword and (fits or clauses):
+                self._emit(" ")
+                column += 1
+            elif number:
+                self._emit("\n" + " " * indent)
+                column, on_first_line = indent, False
+            self._lay_out(part, column)
+            column += part.size
+            on_first_line &= part.parts is None
+
+
+def _measure(piece: Piece) -> int:
+    piece.size = len(piece.text)
+    if piece.parts is not None:
+        sizes = [len(p.text) if p.parts is None else descend(_measure, p) for p in piece.parts]
+        for part, size in zip(piece.parts, sizes, strict=True):
+            part.size = size
+        piece.size += sum(sizes) + max(1, len(sizes))
+    return piece.size
+
+
+def _spell(pieces: list[Piece]) -> None:
+    """Give each name its own text. The language's names and the user's keep their spelling."""
+
+    def rank(name: Identifier) -> int:
+        if isinstance(name, Binding):
+            return 0 if name.predefined else 2 if isinstance(name.identifier, str) else 3
+        return 1 if isinstance(name, str) else 4
+
+    texts: dict[Identifier, str] = {}
+    holders: dict[str, Identifier] = {}
+    numbers: dict[str, count[int]] = {}
+    names = dict.fromkeys(piece.name for piece in pieces if piece.name is not None)
+    spellings = set(map(str, names))
+    for name in sorted(names, key=rank):
+        if name in texts:
+            continue
+        text = stem = str(name)
+        # A macro's unparsed operands show a binding by its identifier.
+        if isinstance(name, Binding) and holders.get(text) == name.identifier:
+            del holders[text]
+        while text in holders or (text != stem and text in spellings):
+            text = f"{stem}.{next(numbers.setdefault(stem, count(1)))}"
+        texts[name], holders[text] = text, name
+        if isinstance(name, Binding) and not isinstance(name.identifier, str):
+            texts.setdefault(name.identifier, text)
+    for piece in pieces:
+        assert piece.name is not None
+        piece.text = texts[piece.name]
+
+
+def show(node: Syntax, width: int = WIDTH) -> str:
+    """The text of a syntax object as it stands."""
+    return Listing([node], width=width).text

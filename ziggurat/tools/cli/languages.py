@@ -1,0 +1,61 @@
+"""`zig languages`."""
+
+import inspect
+import sys
+from typing import Any
+
+import click
+
+from ziggurat import Language
+from ziggurat.tools.cli._options import Sources, format_option, with_sources
+from ziggurat.tools.cli._output import show_json
+
+
+@click.command("languages", epilog="Example: zig languages zasm")
+@click.argument("name", required=False)
+@format_option()
+@with_sources
+def command(sources: Sources, name: str | None, output_format: str) -> None:
+    """List the languages, or the forms of the one that is named."""
+    workbench, name = sources.workbench, name or sources.lang
+    languages = [workbench.language(name)] if name else list(workbench.languages())
+    if output_format == "json":
+        show_json({"languages": list(map(_entry, languages)), "broken": workbench.broken})
+    elif name:
+        for form in languages[0].forms:
+            print(form.signature(), *(form.__doc__ or "").splitlines()[:1], sep="\n    ")
+    else:
+        _table([_entry(language) for language in languages])
+    for broken, reason in workbench.broken.items():
+        print(f"warning: the language `{broken}` is broken: {reason}", file=sys.stderr)
+
+
+def _entry(language: Language) -> dict[str, Any]:
+    return {
+        "name": language.name,
+        "doc": language.doc,
+        "suffixes": list(language.suffixes),
+        "extends": [parent.name for parent in (*language.parents, *language.uses)],
+        "analyses": list(language.analyses),
+        "engines": list(language.engines),
+        "forms": [
+            {
+                "keyword": f.keyword,
+                "signature": f.signature(),
+                "doc": inspect.cleandoc(f.__doc__ or ""),
+            }
+            for f in language.forms
+        ],
+    }
+
+
+def _table(entries: list[dict[str, Any]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    columns = ("name", "suffixes", "extends", "analyses", "engines")
+    table = Table(*columns, box=None, pad_edge=False)
+    for entry in entries:
+        table.add_row(Text(entry["name"]), *(Text(" ".join(entry[key])) for key in columns[1:]))
+    Console().print(table)

@@ -1,0 +1,209 @@
+"""Finding languages, and loading programs in them."""
+
+from __future__ import annotations
+
+import importlib.util
+import linecache
+import sys
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import BinaryIO
+
+from ziggurat.language import Language
+from ziggurat.program import Program
+from ziggurat.running import UsageError
+from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean, python_frames
+from ziggurat.source.files import read_source
+from ziggurat.source.limits import Limits
+from ziggurat.source.text import Source
+from ziggurat.syntax.template_checks import check_templates
+
+GROUP = "ziggurat.languages"
+_DEFAULT = "default"
+
+
+class Workbench:
+    """The installed languages, and those of the Python files in `load`."""
+
+    def __init__(self, load: Iterable[str | Path] = (), limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
+        self.modules: list[Path] = []
+        """The Python files that have been loaded."""
+        self.broken: dict[str, str] = {}
+        """Why each installed language that was tried could not be imported."""
+        self.unsaved: dict[Path, str] = {}
+        """Text to read in place of the files at these resolved paths."""
+        self._added: dict[str, Language] = {}
+        for path in load:
+            self.load_module(path)
+
+    def add(self, language: Language) -> None:
+        """Make a language known by its name and its suffixes, ahead of any that is installed."""
+        self._added[language.name] = language
+
+    def load_module(self, path: str | Path) -> list[Language]:
+        """Run a Python file, and add the languages that it defines."""
+        languages = _languages_in(Path(path))
+        for language in languages:
+            check_templates(language)
+        for language in languages:
+            self.add(language)
+        self.modules.append(Path(path))
+        return languages
+
+    def load_project(self, start: str | Path = ".") -> None:
+        """Load what `[tool.ziggurat]` lists in the nearest pyproject.toml at or above `start`."""
+        for path in project_modules(Path(start)):
+            if path.resolve() not in [known.resolve() for known in self.modules]:
+                self.load_module(path)
+
+    def language(self, name: str) -> Language:
+        language = self._added.get(name) or self._installed(name)
+        if language is not None:
+            return language
+        if name in self.broken:
+            raise UsageError(f"the language `{name}` is broken: {self.broken[name]}")
+        names = [*self._added, *self._entry_points.keys() - {_DEFAULT}]
+        raise UsageError(f"unknown language `{name}`{did_you_mean(name, names)}")
+
+    def languages(self) -> Iterator[Language]:
+        """Every language that works. Each installed one is imported only when it is reached."""
+        yield from self._added.values()
+        for name in sorted(self._entry_points.keys() - {_DEFAULT, *self._added}):
+            if language := self._installed(name):
+                yield language
+
+    def language_for(self, path: str | Path) -> Language | None:
+        """The language that a file's suffix picks. A file with none is in the default language."""
+        suffix = Path(path).suffix.lower()
+        if not suffix:
+            return self._installed(_DEFAULT)
+        namesake = self._installed(suffix[1:])
+        likely = [*self._added.values(), *([namesake] if namesake else [])]
+        for candidates in (likely, self.languages()):
+            for language in candidates:
+                if suffix in language.suffixes:
+                    return language
+        return None
+
+    def read(self, path: str | Path) -> tuple[Source, list[Diagnostic]]:
+        """A file's text, and warnings about its encoding. May raise OSError or SourceError."""
+        if self.unsaved and (text := self.unsaved.get(Path(path).resolve())) is not None:
+            return Source(text, str(path)), []
+        with Path(path).open("rb") as stream:
+            return read_source(stream, str(path), self.limits)
+
+    def load(
+        self, path: str | Path, lang: str | Language | None = None, stream: BinaryIO | None = None
+    ) -> Program:
+        """The program in a file, or in a stream that goes by that name. May raise OSError."""
+        if stream is None:
+            Path(path).stat()
+        language = self._chosen(lang, path)
+        try:
+            if stream is not None:
+                source, warnings = read_source(stream, str(path), self.limits)
+            elif decoder := language.decoders.get(Path(path).suffix.lower()):
+                source, warnings = decoder(Path(path)), []
+            else:
+                source, warnings = self.read(path)
+        except SourceError as error:
+            source, warnings = Source("", str(path)), [error.diagnostic]
+        return Program(source, language, self, warnings)
+
+    def loads(self, text: str, lang: str | Language | None = None, path: str = "<text>") -> Program:
+        """The program in a string."""
+        return Program(Source(text, path), self._chosen(lang, path), self)
+
+    def _chosen(self, lang: str | Language | None, path: str | Path) -> Language:
+        if isinstance(lang, Language):
+            return lang
+        language = self.language_for(path) if lang is None else self.language(lang)
+        if language is None:
+            broken = "".join(f"; `{name}` is broken: {why}" for name, why in self.broken.items())
+            raise UsageError(
+                f"no language has the suffix of {path}; choose one with --lang{broken}"
+            )
+        return language
+
+    @cached_property
+    def _entry_points(self) -> dict[str, EntryPoint]:
+        return {entry.name: entry for entry in entry_points(group=GROUP)}
+
+    def _installed(self, name: str) -> Language | None:
+        if name not in self._entry_points or name in self.broken:
+            return None
+        try:
+            language = self._entry_points[name].load()
+            if isinstance(language, Language):
+                return language
+            self.broken[name] = f"its entry point is {type(language).__name__}, not a Language"
+        except (Exception, SystemExit) as error:
+            self.broken[name] = f"{type(error).__name__}: {error}"
+        return None
+
+
+def project_modules(start: Path) -> list[Path]:
+    """The files that `load` lists under `[tool.ziggurat]` in the nearest pyproject.toml."""
+    folders = (start.resolve(), *start.resolve().parents)
+    path = next((f / "pyproject.toml" for f in folders if (f / "pyproject.toml").is_file()), None)
+    if path is None:
+        return []
+    try:
+        with path.open("rb") as stream:
+            text = read_source(stream, str(path), Limits())[0].text
+        if "ziggurat" not in text:
+            return []
+        import tomllib
+
+        listed = tomllib.loads(text).get("tool", {}).get("ziggurat", {}).get("load", [])
+    except (OSError, ValueError, AttributeError, SourceError) as error:
+        raise UsageError(f"cannot read {path}: {error}") from None
+    listed = [listed] if isinstance(listed, str) else listed
+    if not (isinstance(listed, list) and all(isinstance(name, str) for name in listed)):
+        raise UsageError(f"{path}: `load` under [tool.ziggurat] must be a list of Python files")
+    return [path.parent / name for name in listed]
+
+
+def _languages_in(path: Path) -> list[Language]:
+    """Run a file as a module that its neighbours can import, as they could beside a script."""
+    if not path.is_file():
+        raise UsageError(f"cannot load {path}: there is no such file")
+    taken = sys.modules.get(path.stem)
+    other = getattr(taken, "__file__", None)
+    is_free = taken is None and path.stem not in sys.stdlib_module_names
+    is_ours = other is not None and Path(other).resolve() == path.resolve()
+    name = path.stem if is_free or is_ours else f"_loaded_{path.stem}"
+    spec = importlib.util.spec_from_loader(name, None, origin=str(path))
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    module.__file__ = str(path)
+    linecache.checkcache(str(path))
+    sys.path.append(folder := str(path.resolve().parent))
+    try:
+        # Compiled from the text each time: a cached module can hide an edit made within a second.
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    except SourceError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = "" if isinstance(error, SyntaxError) else f"\n{python_frames(error)}"
+        raise UsageError(f"cannot load {path}: {type(error).__name__}: {error}{frames}") from None
+    finally:
+        sys.path.remove(folder)
+    found = [value for value in vars(module).values() if isinstance(value, Language)]
+    languages = [language for language in dict.fromkeys(found) if language.module == name]
+    if not found:
+        raise UsageError(f"{path} defines no Language")
+    return languages
+
+
+def load(path: str | Path, lang: str | Language | None = None) -> Program:
+    """The program in a file, in an installed language or the one given."""
+    return Workbench().load(path, lang)
+
+
+def loads(text: str, lang: str | Language | None = None) -> Program:
+    """The program in a string, in the default language or the one given."""
+    return Workbench().loads(text, lang)
