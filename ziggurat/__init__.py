@@ -41,6 +41,7 @@ from ziggurat.syntax.fields import Binder, Field, Rest, Sees
 from ziggurat.syntax.leaves import Atom, Keyword, Reference
 from ziggurat.syntax.names import Binding, plain_name
 from ziggurat.syntax.nodes import Invalid, Syntax
+from ziggurat.syntax.optimizing import Improvement, improve, improvement
 from ziggurat.syntax.printer import Listing, show
 from ziggurat.syntax.rules import MacroUse, syntax_rules
 from ziggurat.syntax.stepper import Stepper
@@ -66,6 +67,7 @@ __all__ = [
     "Flow",
     "Generic",
     "Identifier",
+    "Improvement",
     "IncompleteError",
     "Invalid",
     "Keyword",
@@ -107,6 +109,8 @@ __all__ = [
     "expectations",
     "from_sexpdata",
     "generic",
+    "improve",
+    "improvement",
     "load",
     "loads",
     "lower",

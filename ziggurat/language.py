@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakSet
 
 from ziggurat.graphs import components
+from ziggurat.objects import Generic
 from ziggurat.running import Outcome, Run
 from ziggurat.source.data import Datum
 from ziggurat.source.diagnostics import Diagnostic
@@ -54,6 +55,8 @@ class Analysis:
     show: Callable[[Any], str] = str
     on_check: bool = False
     """Whether `check` reports the answer for the whole program."""
+    generic: Generic[..., Any] | None = None
+    """The generic that forms override to change the answer."""
 
     def to_json(self, answer: Any) -> Any:
         if isinstance(answer, bool | int | str | None):
@@ -174,11 +177,14 @@ class Language:
         *,
         show: Callable[[Any], str] = str,
         on_check: bool = False,
+        generic: Generic[..., Any] | None = None,
     ) -> Callable[[Function], Function]:
         """Decorate a function of a node, such as a generic, so that every tool can ask for it."""
 
         def declare(function: Function) -> Function:
-            self.provide("analysis", name, Analysis(name, function, category, show, on_check))
+            behind = function if isinstance(function, Generic) else generic
+            analysis = Analysis(name, function, category, show, on_check, behind)
+            self.provide("analysis", name, analysis)
             return function
 
         return declare

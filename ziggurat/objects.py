@@ -118,7 +118,7 @@ class Generic(typing.Generic[Parameters, Result]):
         while True:
             method = self._by_class.get(type(receiver), _UNKNOWN)
             if method is _UNKNOWN:
-                method = self._method_for(type(receiver))
+                method = self.method_for(type(receiver))
             if method is not None:
                 return receiver, method
             delegate = receiver.delegate if isinstance(receiver, Delegating) else None
@@ -146,7 +146,10 @@ class Generic(typing.Generic[Parameters, Result]):
                     raise explained from error
             raise
 
-    def _method_for(self, kind: type) -> Callable[..., Result] | None:
+    def method_for(self, kind: type) -> Callable[..., Result] | None:
+        """The method that a class has or inherits, as opposed to one that it would delegate to."""
+        if kind in self._by_class:
+            return self._by_class[kind]
         inherited = (self._overrides[base] for base in kind.__mro__ if base in self._overrides)
         method = self._by_class[kind] = next(inherited, None)
         return method

@@ -157,7 +157,7 @@ def _program_flow(root: Stmt) -> Flow:
     return Flow.of(sites, entries=entries)
 
 
-@asm.analysis("flow", Stmt)
+@asm.analysis("flow", Stmt, generic=flow)
 def control_flow(statement: Stmt) -> Flow:
     """Where each statement within this one may pass control."""
     whole = _program_flow(statement)

@@ -223,7 +223,7 @@ def _inferred(root: Stmt) -> _Inference:
     return inference
 
 
-@asm.analysis("type", Stmt, on_check=True)
+@asm.analysis("type", Stmt, on_check=True, generic=infer)
 def statement_type(statement: Stmt) -> Scheme:
     """What a statement, and all that may follow it, requires of the registers on entry."""
     schemes = _inferred(statement).schemes

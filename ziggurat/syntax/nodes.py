@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, dataclass_transform
 
 from ziggurat.objects import Delegating
 from ziggurat.source.data import Datum, List, Name, Origin
@@ -21,6 +21,8 @@ from ziggurat.syntax.shapes import Shape
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment
+
+Parsed = TypeVar("Parsed", bound="Syntax")
 
 
 class Home(Protocol):
@@ -240,12 +242,12 @@ class Syntax(_Located):
     def template(
         self,
         text: str,
-        category: type[Syntax] | None = None,
+        category: type[Parsed] | None = None,
         /,
         *,
         captures: tuple[str, ...] = (),
         **values: Any,
-    ) -> Any:
+    ) -> Parsed:
         """Parse a hygienic template whose variables are this object's fields and `values`."""
         caller = sys._getframe(1)
         shape = self._shape or self.shape()
@@ -257,7 +259,8 @@ class Syntax(_Located):
             if name not in values:
                 values[str(name)] = getattr(self, str(name))
         datum = template.fill(values, self._expansion())
-        return parse(datum, category or shape.rewrites_to, self.env)
+        parsed: Parsed = parse(datum, category or shape.rewrites_to, self.env)
+        return parsed
 
     def fresh(self, text: str) -> Name:
         """A name that differs from all others, for use as a value in templates."""
