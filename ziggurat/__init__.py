@@ -28,6 +28,7 @@ from ziggurat.source.diagnostics import (
     warning,
 )
 from ziggurat.source.files import write_whole
+from ziggurat.source.grammar import Grammar
 from ziggurat.source.limits import Limits
 from ziggurat.source.plain import from_sexpdata, to_sexpdata
 from ziggurat.source.reader import IncompleteError, read
@@ -66,6 +67,7 @@ __all__ = [
     "Field",
     "Flow",
     "Generic",
+    "Grammar",
     "Identifier",
     "Improvement",
     "IncompleteError",
