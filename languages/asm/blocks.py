@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from languages.asm import base
 from languages.asm.base import Stmt
+from languages.asm.failures import Fail
 from languages.asm.memory import Alloc
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Register
 from ziggurat import Binding, Identifier, SharedMap, SourceError, Syntax, reachable
@@ -132,9 +133,12 @@ class _Task(NamedTuple):
                 block.test, block.otherwise = self._operand(statement.test, statement), self.after
         else:
             block.instructions.append(self._instruction(statement))
-            block.target = None if isinstance(statement, base.Halt) else self.after
+            block.target = None if isinstance(statement, base.Halt | Fail) else self.after
 
     def _instruction(self, statement: Syntax) -> Instruction:
+        if isinstance(statement, Fail):
+            shown = tuple(self._operand(operand, statement) for operand in statement.operands)
+            return Instruction("fail", None, shown, statement)
         kind = next((kind for kind in type(statement).__mro__ if kind in _INSTRUCTIONS), None)
         if kind is None:
             message = f"{statement.describe()} cannot run: it has no rewrite"

@@ -1,5 +1,6 @@
 """The engines of `asm`. Each is imported only when it is asked for."""
 
+from languages.asm import failures  # noqa: F401
 from languages.asm.operands import asm
 from ziggurat import Outcome, Program, Run
 

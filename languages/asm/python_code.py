@@ -164,6 +164,9 @@ class Function:
 
     def _instruction(self, instruction: Instruction) -> str:
         operator, dest, operands, statement = instruction
+        if operator == "fail":
+            shown = ", ".join(map(self._value, operands))
+            return f"give_up({self._names.statement(statement)}, [{shown}])"
         lines = _LINES[operator]
         if operator in ("add", "sub") and isinstance(step := operands[1], int):
             lines = [lines[0], _NOT_ABOVE if (step > 0) == (operator == "add") else _NOT_BELOW]

@@ -9,10 +9,10 @@ from itertools import islice, repeat
 from typing import Any, NoReturn
 
 from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, basic_blocks
-from languages.asm.failures import Failure
+from languages.asm.failures import Fail, Failure, filled
 from languages.asm.python_code import Function, Names, fits_in_locals
 from languages.asm.words import MAX_WORD, MIN_WORD, calculate, wrap
-from ziggurat import Identifier, Outcome, Run, Syntax, UsageError, components
+from ziggurat import Identifier, Outcome, Run, RunError, Syntax, UsageError, components
 
 Step = Callable[[], Any]
 
@@ -75,6 +75,7 @@ class _Machine:
             "exhausted": lambda at: self._fail(Failure.FUEL, at, run.fuel or 0),
             "fail": self._fail,
             "fuel": run.fuel,
+            "give_up": self._give_up,
             "halt": self._halt,
             "labels": self._compiled_labels,
             "memory": state.memory,
@@ -116,6 +117,10 @@ class _Machine:
 
     def _fail(self, failure: Failure, at: int, value: int = 0) -> NoReturn:
         raise failure.at(self._names.statements[at], value)
+
+    def _give_up(self, at: int, values: list[int]) -> NoReturn:
+        statement = self._names.statements[at].view(Fail)
+        raise RunError(filled(statement.message, values), statement)
 
     def _divide(self, operator: str, left: int, right: int, at: int) -> int:
         if right == 0:
