@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeGuard
 
 from languages.asm import base
 from languages.asm.base import Stmt
 from languages.asm.failures import Fail
 from languages.asm.memory import Alloc
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Register
-from ziggurat import Binding, Identifier, SharedMap, SourceError, Syntax, reachable
+from ziggurat import (
+    Binding,
+    Identifier,
+    SharedMap,
+    SourceError,
+    Syntax,
+    improvement,
+    on_cycles,
+    reachable,
+)
 
 FIRST_ADDRESS = 1 << 48
 """The value of the first label. It is far from small numbers, so a stray jump is caught."""
+
+_LONGEST = 200  # Compilers, Python's among them, take more than linear time over one block.
 
 
 class BasicBlock:
@@ -51,6 +63,21 @@ class BasicBlock:
     def first(self) -> Syntax:
         return self.instructions[0].statement if self.instructions else self.jump
 
+    @property
+    def is_computed(self) -> bool:
+        """Whether the target is a word, rather than a label."""
+        return not (self.target is None or isinstance(self.target, BasicBlock))
+
+    @property
+    def fails(self) -> bool:
+        return bool(self.instructions) and self.instructions[-1].operator == "fail"
+
+    def registers(self) -> Iterator[Identifier]:
+        """Each mention of a register."""
+        for step in self.instructions:
+            yield from filter(is_register, (*step.operands, step.dest))
+        yield from filter(is_register, (self.test, self.target))
+
     def successors(self) -> list[BasicBlock]:
         """The blocks that the transfer names."""
         return [block for block in (self.target, self.otherwise) if isinstance(block, BasicBlock)]
@@ -65,6 +92,10 @@ Operand = int | Identifier | BasicBlock
 """A constant, the name of a register, or a label."""
 
 
+def is_register(operand: Operand | None) -> TypeGuard[Identifier]:
+    return not (operand is None or isinstance(operand, int | BasicBlock))
+
+
 class Instruction(NamedTuple):
     """`operator` is the keyword of a base statement, or `alloc`."""
 
@@ -74,12 +105,27 @@ class Instruction(NamedTuple):
     statement: Syntax
 
 
-def basic_blocks(root: Syntax, first_address: int = FIRST_ADDRESS) -> list[BasicBlock]:
+Lowering = Callable[[Syntax], Syntax | None]
+"""Gives the statement to run in place of another, or None for one that runs as it is."""
+
+
+def usual(statement: Syntax) -> Syntax | None:
+    return None if isinstance(statement, Alloc) else statement.delegate
+
+
+def improved(statement: Syntax) -> Syntax | None:
+    better = improvement(statement)
+    return better.replacement if better else usual(statement)
+
+
+def basic_blocks(
+    root: Syntax, first_address: int = FIRST_ADDRESS, *, lowering: Lowering = usual
+) -> list[BasicBlock]:
     """The blocks that can be reached from a statement, its own first."""
     entry = BasicBlock(root)
     pending = [_Task(root, entry, SharedMap(), BasicBlock(root))]
     while pending:
-        pending.pop().translate(pending)
+        pending.pop().translate(pending, lowering)
     entry.entries = 1
     blocks = list(reachable([entry], lambda block: block.successors() + block.labels()))
     for block in blocks:
@@ -95,9 +141,28 @@ def basic_blocks(root: Syntax, first_address: int = FIRST_ADDRESS) -> list[Basic
     return [block for block in blocks if block not in absorbed]
 
 
+def named_registers(blocks: Sequence[BasicBlock]) -> list[str]:
+    """The registers that the user can name: a run's results. The others belong to macros."""
+    names = (name for block in blocks for name in block.registers() if isinstance(name, str))
+    return list(dict.fromkeys(names))
+
+
+def repeatable(blocks: Sequence[BasicBlock]) -> set[BasicBlock]:
+    """The blocks that may run more than once."""
+    labels = [block for block in blocks if block.address is not None]
+
+    def following(block: BasicBlock | None) -> Sequence[BasicBlock | None]:
+        # None stands between computed jumps and labels, so that the graph stays linear.
+        return labels if block is None else [*block.successors(), *[None] * block.is_computed]
+
+    return {block for block in on_cycles(blocks, following) if block is not None}
+
+
 def _absorb_successors(block: BasicBlock, absorbed: set[BasicBlock]) -> None:
     while block.test is None and isinstance(after := block.target, BasicBlock):
         if after.entries > 1 or after.address is not None or after is block:
+            return
+        if len(block.instructions) >= _LONGEST:
             return
         absorbed.add(after)
         block.instructions += after.instructions
@@ -112,10 +177,10 @@ class _Task(NamedTuple):
     labels: SharedMap[Binding, BasicBlock]
     after: BasicBlock
 
-    def translate(self, pending: list[_Task]) -> None:
+    def translate(self, pending: list[_Task], lowering: Lowering) -> None:
         statement, block = self.statement, self.block
-        while not isinstance(statement, Alloc) and statement.delegate is not None:
-            statement = statement.delegate
+        while (lower := lowering(statement)) is not None:
+            statement = lower
         block.jump = statement
         if isinstance(statement, base.Let | base.Letrec):
             bodies = base.labelled(statement)

@@ -1,4 +1,4 @@
-"""The engines of `asm`. Each is imported only when it is asked for."""
+"""The engines of `asm`, and the files that it can build. Each is imported when it is asked for."""
 
 from languages.asm import failures  # noqa: F401
 from languages.asm.operands import asm
@@ -10,3 +10,38 @@ def _(program: Program, run: Run) -> Outcome:
     from languages.asm.python_engine import run_in_python
 
     return run_in_python(run.part or program.root, run)
+
+
+@asm.engine("native")
+def _(program: Program, run: Run) -> Outcome:
+    from languages.asm.native.callable import run_natively
+
+    return run_natively(program, run)
+
+
+@asm.service("build", "executable")
+def _(program: Program, run: Run) -> bytes:
+    from languages.asm.native.executable import executable
+
+    return executable(program, run)
+
+
+@asm.service("build", "llvm")
+def _(program: Program, run: Run) -> bytes:
+    from languages.asm.native.executable import standalone
+
+    return standalone(program, run).llvm()
+
+
+@asm.service("build", "asm")
+def _(program: Program, run: Run) -> bytes:
+    from languages.asm.native.executable import standalone
+
+    return standalone(program, run).assembly()
+
+
+@asm.service("build", "object")
+def _(program: Program, run: Run) -> bytes:
+    from languages.asm.native.executable import standalone
+
+    return standalone(program, run).object()

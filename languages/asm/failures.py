@@ -23,8 +23,17 @@ class Failure(Enum):
     MEMORY = "out of memory: the limit is {} words (raise it with --memory)"
     FUEL = "out of fuel after {} steps (raise it with --fuel)"
 
-    def at(self, statement: Syntax, value: int = 0) -> RunError:
-        return RunError(filled(self.value, [value]), statement)
+    def at(self, statement: Syntax, value: int = 0) -> "MachineError":
+        return MachineError(self, value, statement)
+
+
+class MachineError(RunError):
+    """An instruction could not be carried out. A language may catch this, to word it its own way."""
+
+    def __init__(self, failure: Failure, value: int, statement: Syntax) -> None:
+        super().__init__(filled(failure.value, [value]), statement)
+        self.failure = failure
+        self.value = value
 
 
 def filled(message: str, values: Iterable[int]) -> str:
@@ -49,6 +58,9 @@ class Fail(Stmt):
             message = f"this message shows {wanted}, but `fail` is given {len(fail.operands)}"
             raise SourceError("arity-mismatch", message, datum, help="write one `{}` for each")
         return fail
+
+    def error(self, values: Iterable[int]) -> RunError:
+        return RunError(filled(self.message, values), self)
 
 
 @type_rule(Fail)

@@ -6,7 +6,7 @@ registers in local variables; other code keeps them in globals.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 
 from languages.asm.blocks import BasicBlock, Instruction, Operand
 from languages.asm.words import MAX_WORD, MIN_WORD
@@ -14,6 +14,8 @@ from ziggurat import Identifier, Syntax
 
 _DEEPEST = 40
 _MOST_LOCALS = 200
+_LONGEST_LOOP = 4000
+_LONGEST_FUNCTION = 400
 _SMALL = (1 << 30) - 1  # Python compares integers up to this size on a faster path.
 _FITS = "if not {small_low} <= {d} <= {small} and not {low} <= {d} <= {high}: {d} = wrap({d})"
 _NOT_ABOVE = "if {d} > {small} and {d} > {high}: {d} = wrap({d})"
@@ -42,6 +44,17 @@ _LINES = {
     "getc": ["{d} = read()"],
     "halt": ["halt({a})"],
 }
+# Code that runs once spends its time being compiled, so there the shortest text is the fastest.
+_SHORT_LINES = {
+    "add": ["{d} = wrap({a} + {b})"],
+    "sub": ["{d} = wrap({a} - {b})"],
+    "mul": ["{d} = wrap({a} * {b})"],
+    "div": ["{d} = divide('div', {a}, {b}, {at})"],
+    "rem": ["{d} = divide('rem', {a}, {b}, {at})"],
+    "shl": ["{d} = wrap({a} << ({b} & 63))"],
+    "ld": ["{d} = load({a}, {at})"],
+    "st": ["store({a}, {b}, {at})"],
+}
 
 
 class Names:
@@ -68,17 +81,24 @@ class Names:
 
 
 def fits_in_locals(loop: Sequence[BasicBlock]) -> bool:
-    """A loop loads and stores all its registers on each visit, so it must not have too many."""
+    """A loop loads and stores all its registers on each visit, and is compiled all at once."""
     written = {step.dest for block in loop for step in block.instructions}
-    return len(written) <= _MOST_LOCALS
+    return len(written) <= _MOST_LOCALS and sum(block.cost for block in loop) <= _LONGEST_LOOP
 
 
 class Function:
     """The source of `run(pc)`, which starts at `heads[pc]`. It stays within `loop`, if given."""
 
     def __init__(
-        self, start: BasicBlock, loop: Sequence[BasicBlock], names: Names, fuelled: bool
+        self,
+        start: BasicBlock,
+        loop: Sequence[BasicBlock],
+        names: Names,
+        fuelled: bool,
+        run_once: Container[BasicBlock],
     ) -> None:
+        self._run_once = run_once
+        self._length = 0
         self._names = names
         self._fuelled = fuelled
         self._loop = set(loop)
@@ -136,11 +156,8 @@ class Function:
     def _inlines(self, target: Operand | None) -> bool:
         if not isinstance(target, BasicBlock) or target in self.heads:
             return False
-        return (
-            target.entries == 1
-            and target.address is None
-            and (not self._loop or target in self._loop)
-        )
+        belongs = target in self._loop if self._loop else self._length < _LONGEST_FUNCTION
+        return belongs and target.entries == 1 and target.address is None
 
     def _transfer(self, target: Operand | None, jump: Syntax) -> str:
         if target is None:
@@ -155,20 +172,23 @@ class Function:
         return f"return {self._names.block(target)}"
 
     def _straight(self, block: BasicBlock) -> Iterator[str]:
+        self._length += block.cost
         if self._fuelled and block.cost:
             fuel = self._variable("fuel")
             yield f"{fuel} -= {block.cost}"
             yield f"if {fuel} < 0: exhausted({self._names.statement(block.first)})"
         for instruction in block.instructions:
-            yield self._instruction(instruction)
+            yield self._instruction(instruction, block in self._run_once)
 
-    def _instruction(self, instruction: Instruction) -> str:
+    def _instruction(self, instruction: Instruction, runs_once: bool) -> str:
         operator, dest, operands, statement = instruction
         if operator == "fail":
             shown = ", ".join(map(self._value, operands))
             return f"give_up({self._names.statement(statement)}, [{shown}])"
         lines = _LINES[operator]
-        if operator in ("add", "sub") and isinstance(step := operands[1], int):
+        if runs_once:
+            lines = _SHORT_LINES.get(operator, lines)
+        elif operator in ("add", "sub") and isinstance(step := operands[1], int):
             lines = [lines[0], _NOT_ABOVE if (step > 0) == (operator == "add") else _NOT_BELOW]
         a, b = [*map(self._value, operands), "", ""][:2]
         return "\n".join(lines).format(

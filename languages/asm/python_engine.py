@@ -8,11 +8,12 @@ from functools import partial
 from itertools import islice, repeat
 from typing import Any, NoReturn
 
-from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, basic_blocks
-from languages.asm.failures import Fail, Failure, filled
+from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, repeatable
+from languages.asm.failures import Fail, Failure
 from languages.asm.python_code import Function, Names, fits_in_locals
-from languages.asm.words import MAX_WORD, MIN_WORD, calculate, wrap
-from ziggurat import Identifier, Outcome, Run, RunError, Syntax, UsageError, components
+from languages.asm.runs import Runnable, initial_registers
+from languages.asm.words import calculate, wrap
+from ziggurat import Identifier, Outcome, Run, Syntax, components
 
 Step = Callable[[], Any]
 
@@ -27,25 +28,17 @@ class MachineState:
     labels: dict[int, BasicBlock] = field(default_factory=dict)
 
 
-def initial_registers(run: Run) -> dict[Identifier, int]:
-    """The registers that a run sets. Raises UsageError for a request that assembly cannot meet."""
-    if run.entry is not None or run.arguments:
-        raise UsageError("this language has no entry points or arguments; use --set REG=N")
-    for name, value in run.registers.items():
-        if not (isinstance(value, int) and MIN_WORD <= value <= MAX_WORD):
-            raise UsageError(f"the value of `{name}` does not fit in a 64-bit word")
-    return {name: int(value) for name, value in run.registers.items()}
-
-
 def run_in_python(root: Syntax, run: Run) -> Outcome:
     """Run a statement."""
     earlier = run.state or MachineState()
-    blocks = basic_blocks(root, FIRST_ADDRESS + len(earlier.labels))
+    optimize = run.optimize and run.state is None
+    blocks, results = Runnable.of(root, optimize, FIRST_ADDRESS + len(earlier.labels))
     labels = {block.address: block for block in blocks if block.address is not None}
-    registers = earlier.registers | initial_registers(run)
+    registers: dict[Identifier, int] = dict.fromkeys(results, 0)
+    registers |= {**earlier.registers, **initial_registers(run)}
     state = MachineState(registers, earlier.memory.copy(), earlier.labels | labels)
     try:
-        status = _Machine(state, blocks[0], run).go()
+        status = _Machine(state, blocks, run).go()
     finally:
         run.output.flush()
     named = {name: value for name, value in registers.items() if isinstance(name, str)}
@@ -53,9 +46,10 @@ def run_in_python(root: Syntax, run: Run) -> Outcome:
 
 
 class _Machine:
-    def __init__(self, state: MachineState, entry: BasicBlock, run: Run) -> None:
+    def __init__(self, state: MachineState, blocks: list[BasicBlock], run: Run) -> None:
         self._state = state
-        self._entry = entry
+        self._entry = entry = blocks[0]
+        self._run_once = set(blocks) - repeatable(blocks)
         self._run = run
         self._status = 0
         self._unread = iter(b"")
@@ -78,8 +72,10 @@ class _Machine:
             "give_up": self._give_up,
             "halt": self._halt,
             "labels": self._compiled_labels,
+            "load": self._load,
             "memory": state.memory,
             "read": self._read,
+            "store": self._store,
             "wrap": wrap,
             "write": self._write_at_once if run.output.isatty() else run.output.write,
         }
@@ -98,7 +94,8 @@ class _Machine:
     def _compile(self, start: BasicBlock) -> Step:
         known = len(self._names.registers)
         fuelled = self._run.fuel is not None
-        function = Function(start, self._loops.get(start, ()), self._names, fuelled)
+        loop = self._loops.get(start, ())
+        function = Function(start, loop, self._names, fuelled, self._run_once)
         added = len(self._names.registers) - known
         for register, name in islice(reversed(self._names.registers.items()), added):
             self._globals[name] = self._state.registers.get(register, 0)
@@ -119,13 +116,21 @@ class _Machine:
         raise failure.at(self._names.statements[at], value)
 
     def _give_up(self, at: int, values: list[int]) -> NoReturn:
-        statement = self._names.statements[at].view(Fail)
-        raise RunError(filled(statement.message, values), statement)
+        raise self._names.statements[at].view(Fail).error(values)
 
     def _divide(self, operator: str, left: int, right: int, at: int) -> int:
         if right == 0:
             self._fail(Failure.DIVISION, at)
         return calculate(operator, left, right)
+
+    def _load(self, address: int, at: int) -> int:
+        if not 0 < address < len(self._state.memory):
+            self._fail(Failure.ADDRESS, at, address)
+        return self._state.memory[address]
+
+    def _store(self, address: int, value: int, at: int) -> None:
+        self._load(address, at)
+        self._state.memory[address] = value
 
     def _allocate(self, size: int, at: int) -> int:
         memory = self._state.memory
@@ -136,7 +141,7 @@ class _Machine:
             self._fail(Failure.MEMORY, at, self._run.memory)
         try:
             memory += repeat(0, size)
-        except MemoryError:
+        except (MemoryError, OverflowError):
             self._fail(Failure.SIZE, at, size)
         return address
 

@@ -1,0 +1,112 @@
+"""Each base instruction in LLVM. None has undefined behaviour, whatever its operands are."""
+
+from __future__ import annotations
+
+from languages.asm.blocks import Instruction
+from languages.asm.failures import Failure
+from languages.asm.native.code import Code, Word
+from languages.asm.native.homes import TOP
+from languages.asm.native.registers import RegisterFile
+from languages.asm.words import OPERATORS, calculate
+from ziggurat import Syntax
+
+_COMPARISONS = {"eq": "eq", "lt": "slt", "le": "sle"}
+_SHIFTS = {"shl": "shl", "shr": "ashr"}
+_NEAR = 1 << 32  # Between two addresses whose offsets are this small, the sum cannot have wrapped.
+
+
+class Instructions:
+    """Writes the instructions of one function."""
+
+    def __init__(self, code: Code, registers: RegisterFile) -> None:
+        self._code = code
+        self._registers = registers
+
+    def write(self, step: Instruction) -> None:
+        operands = [self._registers.read(operand) for operand in step.operands]
+        result = self._result(step.operator, operands, step.statement)
+        if step.dest is not None and result is not None:
+            self._registers.write(step.dest, result)
+
+    def _result(self, operator: str, operands: list[Word], statement: Syntax) -> Word | None:
+        code = self._code
+        match operator, operands:
+            case "mv", [source]:
+                return source
+            case _, [left, right] if operator in OPERATORS:
+                return self._arithmetic(operator, left, right, statement)
+            case "ld", [address]:
+                return Word(code.let(f"load i64, ptr {self._cell(address, statement)}"))
+            case "st", [address, source]:
+                code.do(f"store i64 {code.text(source)}, ptr {self._cell(address, statement)}")
+            case "alloc", [size]:
+                return self._allocate(size, statement)
+            case "getc", []:
+                return Word(code.let("call i64 @zig.getc()"))
+            case "print" | "putc", [source]:
+                code.do(f"call void @zig.{operator}(i64 {code.text(source)})")
+            case "halt", [status]:
+                low_byte = code.let(f"and i64 {code.text(status)}, 255")
+                code.do(f"store i64 {low_byte}, ptr @status")
+            case "fail", _:
+                for number, shown in enumerate(operands):
+                    place = f"getelementptr (i64, ptr @shown, i64 {number})"
+                    code.do(f"store i64 {code.text(shown)}, ptr {place}")
+                code.do(f"ret i64 {-1 - code.site(None, statement)}")
+        return None
+
+    def _arithmetic(self, operator: str, left: Word, right: Word, statement: Syntax) -> Word:
+        code = self._code
+        divides = operator in ("div", "rem")
+        if right.known is not None and (right.known or not divides):
+            if left.known is not None:
+                return Word.constant(calculate(operator, left.known, right.known))
+            if operator in ("add", "sub"):
+                return left.plus(right.known if operator == "add" else -right.known)
+        if operator == "add" and left.known is not None:
+            return right.plus(left.known)
+        a, b = code.text(left), code.text(right)
+        if divides:
+            return self._divide(operator, a, b, right.known, statement)
+        if operator in _COMPARISONS:
+            holds = code.let(f"icmp {_COMPARISONS[operator]} i64 {a}, {b}")
+            return Word(code.let(f"zext i1 {holds} to i64"))
+        if operator in _SHIFTS:
+            operator, b = _SHIFTS[operator], code.let(f"and i64 {b}, 63")
+        return Word(code.let(f"{operator} i64 {a}, {b}"))
+
+    def _divide(self, operator: str, a: str, b: str, known: int | None, statement: Syntax) -> Word:
+        code = self._code
+        if known is not None and known not in (0, -1):
+            return Word(code.let(f"s{operator} i64 {a}, {b}"))
+        site = code.site(Failure.DIVISION, statement)
+        code.require(f"ne i64 {b}, 0", code.failure("zig.fail", site, 0))
+        return Word(code.let(f"call i64 @zig.{operator}(i64 {a}, i64 {b})"))
+
+    def _cell(self, address: Word, statement: Syntax) -> str:
+        """The pointer to a word of memory. Address 1 is the first."""
+        code, checked = self._code, self._registers.path.checked
+        base, offset = address
+        index = code.text(address.plus(-1))
+        low, high = checked.get(base, (offset + 1, offset - 1))
+        if not low <= offset <= high:
+            site = code.site(Failure.ADDRESS, statement)
+            top = code.text(self._registers.read(TOP))
+            code.require(f"ult i64 {index}, {top}", code.failure("zig.fail_index", site, index))
+            if abs(offset) < _NEAR:
+                low, high = checked.get(base, (offset, offset))
+                checked[base] = min(low, offset), max(high, offset)
+        return code.let(f"getelementptr inbounds i64, ptr %memory, i64 {index}")
+
+    def _allocate(self, size: Word, statement: Syntax) -> Word:
+        code = self._code
+        top, words = code.text(self._registers.read(TOP)), code.text(size)
+        room = code.let(f"sub i64 {code.let('load i64, ptr @capacity')}, {top}")
+        site = code.site(Failure.SIZE, statement)
+        code.site(Failure.MEMORY, statement)
+        code.require(f"ule i64 {words}, {room}", code.failure("zig.fail_alloc", site, words, top))
+        self._registers.write(TOP, Word(code.let(f"add i64 {top}, {words}")))
+        address = code.let(f"add i64 {top}, 1")
+        if size.known is not None and 0 < size.known < _NEAR:
+            self._registers.path.checked[address] = 0, size.known - 1
+        return Word(address)

@@ -1,0 +1,136 @@
+"""Basic blocks, cut into the regions that become LLVM functions.
+
+A region has one entry. Each label that is used as a value starts one, so a computed jump is a tail
+call and no function has an edge to every label. Regions are of bounded size, which keeps the
+compile time linear whatever LLVM does within one.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from languages.asm.blocks import BasicBlock, repeatable
+from ziggurat import components, on_cycles
+
+_LARGEST = 1000
+_LONGEST_PREAMBLE = 200
+_PATIENCE = 4
+
+
+@dataclass(eq=False)
+class Region:
+    """Blocks that control enters only through the first."""
+
+    number: int
+    blocks: list[BasicBlock] = field(default_factory=list)
+    repeats: bool = False
+    """Whether any of it may run twice. If not, it is not worth optimizing."""
+
+    @property
+    def entry(self) -> BasicBlock:
+        return self.blocks[0]
+
+    @cached_property
+    def members(self) -> set[BasicBlock]:
+        return set(self.blocks)
+
+    @cached_property
+    def looping(self) -> set[BasicBlock]:
+        """The blocks on loops that lie wholly within the region."""
+        return on_cycles([self.entry], lambda b: [s for s in b.successors() if s in self.members])
+
+    @cached_property
+    def joins(self) -> list[BasicBlock]:
+        """The blocks with more than one way in."""
+        ways = Counter([self.entry, *(s for block in self.blocks for s in block.successors())])
+        return [block for block in self.blocks if ways[block] > 1]
+
+
+class Layout:
+    """The regions of a program, the one that it starts in first."""
+
+    def __init__(self, blocks: Sequence[BasicBlock]) -> None:
+        self.labels = sorted((b for b in blocks if b.address), key=lambda b: b.address or 0)
+        self._repeatable = repeatable(blocks)
+        self._order = _reverse_postorder([blocks[0], *self.labels], BasicBlock.successors)
+        position = {block: number for number, block in enumerate(self._order)}
+        self._earlier: dict[BasicBlock, list[BasicBlock]] = defaultdict(list)
+        self._back_edges = []
+        for block in self._order:
+            for successor in block.successors():
+                if position[successor] > position[block]:
+                    self._earlier[successor].append(block)
+                else:
+                    self._back_edges.append((block, successor))
+        self._loop_sizes = {
+            min(loop, key=position.__getitem__): sum(map(_size, loop))
+            for loop in components(self._order, BasicBlock.successors)
+        }
+        heads = {head for _, head in self._back_edges}
+        self.checkpoints = heads | self._repeatable.intersection(self.labels)
+        """Blocks that every endless run keeps coming to."""
+        self.region_of = self._partition({blocks[0], *self.labels}, heads)
+        self.regions = list(dict.fromkeys(self.region_of[b] for b in (blocks[0], *self._order)))
+
+    def _partition(
+        self, entries: set[BasicBlock], heads: set[BasicBlock]
+    ) -> dict[BasicBlock, Region]:
+        """A loop that turns out to span regions makes an entry of its head, and we try again."""
+        for _ in range(_PATIENCE):
+            region_of = self._grow(entries)
+            strays = {
+                head
+                for tail, head in self._back_edges
+                if region_of[tail] is not region_of[head] and region_of[head].entry is not head
+            }
+            if not strays:
+                return region_of
+            entries |= strays
+        return self._grow(entries | heads)
+
+    def _grow(self, entries: set[BasicBlock]) -> dict[BasicBlock, Region]:
+        region_of: dict[BasicBlock, Region] = {}
+        sizes: dict[Region, int] = {}
+        for block in self._order:
+            around = {region_of[source] for source in self._earlier[block]}
+            region = around.pop() if len(around) == 1 and block not in entries else None
+            if region is None or not self._has_room(region, sizes[region], block):
+                region = Region(len(sizes))
+            region.blocks.append(block)
+            region.repeats |= block in self._repeatable
+            region_of[block] = region
+            sizes[region] = sizes.get(region, 0) + _size(block)
+        return region_of
+
+    def _has_room(self, region: Region, size: int, block: BasicBlock) -> bool:
+        if block.fails:
+            return size < 2 * _LARGEST
+        if block in self._repeatable and not region.repeats and size > _LONGEST_PREAMBLE:
+            return False
+        return size + self._loop_sizes.get(block, _size(block)) <= _LARGEST
+
+
+def _size(block: BasicBlock) -> int:
+    return len(block.instructions) + (block.test is not None)
+
+
+def _reverse_postorder(
+    starts: list[BasicBlock], successors: Callable[[BasicBlock], list[BasicBlock]]
+) -> list[BasicBlock]:
+    order: list[BasicBlock] = []
+    seen: set[BasicBlock] = set()
+    path: list[BasicBlock] = []
+    remaining = [iter(starts)]
+    while remaining:
+        block = next((block for block in remaining[-1] if block not in seen), None)
+        if block is None:
+            remaining.pop()
+            order += [path.pop()] if path else []
+        else:
+            seen.add(block)
+            path.append(block)
+            remaining.append(iter(successors(block)))
+    return order[::-1]
