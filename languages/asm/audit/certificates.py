@@ -1,0 +1,69 @@
+"""Evidence for "halts", which a checker confirms on base-level code with no run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from languages.asm.base import Stmt
+from languages.asm.control import For, RunN
+from languages.asm.halting import halts
+from languages.asm.operands import asm
+from ziggurat import Identifier, generic
+
+
+class Ranking(NamedTuple):
+    """Each round of a loop moves `register` toward `bound`, a constant or another register.
+
+    Registers are spelt as the form's template spells them.
+    """
+
+    register: Identifier
+    bound: Identifier | int = 0
+
+
+@generic
+def certificate(statement: Stmt) -> Ranking | Sequence[Ranking] | None:
+    """A ranking for each loop that the form's own template makes. It is checked, not trusted."""
+    raise NotImplementedError
+
+
+@certificate.default
+def _(_: Stmt) -> None:
+    return None
+
+
+@certificate.override(RunN)
+def _(_: RunN) -> Ranking:
+    return Ranking("rounds", 0)
+
+
+@certificate.override(For)
+def _(_: For) -> Ranking:
+    return Ranking("i", "end")
+
+
+class Verdict:
+    """True if the checker has confirmed that a statement halts."""
+
+    def __init__(self, claimed: bool, flaw: str = "") -> None:
+        self.claimed = claimed
+        self.flaw = flaw
+        """Why the claim is not confirmed."""
+
+    def __bool__(self) -> bool:
+        return self.claimed and not self.flaw
+
+    def __str__(self) -> str:
+        return "yes" if self else f"no, only claimed ({self.flaw})" if self.claimed else "no"
+
+    def to_json(self) -> bool:
+        return bool(self)
+
+
+@asm.analysis("certified", Stmt, on_check=True)
+def certified(statement: Stmt) -> Verdict:
+    """Whether `halts` says yes and the checker, which trusts no override, confirms it."""
+    from languages.asm.audit.checker import flaw_in
+
+    return Verdict(True, flaw_in(statement)) if halts(statement) else Verdict(False)
