@@ -36,9 +36,13 @@ def _(let: Let) -> bool:
 @halts.override(Letrec)
 def _(letrec: Letrec) -> bool:
     bodies = labelled(letrec)
-    if NEXT in bodies or on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
+    if NEXT in bodies or not all([halts(part) for part in (letrec.body, *bodies.values())]):
         return False
-    return all([halts(part) for part in (letrec.body, *bodies.values())])
+    if not on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
+        return True
+    from languages.asm.values.termination import counts_to_an_end
+
+    return counts_to_an_end(letrec)
 
 
 @cached_generic

@@ -1,0 +1,282 @@
+"""The abstract state: a value for each register, and how the latest ones were computed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any, NamedTuple
+
+from languages.asm.operands import Const, Exp, Register
+from languages.asm.values.domain import Domain
+from languages.asm.values.ranges import CONVERSE, NEGATION, related
+from languages.asm.words import BITS
+from ziggurat import Identifier, SharedMap
+
+Operand = Exp | Identifier | int
+"""An operand of a statement, the name of a register, or a constant."""
+Term = Identifier | int | None
+"""An operand without its syntax. None is a label, whose value as a word is not known."""
+
+_DEFINITIONS_KEPT = 8
+_MOST_LABELS = 16
+_BELOW_ALL_LABELS = 1 << 12
+_ORDERINGS = {(-1,): "lt", (0,): "eq", (1,): "gt", (-1, 0): "le", (0, 1): "ge", (-1, 1): "ne"}
+
+
+class Cell(NamedTuple):
+    """What is known of one register."""
+
+    value: Any
+    unset: bool = False
+    """Whether some path has not assigned it."""
+    labels: frozenset[Any] | None = None
+    """If given, the only labels that it may hold."""
+
+
+class Definition(NamedTuple):
+    """`dest` holds the result of an operation on what its operands hold now. `mv` is a copy."""
+
+    dest: Identifier
+    operator: str | None
+    left: Term = None
+    right: Term = None
+    bits: int = BITS
+
+
+def term(operand: Operand | None) -> Term:
+    if not isinstance(operand, Exp):
+        return operand
+    core = operand if operand.is_atom else operand.core
+    if isinstance(core, Register):
+        return core.name
+    return core.value if isinstance(core, Const) else None
+
+
+class State:
+    """What may be in the registers. It is immutable; None stands for a place that is not reached.
+
+    The definitions let a test of a comparison's result, or of a copy, refine the originals.
+    """
+
+    __slots__ = ("cells", "definitions", "domain", "rest", "writes")
+
+    def __init__(
+        self,
+        domain: Domain[Any],
+        rest: Cell,
+        cells: SharedMap[Identifier, Cell] | None = None,
+        definitions: tuple[Definition, ...] = (),
+        writes: tuple[tuple[State, Definition | None], ...] | None = None,
+    ) -> None:
+        self.domain = domain
+        self.rest = rest
+        """The cell of every register that has none of its own."""
+        self.cells: SharedMap[Identifier, Cell] = cells or SharedMap()
+        self.definitions = definitions
+        self.writes = writes
+        """In a traced state, each assignment with the state before it. None assigns everything."""
+
+    # Questions
+
+    def __getitem__(self, operand: Operand | None) -> Any:
+        """The abstract value of an operand."""
+        name = term(operand)
+        if isinstance(name, int):
+            return self.domain.constant(name)
+        return self.domain.top if name is None else (self.cells.get(name) or self.rest).value
+
+    def bounds(self, operand: Operand | None) -> tuple[int, int]:
+        """The least and the greatest word that an operand may be."""
+        name = term(operand)
+        return (name, name) if isinstance(name, int) else self.domain.bounds(self[name])
+
+    def constant(self, operand: Operand) -> int | None:
+        """The one word that an operand can be, if there is only one."""
+        low, high = self.bounds(operand)
+        return low if low == high else None
+
+    def allows(self, operand: Operand, word: int) -> bool:
+        """Whether an operand may be this word."""
+        return self.domain.contains(self[operand], word)
+
+    def cell(self, name: Identifier) -> Cell:
+        return self.cells.get(name) or self.rest
+
+    def definition(self, name: Term) -> Definition | None:
+        for known in self.definitions:
+            if known.dest == name:
+                return known
+        return None
+
+    def original(self, name: Term) -> Term:
+        """What a register is a copy of, or else the register."""
+        known = self.definition(name)
+        return known.left if known is not None and known.operator == "mv" else name
+
+    # Assignments
+
+    def set(self, dest: Operand, value: Any, labels: frozenset[Any] | None = None) -> State:
+        """The state in which a register has been given an abstract value."""
+        return self._write(Cell(value, False, labels), Definition(_name(dest), None))
+
+    def copy(self, dest: Operand, source: Operand) -> State:
+        """The state after `(mv dest source)`."""
+        name = term(source)
+        if name is None or isinstance(name, int):
+            cell = Cell(self[name])
+        else:
+            value, _, labels = self.cell(name)
+            cell = Cell(value, False, labels)
+        return self._write(cell, Definition(_name(dest), "mv", self.original(name)))
+
+    def compute(
+        self, dest: Operand, operator: str, left: Operand, right: Operand, bits: int = BITS
+    ) -> State | None:
+        """The state after an operation on `bits`-bit integers, or None if it is sure to fail."""
+        first, second = term(left), term(right)
+        state = self.assume("ne", second, 0) if operator in ("div", "rem") else self
+        if state is None:
+            return None
+        value = self.domain.operate(operator, state[first], state[second], bits)
+        if value is None:
+            return None
+        # An operand that is overwritten lives on if it was a copy, as on an operand stack.
+        name = _name(dest)
+        first, second = (self.original(t) if t == name else t for t in (first, second))
+        return state._write(Cell(value), Definition(name, operator, first, second, bits))
+
+    def unset(self, register: Operand) -> State:
+        """The state in which a register counts as never assigned, whatever it holds."""
+        name = _name(register)
+        return self._holding(name, self.cell(name)._replace(unset=True))
+
+    def forget(self) -> State:
+        """The state in which any register may hold anything."""
+        writes = None if self.writes is None else (*self.writes, (self, None))
+        return State(self.domain, Cell(self.domain.top), writes=writes)
+
+    def traced(self) -> State:
+        """This state, made to record the assignments that follow in `writes`."""
+        return State(self.domain, self.rest, self.cells, self.definitions, ())
+
+    def _write(self, cell: Cell, made: Definition) -> State:
+        dest = made.dest
+        kept = [d for d in self.definitions if dest != d[0] and dest != d[2] and dest != d[3]]
+        if made.left is not None and dest != made.left and dest != made.right:
+            kept.append(made)
+        writes = None if self.writes is None else (*self.writes, (self, made))
+        cells = self.cells.set(dest, cell)
+        return State(self.domain, self.rest, cells, tuple(kept[-_DEFINITIONS_KEPT:]), writes)
+
+    def _holding(self, name: Identifier, cell: Cell) -> State:
+        cells = self.cells.set(name, cell)
+        return State(self.domain, self.rest, cells, self.definitions, self.writes)
+
+    # Conditions
+
+    def assume(self, relation: str, left: Operand | None, right: Operand | None) -> State | None:
+        """The part of the state where `eq`, `ne`, `lt`, `le`, `gt` or `ge` holds of two operands."""
+        first, second = self.original(term(left)), self.original(term(right))
+        if first is not None and first == second:
+            return self if relation in ("eq", "le", "ge") else None
+        if isinstance(first, int):
+            if isinstance(second, int):
+                return self if related(relation, (first, first), (second, second)) else None
+            relation, first, second = CONVERSE[relation], second, first
+        values = self.domain.assume(relation, self[first], self[second])
+        if values is None:
+            return None
+        state: State | None = self._refine(first, values[0])._refine(second, values[1])
+        if isinstance(second, int) and (known := self.definition(first)) is not None:
+            for consequence in _consequences(known, relation, second):
+                state = state and state.assume(*consequence)
+        return state
+
+    def _refine(self, name: Term, value: Any) -> State:
+        if name is None or isinstance(name, int) or value == self[name]:
+            return self
+        state = self
+        copies = (d.dest for d in self.definitions if d.operator == "mv" and d.left == name)
+        for holder in (name, *copies):
+            _, unset, labels = self.cell(holder)
+            state = state._holding(holder, Cell(value, unset, labels))
+        return state
+
+    # Merging
+
+    def differences(self, other: State) -> Iterator[Identifier]:
+        """The registers whose cells are not shared, in time proportional to their number."""
+        return (name for name, _, _ in self.cells.differences(other.cells))
+
+    def join(
+        self,
+        other: State,
+        names: Collection[Identifier] | None = None,
+        combine: Callable[[Any, Any], Any] | None = None,
+    ) -> State:
+        """A state that covers both, or just the `names` of the other. It is `self` if that does."""
+        if other is self:
+            return self
+        combine = combine or self.domain.join
+        rest = self._joined(self.rest, other.rest, combine)
+        changes = []
+        for name in self.differences(other) if names is None or rest is not self.rest else names:
+            ours = self.cell(name)
+            joined = self._joined(ours, other.cell(name), combine)
+            if joined is not ours or rest is not self.rest:
+                changes.append((name, joined))
+        definitions = tuple(known for known in self.definitions if known in other.definitions)
+        if not changes and rest is self.rest and len(definitions) == len(self.definitions):
+            return self
+        return State(self.domain, rest, self.cells.update(changes), definitions)
+
+    def _joined(self, ours: Cell, theirs: Cell, combine: Callable[[Any, Any], Any]) -> Cell:
+        if ours == theirs:
+            return ours
+        labels = None
+        if ours.labels is not None or theirs.labels is not None:
+            first, second = self.labels_in(ours), self.labels_in(theirs)
+            if first is not None and second is not None and len(first | second) <= _MOST_LABELS:
+                labels = first | second
+        value = ours.value if ours.value == theirs.value else combine(ours.value, theirs.value)
+        joined = Cell(value, ours.unset or theirs.unset, labels)
+        return ours if joined == ours else joined
+
+    def labels_in(self, cell: Cell) -> frozenset[Any] | None:
+        """The labels that a cell may hold, or None if it may hold any."""
+        if cell.labels is None and self.domain.bounds(cell.value)[1] < _BELOW_ALL_LABELS:
+            return frozenset()
+        return cell.labels
+
+
+def join_all(states: Iterable[State | None]) -> State | None:
+    """A state that covers all of these."""
+    joined = None
+    for state in states:
+        if state is not None:
+            joined = state if joined is None else joined.join(state)
+    return joined
+
+
+def _name(register: Operand) -> Identifier:
+    name = term(register)
+    if name is None or isinstance(name, int):
+        raise TypeError(f"only a register can be assigned, not {register!r}")
+    return name
+
+
+def _consequences(known: Definition, relation: str, word: int) -> list[tuple[str, Term, Term]]:
+    """What follows for an operation's operands if its result is so related to a word."""
+    _, operator, left, right, _ = known
+    if operator == "cmp" or operator in NEGATION:
+        results = (-1, 0, 1) if operator == "cmp" else (0, 1)
+        possible = tuple(n for n in results if related(relation, (n, n), (word, word)))
+        if operator == "cmp":
+            return [(_ORDERINGS[possible], left, right)] if possible in _ORDERINGS else []
+        if len(possible) == 1:
+            return [(operator if possible[0] else NEGATION[operator], left, right)]
+    elif word == 0 and relation in ("eq", "ne"):
+        if operator in ("sub", "xor"):
+            return [(relation, left, right)]
+        if (operator, relation) in (("or", "eq"), ("and", "ne")):
+            return [(relation, left, 0), (relation, right, 0)]
+    return []
