@@ -30,13 +30,13 @@ def _(jump: Jmp | Bez) -> bool:
 
 @halts.override(Let)
 def _(let: Let) -> bool:
-    return all([halts(part) for part in (let.body, *labelled(let).values())])
+    return all(map(halts, (let.body, *labelled(let).values())))
 
 
 @halts.override(Letrec)
 def _(letrec: Letrec) -> bool:
     bodies = labelled(letrec)
-    if NEXT in bodies or not all([halts(part) for part in (letrec.body, *bodies.values())]):
+    if NEXT in bodies or not all(map(halts, (letrec.body, *bodies.values()))):
         return False
     if not on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
         return True

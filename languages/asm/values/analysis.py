@@ -12,10 +12,19 @@ from languages.asm.values.domains import SIGNS
 from languages.asm.values.graph import Graph, Replacement
 from languages.asm.values.report import Report
 from languages.asm.values.solver import Solution
-from languages.asm.values.state import Cell, State
+from languages.asm.values.state import Cell, State, Status
 from languages.asm.values.views import Entry, entries
 from languages.asm.values.warnings import warnings_of
-from ziggurat import Diagnostic, Span, Syntax, UsageError, did_you_mean, whole_program
+from ziggurat import (
+    Diagnostic,
+    Identifier,
+    SharedMap,
+    Span,
+    Syntax,
+    UsageError,
+    did_you_mean,
+    whole_program,
+)
 from ziggurat.values import Point, Values
 
 DomainChoice = str | type[Domain[Any]]
@@ -43,16 +52,20 @@ def solve_entry(
     replacement: Replacement | None = None,
 ) -> Solution:
     """Analyse from an entry. Other registers than its inputs start at zero, or else unknown."""
-    rest = Cell(domain.constant(0), True, frozenset()) if zeroed else Cell(domain.top, True)
-    state = State(domain, rest)
+    rest = Cell(domain.top, Status.UNSET)
+    if zeroed:
+        rest = Cell(domain.constant(0), Status.UNSET, frozenset())
+    given: dict[Identifier, Any] = {}
     for name, (register, low, high) in entry.parameters.items():
         value = domain.between(low, high)
         if name in inputs and (value := domain.meet(value, _input(domain, name, inputs))) is None:
             raise UsageError(f"the input `{name}` must be between {low} and {high}")
-        state = state.set(register, value)
+        given[register] = value
     for name in () if entry.parameters else inputs:
-        state = state.set(name, _input(domain, name, inputs))
-    return Solution(Graph(entry.statement, replacement), state)
+        given[name] = _input(domain, name, inputs)
+    cells: SharedMap[Identifier, Cell] = SharedMap()
+    cells = cells.update((name, Cell(value, Status.INPUT)) for name, value in given.items())
+    return Solution(Graph(entry.statement, replacement), State(domain, rest, cells))
 
 
 def _input(domain: Domain[Any], name: str, inputs: Inputs) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from languages.asm.base import Stmt
@@ -103,11 +104,8 @@ class Report:
 
     def _named_in(self, statement: Syntax) -> list[str]:
         """The variables that are spelt near the start of a statement."""
-        names = []
-        for _, node in zip(range(4 * _MOST_SHOWN), walk(statement), strict=False):
-            if node.is_atom and (name := node.span.text.removeprefix("$")) in self.variables:
-                names.append(name)
-        return names
+        atoms = (node for node in islice(walk(statement), 4 * _MOST_SHOWN) if node.is_atom)
+        return [atom.span.text for atom in atoms if atom.span.text in self.variables]
 
     def edges(self) -> Iterator[tuple[Point, Point]]:
         """The feasible edges between points. Statements that start together form a chain."""
@@ -122,7 +120,7 @@ class Report:
             return [target for target, _ in self.solution.onward(step)]
 
         for step, chain in starting.items():
-            yield from zip(chain, chain[1:], strict=False)
+            yield from pairwise(chain)
             for target in reachable(onward(step), lambda s: () if s in starting else onward(s)):
                 if target in starting:
                     yield chain[-1], starting[target][0]

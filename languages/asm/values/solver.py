@@ -132,7 +132,7 @@ class _Loop:
             runs = [
                 run
                 for run in self._versions
-                if any([self._widen(run, state) for state in self._arriving(run, back=True)])
+                if any(self._widen(run, state) for state in self._arriving(run, back=True))
             ]
 
     def _wake(self, run: Run) -> tsuriai.Goal:
@@ -208,9 +208,17 @@ class _Loop:
 
 
 def _landmarks(steps: list[Step]) -> list[int]:
-    """Where widening should pause: a test for equality bounds a counter only if it is met."""
-    tests = [step.statement for step in steps if isinstance(step.statement, Arithmetic)]
-    operands = [term(o) for t in tests if operator_of(t) == "eq" for o in (t.left, t.right)]
-    words = {word for word in operands if isinstance(word, int)}
-    near = {w + offset for w in words for offset in (-1, 0, 1) if WORDS[0] < w < WORDS[1]}
-    return sorted({*WORDS, *(near if len(near) <= _MOST_LANDMARKS else ())})
+    """Where widening should pause: at the constants that a loop compares with, if they are few.
+
+    A test for equality bounds a counter only if the counter does not leap past it, and narrowing
+    cannot undo that leap. So those come first, with their neighbours.
+    """
+    compared: dict[str, set[int]] = defaultdict(set)
+    for step in steps:
+        if isinstance(test := step.statement, Arithmetic):
+            words = (term(test.left), term(test.right))
+            compared[operator_of(test)].update(w for w in words if isinstance(w, int))
+    near = {word + n for word in compared["eq"] | compared["xor"] for n in (-1, 0, 1)}
+    choices = near | compared["lt"] | compared["le"], near, set()
+    chosen = next(words for words in choices if len(words) <= _MOST_LANDMARKS)
+    return sorted({*WORDS, *(word for word in chosen if WORDS[0] < word < WORDS[1])})

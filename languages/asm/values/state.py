@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 from languages.asm.operands import Const, Exp, Register
@@ -22,14 +23,25 @@ _BELOW_ALL_LABELS = 1 << 12
 _ORDERINGS = {(-1,): "lt", (0,): "eq", (1,): "gt", (-1, 0): "le", (0, 1): "ge", (-1, 1): "ne"}
 
 
+class Status(IntEnum):
+    """How a register came by its value. Where paths meet, the greater holds."""
+
+    INPUT = 0
+    SET = 1
+    UNSET = 2
+
+
 class Cell(NamedTuple):
     """What is known of one register."""
 
     value: Any
-    unset: bool = False
-    """Whether some path has not assigned it."""
+    status: Status = Status.SET
     labels: frozenset[Any] | None = None
     """If given, the only labels that it may hold."""
+
+    @property
+    def unset(self) -> bool:
+        return self.status is Status.UNSET
 
 
 class Definition(NamedTuple):
@@ -116,7 +128,7 @@ class State:
 
     def set(self, dest: Operand, value: Any, labels: frozenset[Any] | None = None) -> State:
         """The state in which a register has been given an abstract value."""
-        return self._write(Cell(value, False, labels), Definition(_name(dest), None))
+        return self._write(Cell(value, Status.SET, labels), Definition(_name(dest), None))
 
     def copy(self, dest: Operand, source: Operand) -> State:
         """The state after `(mv dest source)`."""
@@ -125,7 +137,7 @@ class State:
             cell = Cell(self[name])
         else:
             value, _, labels = self.cell(name)
-            cell = Cell(value, False, labels)
+            cell = Cell(value, Status.SET, labels)
         return self._write(cell, Definition(_name(dest), "mv", self.original(name)))
 
     def compute(
@@ -145,9 +157,11 @@ class State:
         return state._write(Cell(value), Definition(name, operator, first, second, bits))
 
     def unset(self, register: Operand) -> State:
-        """The state in which a register counts as never assigned, whatever it holds."""
-        name = _name(register)
-        return self._holding(name, self.cell(name)._replace(unset=True))
+        """The state in which a register keeps its value but counts as unset, if it is no input."""
+        cell = self.cell(name := _name(register))
+        if cell.status is not Status.SET:
+            return self
+        return self._holding(name, cell._replace(status=Status.UNSET))
 
     def forget(self) -> State:
         """The state in which any register may hold anything."""
@@ -174,7 +188,7 @@ class State:
     # Conditions
 
     def assume(self, relation: str, left: Operand | None, right: Operand | None) -> State | None:
-        """The part of the state where `eq`, `ne`, `lt`, `le`, `gt` or `ge` holds of two operands."""
+        """The part of the state where a relation holds: `eq`, `ne`, `lt`, `le`, `gt` or `ge`."""
         first, second = self.original(term(left)), self.original(term(right))
         if first is not None and first == second:
             return self if relation in ("eq", "le", "ge") else None
@@ -197,8 +211,8 @@ class State:
         state = self
         copies = (d.dest for d in self.definitions if d.operator == "mv" and d.left == name)
         for holder in (name, *copies):
-            _, unset, labels = self.cell(holder)
-            state = state._holding(holder, Cell(value, unset, labels))
+            _, status, labels = self.cell(holder)
+            state = state._holding(holder, Cell(value, status, labels))
         return state
 
     # Merging
@@ -238,7 +252,7 @@ class State:
             if first is not None and second is not None and len(first | second) <= _MOST_LABELS:
                 labels = first | second
         value = ours.value if ours.value == theirs.value else combine(ours.value, theirs.value)
-        joined = Cell(value, ours.unset or theirs.unset, labels)
+        joined = Cell(value, max(ours.status, theirs.status), labels)
         return ours if joined == ours else joined
 
     def labels_in(self, cell: Cell) -> frozenset[Any] | None:

@@ -37,6 +37,8 @@ class Uses(NamedTuple):
     divisor: Operand | None = None
     condition: tuple[str, Operand, Operand] | None = None
     """A relation and its operands, which the statement branches on."""
+    subject: Syntax | None = None
+    """Where the user wrote the condition, if it is only a part of the statement."""
 
 
 @generic

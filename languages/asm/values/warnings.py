@@ -65,7 +65,7 @@ def _reads(statement: Syntax) -> list[Syntax]:
         for operand in operands
         if isinstance(operand, Register)
         and isinstance(operand.name, str)
-        and operand.datum.site.text.removeprefix("$") == operand.name
+        and operand.datum.site.text == operand.name
     ]
 
 
@@ -94,13 +94,13 @@ def _unset_reads(groups: list[Copies]) -> Iterator[Diagnostic]:
 
 
 def _certainties(copies: Copies) -> Iterator[Diagnostic]:
-    statement = copies[0][0]
+    statement, subject = copies[0][0], copies[0][1].subject
     if all(used.divisor is not None and s.constant(used.divisor) == 0 for _, used, s in copies):
         yield warning("division-by-zero", "this always divides by zero", statement)
     verdicts = {_verdict(used, state) for _, used, state in copies}
     if len(verdicts) == 1 and (verdict := verdicts.pop()):
         message = f"this condition is always {verdict}"
-        yield warning("constant-condition", message, statement.datum.site)
+        yield warning("constant-condition", message, (subject or statement).datum.site)
 
 
 def _verdict(used: Uses, state: State) -> str | None:
