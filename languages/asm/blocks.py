@@ -3,23 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 from languages.asm import base
 from languages.asm.base import Stmt
 from languages.asm.failures import Fail
 from languages.asm.memory import Alloc
-from languages.asm.operands import MALLOC, NEXT, Const, Exp, Register
-from ziggurat import (
-    Binding,
-    Identifier,
-    SharedMap,
-    SourceError,
-    Syntax,
-    improvement,
-    on_cycles,
-    reachable,
-)
+from languages.asm.operands import MALLOC, NEXT, Const, Register
+from ziggurat import Binding, Identifier, SharedMap, SourceError, Syntax, on_cycles, reachable
 
 FIRST_ADDRESS = 1 << 48
 """The value of the first label. It is far from small numbers, so a stray jump is caught."""
@@ -40,6 +31,7 @@ class BasicBlock:
         "entries",
         "instructions",
         "jump",
+        "name",
         "otherwise",
         "target",
         "test",
@@ -56,6 +48,8 @@ class BasicBlock:
         """The fuel that the block takes: one for each instruction or jump that was written."""
         self.address: int | None = None
         """The block's value as a word, if the program uses it as one."""
+        self.name: Binding | None = None
+        """The label that means this block and no other, if there is one."""
         self.entries = 0
         """How many transfers name the block."""
 
@@ -113,19 +107,11 @@ def usual(statement: Syntax) -> Syntax | None:
     return None if isinstance(statement, Alloc) else statement.delegate
 
 
-def improved(statement: Syntax) -> Syntax | None:
-    better = improvement(statement)
-    return better.replacement if better else usual(statement)
-
-
 def basic_blocks(
     root: Syntax, first_address: int = FIRST_ADDRESS, *, lowering: Lowering = usual
 ) -> list[BasicBlock]:
     """The blocks that can be reached from a statement, its own first."""
-    entry = BasicBlock(root)
-    pending = [_Task(root, entry, SharedMap(), BasicBlock(root))]
-    while pending:
-        pending.pop().translate(pending, lowering)
+    entry = _Translation(root, lowering).entry
     entry.entries = 1
     blocks = list(reachable([entry], lambda block: block.successors() + block.labels()))
     for block in blocks:
@@ -155,7 +141,8 @@ def repeatable(blocks: Sequence[BasicBlock]) -> set[BasicBlock]:
         # None stands between computed jumps and labels, so that the graph stays linear.
         return labels if block is None else [*block.successors(), *[None] * block.is_computed]
 
-    return {block for block in on_cycles(blocks, following) if block is not None}
+    starts: list[BasicBlock | None] = [*blocks]
+    return {block for block in on_cycles(starts, following) if block is not None}
 
 
 def _absorb_successors(block: BasicBlock, absorbed: set[BasicBlock]) -> None:
@@ -177,59 +164,85 @@ class _Task(NamedTuple):
     labels: SharedMap[Binding, BasicBlock]
     after: BasicBlock
 
-    def translate(self, pending: list[_Task], lowering: Lowering) -> None:
-        statement, block = self.statement, self.block
-        while (lower := lowering(statement)) is not None:
-            statement = lower
-        block.jump = statement
-        if isinstance(statement, base.Let | base.Letrec):
-            bodies = base.labelled(statement)
-            blocks = {label: BasicBlock(body) for label, body in bodies.items()}
-            labels = self.labels.update(entry for entry in blocks.items() if entry[0] is not NEXT)
-            inner = labels, blocks.get(NEXT, self.after)
-            around = inner if isinstance(statement, base.Letrec) else (self.labels, self.after)
-            pending += [_Task(body, blocks[label], *around) for label, body in bodies.items()]
-            pending.append(_Task(statement.body, block, *inner))
-            return
-        block.cost = 1
-        if isinstance(statement, base.Jmp | base.Bez):
-            block.target = self._operand(statement.target, statement)
-            if isinstance(statement, base.Bez):
-                block.test, block.otherwise = self._operand(statement.test, statement), self.after
-        else:
-            block.instructions.append(self._instruction(statement))
-            block.target = None if isinstance(statement, base.Halt | Fail) else self.after
 
-    def _instruction(self, statement: Syntax) -> Instruction:
-        if isinstance(statement, Fail):
-            shown = tuple(self._operand(operand, statement) for operand in statement.operands)
-            return Instruction("fail", None, shown, statement)
-        kind = next((kind for kind in type(statement).__mro__ if kind in _INSTRUCTIONS), None)
+class _Translation:
+    """Gives each statement a block of its own."""
+
+    def __init__(self, root: Syntax, lowering: Lowering) -> None:
+        self.entry = BasicBlock(root)
+        self._lowering = lowering
+        self._named: dict[Binding, BasicBlock] = {}
+        self._pending = [_Task(root, self.entry, SharedMap(), BasicBlock(root))]
+        # An improvement may name a label from outside its scope, so operands wait for all labels.
+        self._simple: list[_Task] = []
+        while self._pending:
+            self._unfold(self._pending.pop())
+        for task in self._simple:
+            self._fill(task)
+
+    def _lowest(self, node: Syntax) -> Syntax:
+        while (lower := self._lowering(node)) is not None:
+            node = lower
+        return node
+
+    def _unfold(self, task: _Task) -> None:
+        statement = self._lowest(task.statement)
+        _, block, labels, after = task
+        if not isinstance(statement, base.Let | base.Letrec):
+            block.jump, block.cost = statement, 1
+            self._simple.append(task)
+            return
+        bodies = base.labelled(statement)
+        blocks = {label: BasicBlock(body) for label, body in bodies.items()}
+        named = [entry for entry in blocks.items() if entry[0] is not NEXT]
+        for label, target in named:
+            first = self._named.setdefault(label, target)
+            first.name = label if first is target else None
+        inner = labels.update(named) if named else labels, blocks.get(NEXT, after)
+        around = inner if isinstance(statement, base.Letrec) else (labels, after)
+        self._pending += [_Task(body, blocks[label], *around) for label, body in bodies.items()]
+        self._pending.append(_Task(statement.body, block, *inner))
+
+    def _fill(self, task: _Task) -> None:
+        block, statement = task.block, task.block.jump
+        if isinstance(statement, base.Jmp | base.Bez):
+            block.target = self._operand(statement.target, task)
+            if isinstance(statement, base.Bez):
+                block.test, block.otherwise = self._operand(statement.test, task), task.after
+            return
+        kind = next((kind for kind in type(statement).__mro__ if kind in INSTRUCTIONS), None)
         if kind is None:
             message = f"{statement.describe()} cannot run: it has no rewrite"
             raise SourceError("unhandled-message", message, statement)
-        names = kind.__match_args__  # type: ignore[attr-defined]
-        operands = [self._operand(getattr(statement, n), statement) for n in names if n != "dest"]
-        dest = statement.dest.name if "dest" in names else None  # type: ignore[attr-defined]
-        return Instruction(_INSTRUCTIONS[kind], dest, tuple(operands), statement)
+        operands = [self._operand(operand, task) for operand in statement.children()]
+        dest = operands.pop(0) if hasattr(statement, "dest") else None
+        assert dest is None or is_register(dest)
+        block.instructions.append(Instruction(INSTRUCTIONS[kind], dest, tuple(operands), statement))
+        block.target = None if isinstance(statement, base.Halt | Fail) else task.after
 
-    def _operand(self, operand: Exp, statement: Syntax) -> Operand:
-        value = operand.core
+    def _operand(self, operand: Syntax, task: _Task) -> Operand:
+        value: Any = operand if isinstance(operand, Register | Const) else self._lowest(operand)
         if isinstance(value, Register):
             return value.name
         if isinstance(value, Const):
             return value.value
-        if value.binding is MALLOC:
+        label, statement = value.binding, task.block.jump
+        if label is NEXT:
+            return task.after
+        if label is MALLOC:
             # A block for each mention, so that a failure can name the caller.
             allocator = BasicBlock(statement)
             allocator.instructions.append(Instruction("alloc", "rv", ("arg1",), statement))
             allocator.target, allocator.cost = "rp", 1
             return allocator
-        block = self.after if value.binding is NEXT else self.labels.get(value.binding)
+        block = task.labels.get(label)
+        if block is None and self._lowering is not usual:
+            block = self._named.get(label)
         if block is None:
-            raise SourceError("unbound-name", f"`{value.binding}` is not in scope here", statement)
+            raise SourceError("unbound-name", f"`{label}` is not in scope here", statement)
         return block
 
 
 _KINDS: list[type[Stmt]] = [base.Mv, base.Ld, base.St, base.Print, base.Putc, base.Getc, base.Halt]
-_INSTRUCTIONS = {kind: str(kind.keyword) for kind in (*_KINDS, *base.ARITHMETIC.values(), Alloc)}
+_KINDS += [Alloc, Fail, *base.ARITHMETIC.values()]
+INSTRUCTIONS: dict[type[Stmt], str] = {kind: str(kind.keyword) for kind in _KINDS}

@@ -28,7 +28,7 @@ class Failure(Enum):
 
 
 class MachineError(RunError):
-    """An instruction could not be carried out. A language may catch this, to word it its own way."""
+    """An instruction has failed. A language may catch this, to word it in its own way."""
 
     def __init__(self, failure: Failure, value: int, statement: Syntax) -> None:
         super().__init__(filled(failure.value, [value]), statement)

@@ -35,7 +35,7 @@ def run_in_python(root: Syntax, run: Run) -> Outcome:
     blocks, results = Runnable.of(root, optimize, FIRST_ADDRESS + len(earlier.labels))
     labels = {block.address: block for block in blocks if block.address is not None}
     registers: dict[Identifier, int] = dict.fromkeys(results, 0)
-    registers |= {**earlier.registers, **initial_registers(run)}
+    registers.update([*earlier.registers.items(), *initial_registers(run).items()])
     state = MachineState(registers, earlier.memory.copy(), earlier.labels | labels)
     try:
         status = _Machine(state, blocks, run).go()
@@ -100,7 +100,7 @@ class _Machine:
         for register, name in islice(reversed(self._names.registers.items()), added):
             self._globals[name] = self._state.registers.get(register, 0)
         exec(compile(function.source, "<assembly>", "exec"), self._globals)
-        run: Step = self._globals["run"]
+        run: Callable[..., Any] = self._globals["run"]
         for head, number in function.heads.items():
             step = self._globals[self._names.block(head)] = partial(run, number) if number else run
             if head.address is not None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, basic_blocks, improved, named_registers
+from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, basic_blocks, named_registers
+from languages.asm.optimize import optimized
 from languages.asm.words import MAX_WORD, MIN_WORD
 from ziggurat import Run, Syntax, UsageError
 
@@ -21,7 +22,7 @@ class Runnable(NamedTuple):
         results = named_registers(blocks)
         # What the analyses have found holds only for a run of the whole program, from its start.
         if optimize and root is root.env.context.root:
-            blocks = basic_blocks(root, first_address, lowering=improved)
+            blocks = basic_blocks(root, first_address, lowering=optimized)
         return cls(blocks, results)
 
 

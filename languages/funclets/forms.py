@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from languages.asm import Clause, Const, Exp, Jmp, Label, Ld, Letrec, Mv, Register, Seq, Stmt, asm
 from ziggurat import Binder, Binding, Environment, Language, Name, Reference, Rest, Sees, Syntax
@@ -56,10 +56,14 @@ class Funclet(Syntax):
         return env
 
     @cached_property
+    def around(self) -> Funclet | None:
+        return enclosing_funclet(self)
+
+    @cached_property
     def host(self) -> Funclet | None:
-        around = enclosing_funclet(self)
+        around = self.around
         while around is not None and not around.parameters:
-            around = enclosing_funclet(around)
+            around = around.around
         return around
 
     @cached_property
@@ -67,33 +71,12 @@ class Funclet(Syntax):
         return Binding(Name(f"*{self.name.binding}"))
 
     @cached_property
-    def _reload(self) -> Binding:
+    def reload(self) -> Binding:
         return Binding(Name(f"*reload-{self.name.binding}"))
 
     @cached_property
     def frame(self) -> Name:
         return Name(f"{self.name.binding}-frame")
-
-    def clauses(self) -> Iterator[Clause]:
-        """The funclet's code, and the code that reloads the frames of its hosts."""
-        yield Clause(Label(self.label), self._entry())
-        if self.parameters and (host := self.host):
-            onward = Label(host._reload) if host.host else Register(_RESUME)
-            load = Ld(Register(host.frame), Register(self.frame))
-            yield Clause(Label(self._reload), Seq([load, Jmp(onward)]))
-
-    def _entry(self) -> Stmt:
-        innermost = self if self.parameters else self.host
-        if innermost is None:
-            return self.body
-        steps: list[Stmt] = [Mv(Register(innermost.frame), Register(_PASSED_FRAME))]
-        if host := innermost.host:
-            steps.append(Ld(Register(host.frame), Register(innermost.frame)))
-        if host is None or host.host is None:
-            return Seq([*steps, self.body])
-        body = Binding(Name("*body"))
-        steps += Mv(Register(_RESUME), Label(body)), Jmp(Label(host._reload))
-        return Letrec([Clause(Label(body), self.body)], Seq(steps))
 
 
 def enclosing_funclet(node: Syntax) -> Funclet | None:
@@ -114,7 +97,7 @@ class Fletrec(Stmt):
         return [definition.core for definition in self.definitions]
 
     def rewrite(self) -> Stmt:
-        return Letrec([c for funclet in self.funclets for c in funclet.clauses()], self.body)
+        return Frames().definitions(self)
 
 
 @funclets.form("fcall")
@@ -127,32 +110,102 @@ class Fcall(Stmt):
     def rewrite(self) -> Stmt:
         if not all(cvar.binding.bound for cvar in (self.callee, *self.arguments)):
             return self.invalid(self.datum, self.env)  # type: ignore[return-value]
+        return Frames().passing(self).statement(self)
+
+
+class Slot(NamedTuple):
+    """A word of a frame."""
+
+    frame: Name
+    offset: int
+
+
+Source = Binding | Name | Slot | int
+"""Where a word comes from: a label, a frame's register, a slot or a constant."""
+
+
+class Passing(NamedTuple):
+    """What a call does. With `slots` it builds a frame; None in one leaves it empty."""
+
+    code: Source
+    environment: Source | None
+    slots: tuple[Source | None, ...] | None
+
+    def statement(self, call: Fcall) -> Stmt:
         steps: list[Stmt] = []
-        frame = self._environment(self.callee, steps)
-        if self.arguments:
-            steps += [self.template("(alloc new size)", size=1 + 2 * len(self.arguments))]
-            steps += [self.template("(st new frame)", frame=frame)]
+
+        def fetch(source: Source) -> Exp:
+            if isinstance(source, Slot):
+                load = "(seq (add loaded frame offset) (ld loaded loaded))"
+                steps.append(call.template(load, frame=source.frame, offset=source.offset))
+                return call.template("loaded", Exp)
+            if isinstance(source, int):
+                return Const(source)
+            return Label(source) if isinstance(source, Binding) else Register(source)
+
+        if self.slots is not None:
+            steps.append(call.template("(alloc new size)", size=1 + len(self.slots)))
             store = "(seq (add slot new offset) (st slot value))"
-            for number, argument in enumerate(self.arguments):
-                for offset, fetch in enumerate((self._code, self._environment), 1 + 2 * number):
-                    steps.append(self.template(store, offset=offset, value=fetch(argument, steps)))
-            frame = self.template("new", Exp)
-        steps.append(Mv(Register(_PASSED_FRAME), frame))
-        target = self._code(self.callee, steps)
-        return Seq([*steps, Jmp(target)])
+            for offset, source in enumerate((self.environment, *self.slots)):
+                if source is not None:
+                    text = store if offset else "(st new value)"
+                    steps.append(call.template(text, offset=offset, value=fetch(source)))
+            steps.append(Mv(Register(_PASSED_FRAME), call.template("new", Exp)))
+        elif self.environment is not None:
+            steps.append(Mv(Register(_PASSED_FRAME), fetch(self.environment)))
+        jump = Jmp(fetch(self.code))
+        return Seq([*steps, jump]) if steps else jump
 
-    def _code(self, cvar: Cvar, steps: list[Stmt]) -> Exp:
-        return Label(cvar.funclet.label) if cvar.funclet else self._load(cvar, 1, steps)
 
-    def _environment(self, cvar: Cvar, steps: list[Stmt]) -> Exp:
+class Frames:
+    """The translation that knows nothing of the calls. `-O` has a subclass that does."""
+
+    def has_frame(self, funclet: Funclet) -> bool:
+        return bool(funclet.parameters)
+
+    def host(self, funclet: Funclet) -> Funclet | None:
+        return funclet.host
+
+    def code(self, cvar: Cvar) -> Source:
+        return cvar.funclet.label if cvar.funclet else _slot(cvar, 1)
+
+    def environment(self, cvar: Cvar) -> Source:
         if cvar.funclet is None:
-            return self._load(cvar, 2, steps)
-        return Register(cvar.funclet.host.frame) if cvar.funclet.host else Const(0)
+            return _slot(cvar, 2)
+        return host.frame if (host := self.host(cvar.funclet)) else 0
 
-    def _load(self, parameter: Cvar, field: int, steps: list[Stmt]) -> Exp:
-        owner = parameter.binding.owner
-        offset = field + 2 * [p.binding for p in owner.parameters].index(parameter.binding)
-        load = "(seq (add loaded frame offset) (ld loaded loaded))"
-        steps.append(self.template(load, frame=owner.frame, offset=offset))
-        loaded: Exp = self.template("loaded", Exp)
-        return loaded
+    def passing(self, call: Fcall) -> Passing:
+        parts = (self.code, self.environment)
+        slots = tuple(part(argument) for argument in call.arguments for part in parts)
+        return Passing(self.code(call.callee), self.environment(call.callee), slots or None)
+
+    def definitions(self, fletrec: Fletrec) -> Stmt:
+        clauses = [clause for funclet in fletrec.funclets for clause in self._clauses(funclet)]
+        return Letrec(clauses, fletrec.body)
+
+    def _clauses(self, funclet: Funclet) -> Iterator[Clause]:
+        """A funclet's code, and the code that reloads the frames of its hosts."""
+        yield Clause(Label(funclet.label), self._entry(funclet))
+        if self.has_frame(funclet) and (host := self.host(funclet)):
+            onward = Label(host.reload) if self.host(host) else Register(_RESUME)
+            load = Ld(Register(host.frame), Register(funclet.frame))
+            yield Clause(Label(funclet.reload), Seq([load, Jmp(onward)]))
+
+    def _entry(self, funclet: Funclet) -> Stmt:
+        innermost = funclet if self.has_frame(funclet) else self.host(funclet)
+        if innermost is None:
+            return funclet.body
+        steps: list[Stmt] = [Mv(Register(innermost.frame), Register(_PASSED_FRAME))]
+        if host := self.host(innermost):
+            steps.append(Ld(Register(host.frame), Register(innermost.frame)))
+        if host is None or self.host(host) is None:
+            return Seq([*steps, funclet.body])
+        body = Binding(Name("*body"))
+        steps += Mv(Register(_RESUME), Label(body)), Jmp(Label(host.reload))
+        return Letrec([Clause(Label(body), funclet.body)], Seq(steps))
+
+
+def _slot(parameter: Cvar, field: int) -> Slot:
+    owner = parameter.binding.owner
+    position = [other.binding for other in owner.parameters].index(parameter.binding)
+    return Slot(owner.frame, field + 2 * position)

@@ -29,7 +29,9 @@ def improvement(node: Syntax) -> Improvement | None:
     if improve.method_for(type(node)) is None:
         return None
     if "_improvement" not in vars(node):
-        # An expansion of its own lets it reuse the operands that the usual one has taken.
+        # An expansion of its own lets it reuse the operands that the usual one has taken. So the
+        # usual one is built first, lest an analysis ask for it in the meantime.
+        _ = node.delegate
         usual, own = node._rewriting, Rewriting(node)
         node._rewriting = own
         try:

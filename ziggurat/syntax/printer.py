@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import count
+from operator import attrgetter
 from typing import Any
 
 from ziggurat.source.atoms import write_literal
@@ -35,7 +36,7 @@ class Listing:
     """The text of some syntax objects, one after another.
 
     `expands` chooses the objects to replace by their delegates. `places` then gives the offsets in
-    `text` of each object that is shown or replaced.
+    `text` of each object that is shown or replaced. `below` can give other replacements.
     """
 
     def __init__(
@@ -43,8 +44,11 @@ class Listing:
         nodes: Iterable[Syntax],
         expands: Callable[[Syntax], bool] = lambda node: False,
         width: int = WIDTH,
+        *,
+        below: Callable[[Syntax], Syntax | None] = attrgetter("delegate"),
     ) -> None:
         self._expands = expands
+        self._below = below
         self._width = width
         self._named: list[Piece] = []
         self._shown: list[Piece] = []
@@ -61,6 +65,20 @@ class Listing:
     @property
     def places(self) -> dict[Syntax, tuple[int, int]]:
         return {node: (piece.start, piece.end) for piece in self._shown for node in piece.nodes}
+
+    def annotated(self, remarks: Iterable[tuple[Syntax, str]]) -> str:
+        """The text with each remark as a comment, above the line on which its object starts."""
+        places = self.places
+        above: dict[int, dict[str, None]] = {}
+        for node, remark in remarks:
+            line_start = self.text.rfind("\n", 0, places[node][0]) + 1 if node in places else 0
+            above.setdefault(line_start, {})[" ".join(remark.split())] = None
+        lines, offset = [], 0
+        for line in self.text.split("\n"):
+            indent = " " * (len(line) - len(line.lstrip()))
+            lines += [*(f"{indent};; {remark}" for remark in above.get(offset, ())), line]
+            offset += len(line) + 1
+        return "\n".join(lines)
 
     def _piece(self, value: Any) -> Piece:
         if isinstance(value, Embedded):
@@ -84,8 +102,10 @@ class Listing:
 
     def _node(self, node: Syntax) -> Piece:
         chain = [node]
-        while not isinstance(node, Invalid) and self._expands(node) and node.delegate is not None:
-            chain.append(node := node.delegate)
+        while not isinstance(node, Invalid) and self._expands(node):
+            if (lower := self._below(node)) is None:
+                break
+            chain.append(node := lower)
         written = node.written()
         piece = self._piece(written) if node.is_atom else descend(self._piece, written)
         piece.nodes += tuple(chain)

@@ -64,7 +64,8 @@ def _reports(sites: list[Site]) -> Iterator[str]:
             entries[diagnostic] = "[2 x i32] [i32 {}, i32 {}]".format(*parts)
         return entries[diagnostic]
 
-    yield f"@reports = internal constant [{len(sites)} x [2 x i32]] [{', '.join(map(entry, sites))}]"
+    table = ", ".join(map(entry, sites))
+    yield f"@reports = internal constant [{len(sites)} x [2 x i32]] [{table}]"
     escaped = texts.decode("latin-1").translate(_ESCAPES)
     yield f'@report_texts = internal constant [{len(texts)} x i8] c"{escaped}"'
 

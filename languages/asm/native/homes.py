@@ -110,7 +110,7 @@ class Homes:
         live = self.liveness.before[region.entry]
         holds = self.liveness.holds
         slots = [n if n is not None and holds(live, n) else None for n in self.at_labels]
-        if region.entry.address is not None or not region.repeats:
+        if (region.entry.address is not None and self.layout.labels) or not region.repeats:
             return slots
         wanted = (n for n, _ in self._uses[region].most_common() if holds(live, n))
         guests = (name for name in wanted if name not in slots)

@@ -53,7 +53,10 @@ class Layout:
     """The regions of a program, the one that it starts in first."""
 
     def __init__(self, blocks: Sequence[BasicBlock]) -> None:
-        self.labels = sorted((b for b in blocks if b.address), key=lambda b: b.address or 0)
+        jumps_to_words = any(block.is_computed for block in blocks)
+        labels = (block for block in blocks if block.address is not None and jumps_to_words)
+        self.labels = sorted(labels, key=lambda block: block.address or 0)
+        """Where a computed jump may go, by address."""
         self._repeatable = repeatable(blocks)
         self._order = _reverse_postorder([blocks[0], *self.labels], BasicBlock.successors)
         position = {block: number for number, block in enumerate(self._order)}

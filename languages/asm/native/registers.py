@@ -1,4 +1,4 @@
-"""A function's view of the registers. It loads each when it must, and stores it as late as it can."""
+"""A function's view of the registers. It puts off each load and store as long as it can."""
 
 from __future__ import annotations
 

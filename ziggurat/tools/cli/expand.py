@@ -4,7 +4,7 @@ from itertools import count
 
 import click
 
-from ziggurat import Program, Stepper
+from ziggurat import Stepper, Syntax
 from ziggurat.tools.cli._options import PATH, Sources, with_sources
 
 
@@ -12,23 +12,36 @@ from ziggurat.tools.cli._options import PATH, Sources, with_sources
 @click.argument("path", type=PATH)
 @click.option("--steps", type=click.IntRange(min=0), metavar="N", help="Stop after N rewrites.")
 @click.option("--trace", is_flag=True, help="Show the program after each rewrite.")
+@click.option(
+    "-O", "optimize", is_flag=True, help="Apply the rewrites that analyses allow, and say why."
+)
 @with_sources
-def command(sources: Sources, path: str, steps: int | None, trace: bool) -> None:
+def command(sources: Sources, path: str, steps: int | None, trace: bool, optimize: bool) -> None:
     """Print a program with its macros expanded."""
     program = sources.program(path)
     program.require_syntax()
+    stepper = Stepper(program.root, optimize=optimize)
     if trace:
-        _trace(program, steps)
+        _trace(stepper, steps)
     else:
-        print(program.expand(steps))
+        print(_text(stepper, steps))
 
 
-def _trace(program: Program, steps: int | None) -> None:
-    stepper = Stepper(program.root)
-    print(stepper.listing(0).text)
+def _text(stepper: Stepper, steps: int | None) -> str:
+    listing = stepper.listing(steps)
+    remarks = [(form, f"{_position(form)}: {why}") for form, why in stepper.reasons(steps)]
+    return listing.annotated(remarks) if remarks else listing.text
+
+
+def _trace(stepper: Stepper, steps: int | None) -> None:
+    print(_text(stepper, 0))
     for number in count(1) if steps is None else range(1, steps + 1):
         if (form := stepper.step(number)) is None:
             break
-        site = form.datum.site
-        print(f"\n;; step {number}: {form.describe()} from {site.line}:{site.column}")
-        print(stepper.listing(number).text)
+        print(f"\n;; step {number}: {form.describe()} from {_position(form)}")
+        print(_text(stepper, number))
+
+
+def _position(form: Syntax) -> str:
+    site = form.datum.site
+    return f"{site.line}:{site.column}"
