@@ -1,0 +1,1 @@
+"""ASTLOG: a Prolog whose terms are matched against a current object."""

@@ -1,0 +1,245 @@
+"""C types and layouts, from libclang."""
+
+from __future__ import annotations
+
+import shutil
+import struct
+import subprocess
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+from ziggurat.running import UsageError
+from ziggurat.search.sitter import Encoded, SitterNode
+from ziggurat.search.tree import Node
+from ziggurat.source.diagnostics import SourceError
+from ziggurat.source.text import Span
+
+_RECORDS = ("STRUCT_DECL", "UNION_DECL", "CLASS_DECL")
+
+
+@cache
+def _compiler_headers() -> list[str]:
+    """PyPI's libclang ships no stddef.h, so the C compiler's own is used."""
+    if compiler := shutil.which("cc") or shutil.which("gcc") or shutil.which("clang"):
+        asked = subprocess.run([compiler, "-print-file-name=include"], capture_output=True)
+        return ["-isystem", asked.stdout.decode(errors="replace").strip()]
+    return []
+
+
+class Translation:
+    """One file as clang understands it. It is compiled when a primitive first needs a type."""
+
+    def __init__(self, root: Node, arguments: Sequence[str]) -> None:
+        self._root, self._arguments = root, arguments
+        self._indexes: dict[int, dict[tuple[int, int], Any]] = {}
+
+    @property
+    def text(self) -> Encoded:
+        if not (isinstance(self._root, SitterNode) and self._root.dialect.name in ("c", "cpp")):
+            message = f"C types are known for C and C++, not for {self._root.dialect.name}"
+            raise SourceError("query-error", message, Span(self._root.span.source, 0, 0))
+        return self._root.encoded
+
+    @cached_property
+    def _unit(self) -> Any:
+        text = self.text
+        try:
+            from clang import cindex
+        except ImportError:
+            advice = "pip install 'ziggurat-workbench[clang]'"
+            raise UsageError(f"C types need libclang: {advice}") from None
+        language = "c++" if text.dialect.name == "cpp" else "c"
+        arguments = ["-x", language, "-w", *self._arguments, *_compiler_headers()]
+        try:
+            unit = cindex.Index.create().parse(self._name, arguments, [(self._name, text.data)])
+        except cindex.TranslationUnitLoadError:
+            raise SourceError("c-types", "clang cannot read this file", text.span(0, 0)) from None
+        for found in unit.diagnostics:
+            if found.severity >= cindex.Diagnostic.Error:
+                raise self._refusal(found)
+        return unit
+
+    @property
+    def _name(self) -> str:
+        path = self.text.source.path.encode("utf-8", "replace").decode()
+        return f"./{path}" if path.startswith("-") else path
+
+    def _refusal(self, found: Any) -> SourceError:
+        where = found.location
+        span = self.place(where, 0)
+        elsewhere = f" (at {where.file}:{where.line})" if where.file and span is None else ""
+        message = f"C types are unknown, since clang says: {found.spelling}{elsewhere}"
+        advice = "name the folders of headers with -I, and define macros with -D"
+        return SourceError("c-types", message, span or self.text.span(0, 0), help=advice)
+
+    def place(self, location: Any, length: int) -> Span | None:
+        if location.file is None or location.file.name != self._name:
+            return None
+        return self.text.span(location.offset, location.offset + length)
+
+    @cached_property
+    def _declarations(self) -> list[tuple[int, int, Any]]:
+        """The file's top-level declarations, with their byte ranges."""
+        own = (each for each in self._unit.cursor.get_children() if self.place(each.location, 0))
+        return [(each.extent.start.offset, each.extent.end.offset, each) for each in own]
+
+    def type_of(self, node: SitterNode) -> CType | None:
+        start, end = node.raw.byte_range
+        for number, (first, last, declaration) in enumerate(self._declarations):
+            if first <= start < last:
+                if number not in self._indexes:
+                    self._indexes[number] = _by_range(declaration)
+                index = self._indexes[number]
+                cursor = index.get((start, end)) or index.get((start, end - 1))
+                if cursor is not None and cursor.type.kind.name != "INVALID":
+                    return CType(cursor.type, self)
+        return None
+
+    def records(self) -> Iterator[CType]:
+        seen = set()
+        for start, end, declaration in self._declarations:
+            written = self.text.data[start:end]
+            is_plain = not any(word in written for word in (b"struct", b"union", b"class"))
+            for cursor in [declaration] if is_plain else _preorder(declaration):
+                is_record = _kind(cursor) in _RECORDS and cursor.is_definition()
+                if is_record and cursor.hash not in seen:
+                    seen.add(cursor.hash)
+                    yield CType(cursor.type, self)
+
+
+def _kind(cursor: Any) -> str:
+    try:
+        return str(cursor.kind.name)
+    except ValueError:  # the library has kinds that its Python binding lacks
+        return ""
+
+
+def _preorder(root: Any) -> Iterator[Any]:
+    pending = [root]
+    while pending:
+        cursor = pending.pop()
+        yield cursor
+        pending += reversed(list(cursor.get_children()))
+
+
+def _by_range(root: Any) -> dict[tuple[int, int], Any]:
+    """Inner cursors win, so an expression has its type from before implicit conversions.
+
+    All the parts of a macro's expansion have the range of its use; there the outermost wins.
+    """
+    found: dict[tuple[int, int], Any] = {}
+    for cursor in _preorder(root):
+        extent = cursor.extent.start.offset, cursor.extent.end.offset
+        if extent not in found or _kind(found[extent]) == "UNEXPOSED_EXPR":
+            found[extent] = cursor
+        if _kind(cursor).endswith("_DECL"):
+            name = cursor.location.offset
+            found.setdefault((name, name + len(cursor.spelling.encode())), cursor)
+    return found
+
+
+class CType:
+    """Two types are equal if they are the same once typedefs are resolved."""
+
+    def __init__(self, raw: Any, translation: Translation) -> None:
+        self.raw, self.translation = raw, translation
+        self.resolved = raw.get_canonical()
+
+    @property
+    def span(self) -> Span | None:
+        return self.translation.place(self.raw.get_declaration().location, 0)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CType) and bool(self.resolved == other.resolved)
+
+    def __hash__(self) -> int:
+        return hash(self.resolved.spelling)
+
+    def __str__(self) -> str:
+        return str(self.raw.spelling)
+
+
+class Member:
+    """A field of a struct or a union."""
+
+    def __init__(self, cursor: Any, translation: Translation) -> None:
+        self.cursor, self.translation = cursor, translation
+        is_unnamed = not cursor.spelling.isidentifier()
+        self.name: str = "(unnamed)" if is_unnamed else cursor.spelling
+
+    @property
+    def span(self) -> Span | None:
+        return self.translation.place(self.cursor.location, 0)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Member) and bool(self.cursor == other.cursor)
+
+    def __hash__(self) -> int:
+        return int(self.cursor.hash)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def atype(node: Node, *, translation: Translation) -> Iterator[CType]:
+    if translation.text and isinstance(node, SitterNode) and (found := translation.type_of(node)):
+        yield found
+
+
+def record(node: Node, *, translation: Translation) -> Iterator[CType]:
+    """Each struct, union or class that is defined within the node."""
+    whole = node.span
+    for found in translation.records():
+        if (span := found.span) and (not node.parent or whole.start <= span.start < whole.end):
+            yield found
+
+
+def tname(ctype: CType) -> Iterator[str]:
+    yield str(ctype)
+
+
+def tkind(ctype: CType) -> Iterator[str]:
+    declared = _kind(ctype.resolved.get_declaration())
+    kind = declared.removesuffix("_DECL") if declared in _RECORDS else ctype.resolved.kind.name
+    yield kind.lower()
+
+
+def canonical(ctype: CType) -> Iterator[CType]:
+    yield CType(ctype.resolved, ctype.translation)
+
+
+def pointee(ctype: CType) -> Iterator[CType]:
+    if ctype.resolved.kind.name == "POINTER":
+        yield CType(ctype.resolved.get_pointee(), ctype.translation)
+
+
+def bits(sized: CType | Member) -> Iterator[int]:
+    """The size in bits. A flexible array has none of its own, and an incomplete type no size."""
+    if isinstance(sized, Member) and sized.cursor.is_bitfield():
+        yield sized.cursor.get_bitfield_width()
+        return
+    raw = sized.cursor.type.get_canonical() if isinstance(sized, Member) else sized.resolved
+    if raw.kind.name == "INCOMPLETEARRAY":
+        yield 0
+    elif raw.kind.name.endswith("REFERENCE") and isinstance(sized, Member):
+        yield 8 * struct.calcsize("P")
+    elif (size := raw.get_size()) >= 0:
+        yield 8 * size
+
+
+def members(ctype: CType) -> Iterator[tuple[Member, ...]]:
+    if ctype.resolved.kind.name == "RECORD":
+        yield tuple(Member(cursor, ctype.translation) for cursor in ctype.resolved.get_fields())
+
+
+def moffset(member: Member) -> Iterator[int]:
+    if (offset := member.cursor.get_field_offsetof()) >= 0:
+        yield offset
+
+
+def mtype(member: Member) -> Iterator[CType]:
+    yield CType(member.cursor.type, member.translation)
+
+
+PRIMITIVES = (atype, record, tname, tkind, canonical, pointee, bits, members, moffset, mtype)

@@ -1,0 +1,43 @@
+"""ASTLOG queries as checks of a language."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Literal
+
+from ziggurat.language import Language
+from ziggurat.source.diagnostics import Diagnostic
+from ziggurat.syntax.nodes import Syntax
+from ziggurat.workbench import Workbench
+
+if TYPE_CHECKING:
+    from ziggurat.search.astlog.script import Script
+
+
+def add_rule(
+    language: Language, code: str, query: str, severity: Literal["error", "warning"] = "warning"
+) -> None:
+    """Make `zig check` report each hit of an ASTLOG query, with what it emits as the message."""
+    caller = sys._getframe(1)
+    place = caller.f_code.co_filename, caller.f_lineno
+
+    @cache
+    def compiled() -> Script:
+        from ziggurat.search.astlog.script import Script
+        from ziggurat.search.workbench_trees import WorkbenchDialect
+        from ziggurat.syntax.python_templates import locate
+
+        script = Script(locate(query, *place), primitives=language.services("primitive"))
+        script.check([WorkbenchDialect(language, Workbench())])
+        return script
+
+    @language.check(code)
+    def _(root: Syntax) -> Iterator[Diagnostic]:
+        from ziggurat.search.workbench_trees import WorkbenchDialect
+
+        dialect = WorkbenchDialect(language, Workbench(limits=root.env.context.limits))
+        for hit in compiled().run(dialect.parse(root.span.source, root)):
+            message = hit.message or f"this matches the rule `{code}`"
+            yield Diagnostic(severity, code, message, hit.span)

@@ -1,0 +1,227 @@
+"""The tree protocol: what patterns and queries may ask of a tree, whoever built it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple, Self
+
+from ziggurat.language import Language
+from ziggurat.source.text import Source, Span
+
+
+class Kind(str):
+    """A node's opcode. It also answers to other `names`, such as those of its categories."""
+
+    names: frozenset[str]
+
+    def __new__(cls, name: str, others: Iterable[str] = ()) -> Self:
+        kind = super().__new__(cls, name)
+        kind.names = frozenset((name, *others))
+        return kind
+
+
+class Role(Enum):
+    """Why a pattern may pass over a node that it does not mention."""
+
+    MODIFIER = auto()
+    TRAILING_COMMA = auto()
+    LINE_END = auto()
+    BLOCK_END = auto()
+
+
+class Lexicon(NamedTuple):
+    """The little that a pattern must know of a language's tokens."""
+
+    word: str = r"[\w$]"
+    """The characters that run together into one token."""
+    quotes: str = "\"'"
+    terminators: str = ";}"
+    """What may end one statement, when a pattern holds several."""
+    one_bracket: bool = False
+    """Whether all brackets are read as parentheses."""
+    trivia: str | None = None
+    """The characters with which a comment or a continuation may start, if they are known."""
+
+
+class Reach(Enum):
+    """How far a match may extend from one of its tokens."""
+
+    LINE = auto()
+    TOP_LEVEL_FORM = auto()
+    FILE = auto()
+
+
+class Dialect(ABC):
+    """A language, as searching sees it."""
+
+    name: str
+    suffixes: Sequence[str] = ()
+    lexicon = Lexicon()
+    language: Language | None = None
+    """The workbench's language, if this is one."""
+
+    @abstractmethod
+    def parse(self, source: Source) -> Node:
+        """The root of a text's tree. Raises SourceError if the text has none."""
+
+    def parse_near(self, source: Source, offsets: Sequence[int], reach: Reach) -> Node:
+        """A tree that may leave out whatever is beyond `reach` of all the offsets."""
+        return self.parse(source)
+
+    @abstractmethod
+    def faults(self, source: Source) -> list[Span]:
+        """Where a text has syntax errors."""
+
+    @abstractmethod
+    def names(self) -> frozenset[str] | None:
+        """Every kind, operator and field that its trees can have; None if any name will do."""
+
+
+class Node(ABC):
+    """A view of one place in a tree. An adapter supplies `kind`, `span` and `_parts`."""
+
+    __slots__ = ("_children", "_kids", "index", "parent", "role")
+
+    def __init__(self, parent: Node | None, role: Role | None = None) -> None:
+        self.parent = parent
+        self.role = role
+        self.index = 0
+        """The node's position among its parent's `kids`."""
+        self._children: Sequence[Node] | None = None
+        self._kids: Sequence[Node] | None = None
+
+    @property
+    @abstractmethod
+    def kind(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def span(self) -> Span: ...
+
+    @abstractmethod
+    def _parts(self) -> Sequence[Node]: ...
+
+    @property
+    def children(self) -> Sequence[Node]:
+        """The subtrees and tokens, in order and without comments."""
+        if self._children is None:
+            self._children = self._parts()
+        return self._children
+
+    @property
+    def text(self) -> str:
+        return self.span.text
+
+    @property
+    def dialect(self) -> Dialect:
+        assert self.parent is not None, "a root must say what its dialect is"
+        return self.parent.dialect
+
+    @property
+    def named(self) -> bool:
+        """False for punctuation and keywords."""
+        return True
+
+    @property
+    def bindable(self) -> bool:
+        """Whether a metavariable may stand for the node."""
+        return self.named
+
+    @property
+    def lexeme(self) -> str | None:
+        """The token that a pattern must spell, or None if a pattern looks inside the node."""
+        return None if self.children else self.text
+
+    @property
+    def opcode(self) -> Kind:
+        """The node's operator if it has one, and otherwise its kind."""
+        return Kind(self.kind)
+
+    @property
+    def kids(self) -> Sequence[Node]:
+        """The named children."""
+        if self._kids is None:
+            self._kids = [child for child in self.children if child.named]
+            for index, kid in enumerate(self._kids):
+                kid.index = index
+        return self._kids
+
+    def fields(self) -> Sequence[str | None]:
+        """What the grammar calls each of `kids`."""
+        return [None] * len(self.kids)
+
+    def symbol(self) -> object | None:
+        """If the node is a name, something that is equal for all uses of that name."""
+        return None
+
+    def constant(self) -> Any:
+        """The value of a literal, or None."""
+        return None
+
+    def walk(self) -> Iterator[Node]:
+        """This node and all below it, tokens included, outermost first."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending += reversed(node.children)
+
+    def around(self, offsets: Sequence[int]) -> Iterator[Node]:
+        """Those of `walk` whose text covers one of the sorted offsets."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            span = node.span
+            first = bisect_left(offsets, span.start)
+            if first < len(offsets) and offsets[first] < span.end:
+                yield node
+                pending += reversed(node.children)
+
+    def lexemes(self) -> Iterator[str]:
+        """The tokens by which two pieces of code count as the same."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            if (lexeme := node.lexeme) is None:
+                pending += reversed(node.children)
+            elif node.role is not Role.TRAILING_COMMA and (node.parent, node.role) != (
+                self,
+                Role.BLOCK_END,
+            ):
+                yield lexeme
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} at {self.span}>"
+
+
+class Token(Node):
+    """Punctuation, a keyword, or the end of a line where that separates statements."""
+
+    __slots__ = ("_lexeme", "_span")
+
+    def __init__(self, lexeme: str, span: Span, parent: Node, role: Role | None = None) -> None:
+        super().__init__(parent, role)
+        self._lexeme = lexeme
+        self._span = span
+
+    @property
+    def kind(self) -> str:
+        return self._lexeme
+
+    @property
+    def lexeme(self) -> str:
+        return self._lexeme
+
+    @property
+    def span(self) -> Span:
+        return self._span
+
+    @property
+    def named(self) -> bool:
+        return False
+
+    def _parts(self) -> Sequence[Node]:
+        return ()
