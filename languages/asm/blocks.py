@@ -10,6 +10,7 @@ from languages.asm.base import Stmt
 from languages.asm.failures import Fail
 from languages.asm.memory import Alloc
 from languages.asm.operands import MALLOC, NEXT, Const, Register
+from languages.asm.sequence import Seq
 from ziggurat import Binding, Identifier, SharedMap, SourceError, Syntax, on_cycles, reachable
 
 FIRST_ADDRESS = 1 << 48
@@ -104,6 +105,13 @@ Lowering = Callable[[Syntax], Syntax | None]
 
 
 def usual(statement: Syntax) -> Syntax | None:
+    """The delegate. `alloc` and `seq` are understood directly, as their expansions are slower."""
+    if (
+        isinstance(statement, Seq)
+        and type(statement).rewrite is Seq.rewrite
+        and statement.statements
+    ):
+        return None
     return None if isinstance(statement, Alloc) else statement.delegate
 
 
@@ -188,10 +196,18 @@ class _Translation:
     def _unfold(self, task: _Task) -> None:
         statement = self._lowest(task.statement)
         _, block, labels, after = task
-        if not isinstance(statement, base.Let | base.Letrec):
+        if isinstance(statement, Seq):
+            starts = [block, *map(BasicBlock, statement.statements[1:]), after]
+            for number, part in enumerate(statement.statements):
+                self._pending.append(_Task(part, starts[number], labels, starts[number + 1]))
+        elif isinstance(statement, base.Let | base.Letrec):
+            self._bind(statement, task)
+        else:
             block.jump, block.cost = statement, 1
             self._simple.append(task)
-            return
+
+    def _bind(self, statement: base.Let | base.Letrec, task: _Task) -> None:
+        _, block, labels, after = task
         bodies = base.labelled(statement)
         blocks = {label: BasicBlock(body) for label, body in bodies.items()}
         named = [entry for entry in blocks.items() if entry[0] is not NEXT]

@@ -15,6 +15,8 @@ from languages.funclets.forms import Cvar, Fcall, Fletrec, Frames, Funclet, Pass
 from languages.funclets.zero_cfa import callees
 from ziggurat import Binding, Improvement, Syntax, improve, reachable, walk, whole_program
 
+_ALWAYS = object()
+
 
 class _LeanFrames(Frames):
     def __init__(self, funclets: list[Funclet], calls: list[Fcall]) -> None:
@@ -27,19 +29,20 @@ class _LeanFrames(Frames):
                 implies[funclet.around, "closure"].append((funclet, "closure"))
             for parameter in funclet.parameters:
                 values = self.values(parameter)
-                for cause in ["always"] if len(values) > 1 else [(v, "closure") for v in values]:
+                for cause in [_ALWAYS] if len(values) > 1 else [(v, "closure") for v in values]:
                     implies[cause].append(funclet)
         for call in calls:
             # The funclets that one call may enter must all expect a frame, or none of them.
             for callee in callees(call):
                 implies[callee].append(call)
                 implies[call].append(callee)
-        self._needed = set(reachable(["always"], implies.__getitem__))
+        self._needed = set(reachable([_ALWAYS], implies.__getitem__))
         self._hosts: dict[Funclet, Funclet | None] = {}
         for funclet in funclets:  # outermost first
             around = funclet.around
-            is_host = around is None or self.has_frame(around)
-            self._hosts[funclet] = around if is_host or around is None else self._hosts[around]
+            while around is not None and not self.has_frame(around):
+                around = self._hosts[around]
+            self._hosts[funclet] = around
 
     def values(self, cvar: Cvar) -> list[Funclet]:
         return [cvar.funclet] if cvar.funclet else self._values[cvar.binding]

@@ -31,7 +31,8 @@ def _rebind(form: base.Let | base.Letrec | Seq) -> Improvement | None:
 def expanded(node: Syntax) -> Syntax | None:
     """One step down under `-O`, short of the base level's own improvements.
 
-    An improvement that needs to see the rest of the improved program can walk it with this.
+    An improvement that needs to see the rest of the improved program can walk it with this,
+    going on to a node's children where it gives None.
     """
     method = improve.method_for(type(node))
     if method is None or method is _fold or method is _rebind:

@@ -1,28 +1,36 @@
 """The value analysis of a program's basic blocks.
 
-The usual analysis cannot serve `-O`: it is of the usual expansions, which improvements replace. So
-the blocks are written out as one `letrec` of base statements, and the same solver is run on that.
+Improvements replace expansions and may jump to labels that are out of scope. So the blocks of the
+improved program are written out as one `letrec`, and the usual solver is run on that.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 from languages.asm import base
 from languages.asm.base import Stmt
-from languages.asm.blocks import INSTRUCTIONS, BasicBlock, Instruction, Operand, is_register
+from languages.asm.blocks import FIRST_ADDRESS, INSTRUCTIONS, BasicBlock, Instruction, Operand
 from languages.asm.operands import Const, Exp, Label, Register
 from languages.asm.sequence import Seq
-from languages.asm.values import Intervals, State
+from languages.asm.values import Intervals, State, transfer
 from languages.asm.values.graph import Graph
 from languages.asm.values.solver import Solution
 from languages.asm.values.state import Cell
-from languages.asm.words import OPERATORS
-from ziggurat import Binding, Identifier, reachable
+from ziggurat import Binding, Identifier
 
 _FORMS = {keyword: form for form, keyword in INSTRUCTIONS.items()}
+
+
+class _HoldsLabel(Stmt):
+    """Says that a register's value is too great to be one of the numbers that it held before."""
+
+    register: Register
+
+
+@transfer.override(_HoldsLabel)
+def _(note: _HoldsLabel, state: State) -> State | None:
+    return state.assume("ge", note.register, FIRST_ADDRESS)
 
 
 class Facts:
@@ -41,32 +49,25 @@ class Facts:
 
     def states(self, block: BasicBlock) -> list[State | None]:
         """The state before each instruction, and then the one before the transfer."""
-        statements = self._statements[block][: len(block.instructions) + 1]
-        return [self._solution.before(statement) for statement in statements]
+        real = [s for s in self._statements[block] if not isinstance(s, _HoldsLabel)]
+        return list(map(self._solution.before, real[: len(block.instructions) + 1]))
 
     def labels(self, state: State, register: Identifier) -> list[BasicBlock] | None:
-        """The labels that a register may hold, if they are known. It may hold a number instead."""
+        """The labels that a register may hold, if they are known. See `is_label` as well."""
         held = state.cell(register).labels
         if held is None:
             return None
         return [self._block_at[step] for step in sorted(held, key=lambda step: step.number)]
 
-    @cached_property
-    def numeric(self) -> set[Identifier]:
-        """The registers that are used as numbers, and those that are copied to or from them."""
-        numbers: list[Operand | None] = [block.test for block in self._blocks]
-        copies: dict[Identifier, list[Identifier]] = defaultdict(list)
-        for block in self._blocks:
-            for operator, dest, operands, _ in block.instructions:
-                if operator != "mv" or isinstance(operands[0], int):
-                    numbers += [dest, *(operands if operator in OPERATORS else ())]
-                elif is_register(source := operands[0]) and dest is not None:
-                    copies[dest].append(source)
-                    copies[source].append(dest)
-        return set(reachable(filter(is_register, numbers), copies.__getitem__))
+    def is_label(self, state: State, register: Identifier) -> bool:
+        """Whether a register whose labels are known is sure to hold one, and not a small number."""
+        return state.bounds(register)[0] >= FIRST_ADDRESS
 
     def _written(self, block: BasicBlock) -> Iterator[Stmt]:
-        yield from map(self._statement, block.instructions)
+        for step in block.instructions:
+            yield (statement := self._statement(step))
+            if isinstance(statement, base.Mv) and isinstance(statement.source, Label):
+                yield _HoldsLabel(statement.dest)
         if block.target is None:
             yield base.Halt(Const(0))
         elif block.test is None or block.otherwise is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from languages.asm.base import ARITHMETIC, Bez, Clause, Jmp, Let, Mv, Stmt
 from languages.asm.blocks import (
+    FIRST_ADDRESS,
     BasicBlock,
     Instruction,
     basic_blocks,
@@ -47,7 +48,7 @@ class _Folding:
         blocks = list(reachable(blocks[:1], self._mentions))
         for _ in range(_MOST_SWEEPS):
             liveness = Liveness(blocks, results)
-            if not any([self._sweep(block, liveness) for block in blocks]):
+            if sum(self._sweep(block, liveness) for block in blocks) == 0:
                 break
 
     def _mentions(self, block: BasicBlock) -> list[BasicBlock]:
@@ -114,7 +115,7 @@ class _Folding:
         reason = f"the only label{'s' * (len(names) > 1)} that `{word}` can hold: "
         reason += ", ".join(f"`{name}`" for name in names)
         # If the register may hold a number, the jump must still be able to fail.
-        last: Exp = Register(word) if word in self._facts.numeric else Label(names.pop())
+        last: Exp = Label(names.pop()) if self._facts.is_label(state, word) else Register(word)
         if not names:
             block.target = targets[0]
         self._more_targets[block] = targets
@@ -129,8 +130,8 @@ class _Folding:
             return step.statement in self._cannot_fail
         return step.operator == "mv" or step.operator in OPERATORS
 
-    def _sweep(self, block: BasicBlock, liveness: Liveness) -> bool:
-        """Drop the assignments that nothing reads, and say whether there were any."""
+    def _sweep(self, block: BasicBlock, liveness: Liveness) -> int:
+        """Drop the assignments that nothing reads, and count them."""
         beyond = liveness.after(block)
         is_read: dict[object, bool] = {block.test: True, block.target: True}
         kept = []
@@ -143,7 +144,7 @@ class _Folding:
                 is_read[dest] = False
             is_read.update(dict.fromkeys(step.operands, True))
             kept.append(step)
-        dropped = len(kept) < len(block.instructions)
+        dropped = len(block.instructions) - len(kept)
         block.instructions = kept[::-1]
         return dropped
 
@@ -165,6 +166,8 @@ def _describe(state: State, registers: list[Identifier]) -> str:
         low, high = state.bounds(register)
         if low == high:
             return f"`{register}` is {low}"
+        if state.cell(register).labels and low == FIRST_ADDRESS:
+            return f"`{register}` is a label"
         if low == MIN_WORD:
             return f"`{register}` is {'any word' if high == MAX_WORD else f'at most {high}'}"
         return f"`{register}` is {f'at least {low}' if high == MAX_WORD else f'{low} to {high}'}"

@@ -68,7 +68,7 @@ class _Labels:
         while pending:
             node, place, labels, after = pending.pop()
             self._place_of[node] = place
-            if (lower := optimized(node)) is not None:
+            if (lower := _below(node)) is not None:
                 pending.append((lower, place, labels, after))
             elif isinstance(node, Let | Letrec):
                 bodies = labelled(node).items()
@@ -143,8 +143,12 @@ def labels_of(root: Syntax) -> _Labels:
     return _Labels(root)
 
 
+def _below(node: Syntax) -> Syntax | None:
+    return optimized(node) or (node.delegate if isinstance(node, Seq) else None)
+
+
 def _lowest(node: Syntax) -> Syntax:
-    while (lower := optimized(node)) is not None:
+    while (lower := _below(node)) is not None:
         node = lower
     return node
 
