@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""`zig analyze --domain interval` against `zig check`, and against itself on a tenth of the input."""
+"""`zig analyze --domain interval` against `zig check`, and against itself on less input."""
 
 import tempfile
 from pathlib import Path

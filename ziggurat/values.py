@@ -9,6 +9,7 @@ from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.source.text import Source, Span
 
 _WIDEST_CODE = 56
+_LONGEST_SUMMARY = 200
 
 
 class Facts(NamedTuple):
@@ -65,7 +66,7 @@ class Values(NamedTuple):
                 facts = f" | {self.describe(points[number])}" if number in points else ""
                 yield f"{number:>{digits}}  {text:<{width}}{facts}".rstrip()
         if self.end is not None:
-            yield f"at the end: {self.describe(self.end) or 'no variables'}"
+            yield self._ending(self.end)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -78,8 +79,13 @@ class Values(NamedTuple):
     def __str__(self) -> str:
         """One line: the facts before a statement, or at the end of a whole program."""
         if self.end is not None:
-            return f"at the end: {self.describe(self.end) or 'no variables'}"
-        return (self.describe(self.points[0]) if self.points else "") or "nothing is known"
+            text = self._ending(self.end)
+        else:
+            text = (self.describe(self.points[0]) if self.points else "") or "no variable is set"
+        return text if len(text) <= _LONGEST_SUMMARY else f"{text[:_LONGEST_SUMMARY]} ..."
+
+    def _ending(self, end: Point) -> str:
+        return f"at the end: {self.describe(end) or 'no variables'}"
 
     def _point_json(self, point: Point) -> dict[str, Any]:
         line, column = point.span.source.position(point.span.start)

@@ -97,6 +97,7 @@ class File(Code):
 
     def jumps_to_end(self) -> list[Label]:
         placed: dict[Binding, Label] = {}
+        label: Label
         for label in (line.label for line in self.lines if isinstance(line, Labelled)):
             if (first := placed.setdefault(label.binding, label)) is not label:
                 message = f"the label `{label_name(label)}` is used for two lines"

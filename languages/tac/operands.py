@@ -6,12 +6,26 @@ from languages.asm import Exp, Label
 from languages.tac.grammar import tac
 from ziggurat import Atom, Binding, Datum, Environment, Literal, Name, Symbol
 
-_OPERATIONS = {
-    **{"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "rem", "mod": "rem", "**": "pow"},
-    **{"&": "and", "|": "or", "^": "xor", "<<": "shl", ">>": "shr"},
-    **{"=": "eq", "==": "eq", "!=": "ne", "<>": "ne", "\\=": "ne"},
-    **{"<": "lt", "<=": "le", "=<": "le", ">": "gt", ">=": "ge"},
+_SPELLINGS = {
+    "add": "+",
+    "sub": "-",
+    "mul": "*",
+    "div": "/",
+    "rem": "% mod",
+    "pow": "**",
+    "and": "&",
+    "or": "|",
+    "xor": "^",
+    "shl": "<<",
+    "shr": ">>",
+    "eq": "= ==",
+    "ne": "!= <> \\=",
+    "lt": "<",
+    "le": "<= =<",
+    "gt": ">",
+    "ge": ">=",
 }
+_OPERATIONS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 
 

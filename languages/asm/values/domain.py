@@ -25,6 +25,8 @@ class Domain(Generic[Value]):
 
     def __init__(self, assume_no_overflow: bool = False) -> None:
         self.assume_no_overflow = assume_no_overflow
+        self.keeps_constants = self.bounds(self.constant(2)) == (2, 2)
+        """If not, the analysis takes the trouble to use literals as they are."""
 
     def between(self, low: int, high: int) -> Value:
         """A value that covers the words from `low` to `high`, both included."""
@@ -77,8 +79,12 @@ class Domain(Generic[Value]):
 
     def operate(self, operator: str, left: Value, right: Value, bits: int = BITS) -> Value | None:
         """The results of an arithmetic instruction, `ushr` or `cmp`, on integers of `bits` bits."""
+        return self.operate_on_ranges(operator, self.ranges(left), self.ranges(right), bits)
+
+    def operate_on_ranges(
+        self, operator: str, lefts: list[Range], rights: list[Range], bits: int
+    ) -> Value | None:
         width = signed(bits)
-        lefts, rights = self.ranges(left), self.ranges(right)
         if bits != BITS:
             lefts, rights = _within(lefts, width), _within(rights, width)
         results = [part for x in lefts for y in rights for part in exact(operator, x, y, bits)]

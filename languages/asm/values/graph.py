@@ -13,7 +13,7 @@ from languages.asm.operands import MALLOC, NEXT, Exp, Label, Register
 from languages.asm.sequence import Seq
 from languages.asm.values.rules import END, destinations, through_parts, transfer
 from languages.asm.values.state import State
-from ziggurat import Binding, Invalid, SharedMap, Syntax, lower, walk
+from ziggurat import Binding, Invalid, SharedMap, SourceError, Syntax, lower, walk
 
 _PRIMITIVES = (
     *(base.Mv, base.Ld, base.St, base.Print, base.Putc, base.Getc, base.Halt, base.Jmp, base.Bez),
@@ -66,12 +66,16 @@ class Step:
             elif self.targets is not None and target in self.targets:
                 yield self.targets[target], state
             else:
-                raise ValueError(f"`transfer` goes to `{target}`, but the expansion does not")
+                raise self._stray(f"goes to `{target}`")
+
+    def _stray(self, deed: str) -> SourceError:
+        message = f"`transfer` of {self.statement.describe()} {deed}, but its expansion does not"
+        return SourceError("macro-fault", message, self.statement)
 
     def _computed(self, target: Exp, state: State) -> list[Step]:
         graph = self.graph
         if self.targets is None or None not in self.targets:
-            raise ValueError("`transfer` makes a computed jump, but the expansion does not")
+            raise self._stray("makes a computed jump")
         if self.allowed is not None and self.allowed <= graph.named.keys():
             named = (step for label in self.allowed for step in graph.named[label])
             return sorted((s for s in named if s in graph.taken), key=lambda step: step.number)
@@ -90,6 +94,8 @@ class Graph:
         self.steps: list[Step] = []
         self.first: dict[Syntax, Step] = {}
         """Where each statement starts, at every level of the expansion."""
+        self.opaque: list[Syntax] = []
+        """The forms whose overrides stand for their expansions."""
         self.extent: dict[Syntax, range] = {}
         """The numbers of the steps of each `letrec`."""
         self.named: dict[Binding, list[Step]] = defaultdict(list)
@@ -111,6 +117,12 @@ class Graph:
                 self._add(*task)
         for step in (self.anywhere, self.elsewhere, *self.exits.values()):
             self._number(step)
+
+    def statements(self) -> Iterator[Syntax]:
+        """The statements of every level, and those that are written inside opaque ones."""
+        yield from self.first
+        for form in self.opaque:
+            yield from (s for s in walk(form) if s is not form and isinstance(s, base.Stmt))
 
     def start_of(self, statement: Syntax) -> Step | None:
         """The step at which a statement starts, unless an override hides the statement."""
@@ -150,7 +162,8 @@ class Graph:
         if rule is not through_parts:
             self._number(step)
             step.statement, step.after, step.allowed = statement, after, allowed
-            step.rule = rule or transfer
+            # The generic is slower than its method, but places a fault in an author's override.
+            step.rule = rule if rule is not None and type(statement) in _PRIMITIVES else transfer
             self._connect(step, labels)
         elif not isinstance(statement, Seq):
             self._add_let(statement, step, labels, after, allowed)
@@ -185,6 +198,8 @@ class Graph:
             return
         is_primitive = isinstance(statement, _PRIMITIVES)
         parts = [statement] if is_primitive else _primitives(statement)
+        if not is_primitive:
+            self.opaque.append(statement)
         targets: dict[Binding | None, Step] = {}
         for part in parts:
             goal = part.target if isinstance(part, base.Jmp | base.Bez) else None
@@ -196,6 +211,8 @@ class Graph:
                     target = self._target(core.binding, step, labels, is_primitive)
                     if target is not None and operand is goal:
                         targets[core.binding] = target
+                        if core.binding is MALLOC and not is_primitive:
+                            targets[None] = self.anywhere
                     elif target is not None:
                         self.taken[target] = None
                         if isinstance(statement, base.Mv):

@@ -7,7 +7,6 @@ from functools import partial
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from languages.asm.base import Stmt
 from languages.asm.operands import NEXT, Register
 from languages.asm.values.graph import Step
 from languages.asm.values.rules import END
@@ -33,7 +32,7 @@ class Place(NamedTuple):
 def places(solution: Solution) -> list[Place]:
     """The points of a solution, in source order."""
     found: dict[Span, tuple[View, list[Syntax]]] = {}
-    for statement in solution.graph.first:
+    for statement in solution.graph.statements():
         if (seen := _view(statement)) is not None:
             found.setdefault(statement.datum.site, (seen, []))[1].append(statement)
     listed = [
@@ -58,8 +57,7 @@ class Report:
         self.places = places(solution)
         names = {
             operand.name
-            for statement in solution.graph.first
-            if isinstance(statement, Stmt)
+            for statement in solution.graph.statements()
             for operand in statement.children()
             if isinstance(operand, Register) and isinstance(operand.name, str)
         }
@@ -112,7 +110,7 @@ class Report:
         graph = self.solution.graph
         starting: dict[Step, list[Point]] = {}
         for place, point in zip(self.places, self.points, strict=True):
-            for step in dict.fromkeys(graph.first[s] for s in place.statements):
+            for step in dict.fromkeys(graph.first[s] for s in place.statements if s in graph.first):
                 starting.setdefault(step, []).append(point)
         starting.update((graph.exits[to], [self.end]) for to in (NEXT, END) if to in graph.exits)
 

@@ -12,7 +12,7 @@ from languages.asm.base import Arithmetic
 from languages.asm.operands import Const, Exp
 from languages.asm.values.domain import WORDS
 from languages.asm.values.graph import Graph, Step
-from languages.asm.values.rules import operator_of, transfer
+from languages.asm.values.rules import operator_of
 from languages.asm.values.schedule import Run, schedule
 from languages.asm.values.state import State, join_all, term
 from ziggurat import Binding, Identifier, Syntax, tsuriai
@@ -59,18 +59,17 @@ class Solution:
             return iter(())
         if step.rule is None:
             return ((target, state) for target in step.successors())
-        try:
-            return iter(list(step.follow(step.rule(step.statement, state))))
-        except Exception as error:
-            raise step.statement._explain(error, f"`{transfer.name}`") from None
+        return step.follow(step.rule(step.statement, state))
 
     def visit(self, run: Run, state: State | None) -> list[Step]:
         """Take a state through a run, and give the steps whose arrivals that changes."""
         states = self.states
         for step in run.steps[:-1]:
             states[step.number] = state
-            if state is not None:
-                state = join_all([after for _, after in self.onward(step, state)])
+            if state is not None and step.rule is not None:
+                outcome = step.rule(step.statement, state)
+                is_plain = isinstance(outcome, State)
+                state = outcome if is_plain else join_all(s for _, s in step.follow(outcome))
         states[run.steps[-1].number] = state
         departures: dict[Step, State] = {}
         for target, after in self.onward(run.steps[-1]):
@@ -219,6 +218,6 @@ def _landmarks(steps: list[Step]) -> list[int]:
             words = (term(test.left), term(test.right))
             compared[operator_of(test)].update(w for w in words if isinstance(w, int))
     near = {word + n for word in compared["eq"] | compared["xor"] for n in (-1, 0, 1)}
-    choices = near | compared["lt"] | compared["le"], near, set()
+    choices: tuple[set[int], ...] = near | compared["lt"] | compared["le"], near, set()
     chosen = next(words for words in choices if len(words) <= _MOST_LANDMARKS)
     return sorted({*WORDS, *(word for word in chosen if WORDS[0] < word < WORDS[1])})

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from languages.asm.operands import Const, Exp, Register
 from languages.asm.values.domain import Domain
-from languages.asm.values.ranges import CONVERSE, NEGATION, related
+from languages.asm.values.ranges import CONVERSE, NEGATION, Range, related
 from languages.asm.words import BITS
 from ziggurat import Identifier, SharedMap
 
@@ -124,6 +124,11 @@ class State:
         known = self.definition(name)
         return known.left if known is not None and known.operator == "mv" else name
 
+    def _ranges(self, name: Term) -> list[Range]:
+        """A literal says more than its abstraction does: `pos` - 1 cannot be negative."""
+        word = self.original(name)
+        return [(word, word)] if isinstance(word, int) else self.domain.ranges(self[name])
+
     # Assignments
 
     def set(self, dest: Operand, value: Any, labels: frozenset[Any] | None = None) -> State:
@@ -148,7 +153,11 @@ class State:
         state = self.assume("ne", second, 0) if operator in ("div", "rem") else self
         if state is None:
             return None
-        value = self.domain.operate(operator, state[first], state[second], bits)
+        domain = self.domain
+        value = domain.operate(operator, state[first], state[second], bits)
+        if value is not None and not domain.keeps_constants:
+            lefts, rights = state._ranges(first), state._ranges(second)
+            value = _both(domain, value, domain.operate_on_ranges(operator, lefts, rights, bits))
         if value is None:
             return None
         # An operand that is overwritten lives on if it was a copy, as on an operand stack.
@@ -199,7 +208,13 @@ class State:
         values = self.domain.assume(relation, self[first], self[second])
         if values is None:
             return None
-        state: State | None = self._refine(first, values[0])._refine(second, values[1])
+        value = values[0]
+        if isinstance(second, int) and not self.domain.keeps_constants:
+            parts = (related(relation, part, (second, second)) for part in self._ranges(first))
+            value = _both(self.domain, value, self.domain.covering(p[0] for p in parts if p))
+            if value is None:
+                return None
+        state: State | None = self._refine(first, value)._refine(second, values[1])
         if isinstance(second, int) and (known := self.definition(first)) is not None:
             for consequence in _consequences(known, relation, second):
                 state = state and state.assume(*consequence)
@@ -239,7 +254,8 @@ class State:
             if joined is not ours or rest is not self.rest:
                 changes.append((name, joined))
         definitions = tuple(known for known in self.definitions if known in other.definitions)
-        if not changes and rest is self.rest and len(definitions) == len(self.definitions):
+        is_same = not changes and rest is self.rest and definitions == self.definitions
+        if is_same and self.writes is None:  # one path's trace does not describe two
             return self
         return State(self.domain, rest, self.cells.update(changes), definitions)
 
@@ -269,6 +285,10 @@ def join_all(states: Iterable[State | None]) -> State | None:
         if state is not None:
             joined = state if joined is None else joined.join(state)
     return joined
+
+
+def _both(domain: Domain[Any], first: Any, second: Any) -> Any:
+    return None if second is None else domain.meet(first, second)
 
 
 def _name(register: Operand) -> Identifier:

@@ -1,0 +1,3 @@
+//=> halts: unknown
+(1) i = i + 1
+(2) if i != 0 goto 1

@@ -1,0 +1,1 @@
+(1) x = a + b * c //=> error: but found `*`
