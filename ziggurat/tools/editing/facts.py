@@ -1,0 +1,130 @@
+"""What can be said of one form: its doc, and each analysis's answer with where that came from."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ziggurat import (
+    AlreadyReportedError,
+    Analysis,
+    Invalid,
+    MacroUse,
+    Program,
+    SourceError,
+    Syntax,
+    UnhandledError,
+    UsageError,
+    ZigguratError,
+)
+
+Basis = Literal["override", "expansion", "rule", "default", "direct", "error"]
+
+
+@dataclass(frozen=True)
+class Fact:
+    analysis: str
+    answer: str
+    basis: Basis
+    level: int = 0
+    """How many rewrites below the form the object that answered is."""
+    answerer: str = ""
+
+    @property
+    def provenance(self) -> str:
+        return {
+            "override": f"from an override on {self.answerer}",
+            "expansion": f"from the expansion: {self.answerer} at level {self.level}",
+            "rule": f"from the rule for {self.answerer}",
+            "default": "from the analysis's default",
+            "direct": "computed directly",
+            "error": "no answer",
+        }[self.basis]
+
+
+def facts(program: Program, node: Syntax) -> Iterator[Fact]:
+    """The answer of each analysis that applies to a node of a checked program."""
+    if isinstance(node, Invalid) or not program.readable or program.context.exhausted:
+        return
+    for name, analysis in program.language.analyses.items():
+        if isinstance(node, analysis.category):
+            try:
+                yield _fact(analysis, node, analysis.show(program.analyze(name, node)))
+            except UsageError:  # it needs options, or is only for whole programs
+                continue
+            except SourceError as error:
+                yield Fact(name, error.diagnostic.message, "error")
+            except (AlreadyReportedError, UnhandledError):
+                yield Fact(name, "an error is in the way", "error")
+
+
+def _fact(analysis: Analysis, node: Syntax, answer: str) -> Fact:
+    if analysis.generic is None:
+        return Fact(analysis.name, answer, "direct")
+    try:
+        answerer, _ = analysis.generic.handler(node)
+    except UnhandledError:  # the generic is for another category, which this node only contains
+        return Fact(analysis.name, answer, "direct")
+    level = next(n for n, below in enumerate(delegates(node)) if below is answerer)
+    basis: Basis
+    if level:
+        basis = "expansion"
+    elif analysis.generic.method_for(type(node)) is None:
+        basis = "default"
+    else:
+        basis = "rule" if expansion(node) is None else "override"
+    return Fact(analysis.name, answer, basis, level, f"`{title(answerer)}`")
+
+
+def expansion(node: Syntax) -> Syntax | None:
+    """A node's delegate, unless an error is in the way."""
+    try:
+        delegate: Syntax | None = node.delegate
+    except ZigguratError:
+        return None
+    return None if isinstance(delegate, Invalid) else delegate
+
+
+def delegates(node: Syntax | None) -> Iterator[Syntax]:
+    """A node, its delegate, and so on down."""
+    while node is not None:
+        yield node
+        node = None if isinstance(node, Invalid) else node.delegate
+
+
+def title(node: Syntax) -> str:
+    return node.keyword or node.noun
+
+
+def documentation(form: type[Syntax], comment: str) -> str:
+    """A form's docstring, or the comment lines just above the definition of a macro."""
+    if doc := vars(form).get("__doc__"):
+        return inspect.cleandoc(doc)
+    if not issubclass(form, MacroUse):
+        return ""
+    span = form.definition.span
+    named = span.source.text.rfind(str(form.keyword), 0, span.start)
+    lines = []
+    for number in range(span.source.position(max(named, 0))[0] - 1, 0, -1):
+        line = span.source.line(number).strip()
+        if not line.startswith(comment) or line.startswith(f"{comment}=>"):
+            break
+        lines.append(line.lstrip(comment).strip())
+    return "\n".join(reversed(lines))
+
+
+def clipped(text: str, lines: int, width: int = 400) -> str:
+    """The start of a long text, with a mark wherever something is left out."""
+    parts = text.split("\n")
+    shown = [line if len(line) <= width else f"{line[:width]} …" for line in parts[:lines]]
+    return "\n".join(shown + [f"… and {len(parts) - lines:,} more lines"] * (len(parts) > lines))
+
+
+def operands(node: Syntax) -> list[Syntax]:
+    """A node's children, unless an error is in the way."""
+    try:
+        return node.children()
+    except ZigguratError:
+        return []

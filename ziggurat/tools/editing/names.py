@@ -1,0 +1,237 @@
+"""Which pieces of text name the same thing.
+
+Only the expansion knows what a name means, so this looks at every level of it. One piece of text
+may end up in several places and one meaning may be written many times: a *name* is a connected
+group of texts and meanings.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from ziggurat import (
+    Binding,
+    Datum,
+    Invalid,
+    List,
+    MacroUse,
+    Name,
+    Program,
+    Source,
+    Span,
+    Symbol,
+    Syntax,
+    Vector,
+    reachable,
+    walk,
+)
+from ziggurat.tools.editing.facts import expansion, operands
+from ziggurat.tools.editing.outlines import is_form
+
+Key = Any
+"""A span of text, or a meaning: a binding, a form, or a free name with its kind."""
+
+
+@dataclass(eq=False)
+class Named:
+    """A label, a variable, a form or anything else that has a name."""
+
+    noun: str
+    spans: list[Span] = field(default_factory=list)
+    definition: Span | None = None
+    form: type[Syntax] | None = None
+    owner: Syntax | None = None
+    """The form that binds the name."""
+    built_in: bool = False
+
+
+class Names:
+    """The names of a checked program, in its own text, its libraries and its templates."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._links: dict[Key, set[Key]] = defaultdict(set)
+        self._meanings: dict[Key, Named] = {}
+        self._order: list[Key] = []
+        self.unparsed: list[Span] = []
+        """Text with errors, whose names are unknown."""
+        self._predecessors: dict[Source, dict[int, Datum]] = {}
+        for node in _every_level(program.root):
+            self._visit(node)
+        defined = [meaning for _, meaning in program.env.definitions()]
+        for macro in dict.fromkeys(filter(_is_macro, (*defined, *self._meanings))):
+            self._define(macro)
+        self.at: dict[Span, Named] = {}
+        for start in [key for key in self._links if isinstance(key, Span)]:
+            if start not in self.at:
+                self._gather(start)
+
+    @cached_property
+    def written(self) -> list[tuple[Span, Named]]:
+        """The names in the program's own text, in order."""
+        own = [entry for entry in self.at.items() if entry[0].source is self._program.source]
+        return sorted(own, key=lambda entry: entry[0].start)
+
+    def near(self, offset: int) -> tuple[Span, Named] | None:
+        """The name that a cursor is in or just after."""
+        touched = [entry for entry in self.written if entry[0].start <= offset <= entry[0].end]
+        return touched[-1] if touched else None
+
+    def structure(self) -> list[int]:
+        """Equal for two programs whose names, whatever their spelling, agree in the same way."""
+        numbers: dict[Key, int] = {}
+        return [numbers.setdefault(meaning, len(numbers)) for meaning in self._order]
+
+    def _visit(self, node: Syntax) -> None:
+        if isinstance(node, Invalid):
+            self.unparsed.append(node.datum.site)
+            return
+        if node.is_atom:
+            self._visit_atom(node)
+            return
+        head = node.datum.head if isinstance(node.datum, List) else None
+        if head is not None and node.keyword is not None:
+            self._order.append(type(node))
+            self._link(head, self._form(type(node)))
+
+    def _visit_atom(self, node: Syntax) -> None:
+        written = node.written()
+        name = written.name if isinstance(written, Symbol) else written
+        is_symbol = isinstance(written, Symbol | Name) or isinstance(node.datum, Symbol)
+        if not (is_symbol and isinstance(name, str | Name)):
+            return
+        meaning = name if isinstance(name, Binding) else (type(node), name)
+        if meaning not in self._meanings:
+            self._meanings[meaning] = named = Named(node.noun)
+            if isinstance(name, Binding):
+                named.owner, named.built_in = name.owner, name.predefined
+                named.definition = None if name.binder is None else name.binder.span
+        self._order.append(meaning)
+        self._link(node.datum, meaning)
+
+    def _form(self, form: type[Syntax]) -> type[Syntax]:
+        if form not in self._meanings:
+            noun = "macro" if form.rewrite is not Syntax.rewrite else form.noun
+            self._meanings[form] = Named(noun, form=form, built_in="home" in vars(form))
+        return form
+
+    def _link(self, datum: Datum, meaning: Key) -> None:
+        # A grammar makes up symbols for its rules, and those are nowhere in the text.
+        if isinstance(datum, Symbol) and datum.span.text == datum.text:
+            self._links[datum.span].add(meaning)
+            self._links[meaning].add(datum.span)
+            self._order.append(meaning)
+
+    def _define(self, macro: Any) -> None:
+        """Add what no expansion shows: a macro's own name, and the names in its rules."""
+        named = self._meanings[self._form(macro)]
+        if named.built_in:
+            named.definition = macro.definition.span
+            return
+        name = self._before(macro.definition.span)
+        if isinstance(name, Symbol) and name.text == macro.keyword:
+            named.definition = name.span
+            self._link(name, macro)
+        clauses = macro.definition.items[len(macro.definition.items) - len(macro.rules) :]
+        for clause, rule in zip(clauses, macro.rules, strict=True):
+            pattern, template = clause.items
+            if pattern.head.text == macro.keyword:
+                self._link(pattern.head, macro)
+            self._define_variables(clause, rule.fields)
+            self._define_unused(template, macro)
+        self._define_captured(macro.definition, clauses)
+
+    def _define_variables(self, clause: List, variables: Iterable[Any]) -> None:
+        wanted = set(variables)
+        for symbol in _symbols(clause):
+            if symbol.name in wanted and symbol is not getattr(clause.items[0], "head", None):
+                meaning = clause.span, symbol.text
+                variable = Named("pattern variable", definition=symbol.span)
+                self._meanings.setdefault(meaning, variable)
+                self._link(symbol, meaning)
+
+    def _define_unused(self, template: Datum, macro: Any) -> None:
+        """In a rule that this program never uses, a name means what it does at the definition."""
+        symbols = list(_symbols(template))
+        seen = {symbol.text for symbol in symbols if symbol.span in self._links}
+        for symbol in symbols:
+            if symbol.text not in seen:
+                found = (macro.defined_in.lookup(space, symbol.name) for space in self._namespaces)
+                meaning: Key = next(filter(None, found), None)
+                if is_form(meaning):
+                    self._link(symbol, self._form(meaning))
+                elif isinstance(meaning, Binding) and meaning in self._meanings:
+                    self._link(symbol, meaning)
+
+    def _define_captured(self, transformer: List, clauses: Iterable[Datum]) -> None:
+        listed = [item for item in transformer.items[1:3] if isinstance(item, List)][:1]
+        captured = {s.text: s for item in listed if item not in clauses for s in _symbols(item)}
+        for symbol in (symbol for clause in clauses for symbol in _symbols(clause)):
+            if symbol.text in captured:
+                for meaning in list(self._links.get(symbol.span, ())):
+                    self._link(captured[symbol.text], meaning)
+
+    @cached_property
+    def _namespaces(self) -> list[object]:
+        env = self._program.env
+        meanings = (*env.definitions(), *env.vocabulary.meanings.items())
+        named = (space for (space, _), it in meanings if is_form(it) or isinstance(it, Binding))
+        return list(dict.fromkeys(named))
+
+    def _before(self, span: Span) -> Datum | None:
+        """The datum before the one at a span, in the list that holds both."""
+        if span.source not in self._predecessors:
+            data = self._program.language.reader(span.source, self._program.workbench.limits)
+            lists = (datum.items for datum in _within(data) if isinstance(datum, List))
+            self._predecessors[span.source] = {
+                second.span.start: first for items in lists for first, second in pairwise(items)
+            }
+        return self._predecessors[span.source].get(span.start)
+
+    def _gather(self, start: Span) -> None:
+        group: list[Key] = list(reachable([start], self._links.__getitem__))
+        spans = [member for member in group if isinstance(member, Span)]
+        spans.sort(key=lambda span: (span.source is not self._program.source, span.start))
+        meanings = [self._meanings[member] for member in group if not isinstance(member, Span)]
+        chief = min(meanings, key=lambda named: (named.definition is None, named.owner is None))
+        built_in = any(named.built_in for named in meanings)
+        named = Named(chief.noun, spans, chief.definition, chief.form, chief.owner, built_in)
+        self.at.update(dict.fromkeys(spans, named))
+
+
+def _is_macro(meaning: object) -> bool:
+    return isinstance(meaning, type) and issubclass(meaning, MacroUse)
+
+
+def _every_level(root: Syntax) -> Iterator[Syntax]:
+    seen: set[Syntax] = set()
+
+    def below(node: Syntax) -> list[Syntax]:
+        # The operands of a macro use are in its expansion, unless that drops them.
+        is_inner_use = isinstance(node, MacroUse) and node.origin is not None
+        parts = [] if is_inner_use else operands(node)
+        delegate = expansion(node) if node.expand_on_check else None
+        fresh = [part for part in dict.fromkeys([*parts, delegate]) if part and part not in seen]
+        seen.update(fresh)
+        return fresh
+
+    return walk(root, below)
+
+
+def _within(data: Iterable[Datum]) -> Iterator[Datum]:
+    pending = list(data)[::-1]
+    while pending:
+        yield (datum := pending.pop())
+        if isinstance(datum, List) and datum.tail is not None:
+            pending.append(datum.tail)
+        if isinstance(datum, List | Vector):
+            pending += list(datum.items)[::-1]
+
+
+def _symbols(datum: Datum) -> Iterator[Symbol]:
+    return (part for part in _within([datum]) if isinstance(part, Symbol))

@@ -1,0 +1,96 @@
+"""Hover: how a form is written, what the analyses say of it, and what it becomes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ziggurat import Invalid, Listing, Program, Span, Syntax
+from ziggurat.tools.editing.facts import Fact, clipped, documentation, expansion, facts
+from ziggurat.tools.editing.names import Named
+from ziggurat.tools.lsp.document import Document, nodes_around
+from ziggurat.tools.lsp.jobs import Json
+
+_WIDTH = 72
+_ANSWER_LINES = 8
+_EXPANSION_LINES = 20
+_LONGEST_INLINE = 60
+
+
+class _Code(NamedTuple):
+    text: str
+    language: str = ""
+
+
+def hover(document: Document, params: Json) -> Json | None:
+    program, offset = document.checked, document.offset(params["position"])
+    chain = [node for node in nodes_around(program, offset) if not isinstance(node, Invalid)]
+    span, named = document.names.near(offset) or (None, None)
+    if span is not None and offset == span.end:
+        span = named = None
+    if named and named.form and not (chain and type(chain[0]) is named.form):
+        blocks = list(_declaration(program, named.form))
+    elif chain:
+        blocks = [*_name(span, named), *_explanation(program, chain)]
+    else:
+        return None
+    markdown = document.places.setup.markdown
+    value = "\n\n".join(_rendered(block, markdown) for block in blocks if block)
+    contents = {"kind": "markdown" if markdown else "plaintext", "value": value}
+    return {"contents": contents, "range": document.places.range(span or chain[0].span)}
+
+
+def _name(span: Span | None, named: Named | None) -> Iterator[str]:
+    if span is not None and named is not None and named.form is None:
+        place = named.definition
+        is_bound_here = place is not None and place.source is span.source
+        bound = f", bound on line {place.line}" if place and is_bound_here else ""
+        yield f"{named.noun} `{span.text}`{bound}"
+
+
+def _declaration(program: Program, form: type[Syntax]) -> Iterator[str | _Code]:
+    yield _Code(form.signature(), program.language.name)
+    yield documentation(form, program.language.comment)
+
+
+def _explanation(program: Program, chain: list[Syntax]) -> Iterator[str | _Code]:
+    form = next((node for node in chain if not node.is_atom), chain[0])
+    yield from _declaration(program, type(form))
+    for fact in _nearest_facts(program, chain):
+        answer = clipped(fact.answer, _ANSWER_LINES)
+        if len(answer) <= _LONGEST_INLINE and not re.search("[\n`]", answer):
+            yield f"{fact.analysis}: `{answer or ' '}` ({fact.provenance})"
+        else:
+            yield f"{fact.analysis} ({fact.provenance}):"
+            yield _Code(answer)
+    if (delegate := expansion(form)) is not None:
+        yield "Expands to:"
+        text = Listing([delegate], width=_WIDTH).text
+        yield _Code(clipped(text, _EXPANSION_LINES), program.language.name)
+
+
+def _nearest_facts(program: Program, chain: list[Syntax]) -> list[Fact]:
+    """An operand has few analyses of its own, so those of the form around it are shown too."""
+    found: dict[str, Fact] = {}
+    kinds: set[object] = set()
+    for node in chain:
+        if node.family not in kinds:
+            kinds.add(node.family)
+            for fact in facts(program, node):
+                found.setdefault(fact.analysis, fact)
+    return list(found.values())
+
+
+def _rendered(block: str | _Code, markdown: bool) -> str:
+    if isinstance(block, str):
+        return as_markdown(block) if markdown else block
+    if not markdown:
+        return block.text
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", block.text))])
+    return f"{fence}{block.language}\n{block.text}\n{fence}"
+
+
+def as_markdown(prose: str) -> str:
+    """Only backquotes are markup in docs; a comment must not make the editor fetch an image."""
+    return re.sub(r"(`[^`\n]+`)|([\\`<>\[\]*_&#])", lambda m: m[1] or f"\\{m[2]}", prose)
