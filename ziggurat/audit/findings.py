@@ -1,0 +1,119 @@
+"""What one watched run of one program finds."""
+
+from __future__ import annotations
+
+import inspect
+import linecache
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from ziggurat.program import Program
+from ziggurat.running import DEFAULT_MEMORY
+from ziggurat.source.diagnostics import Diagnostic, Note, Place, error, warning
+from ziggurat.source.text import Source, Span
+from ziggurat.syntax.nodes import Syntax
+
+DEFAULT_FUEL = 200_000
+Verdict = Literal["lie", "undecided", "fault"]
+
+
+class Override(NamedTuple):
+    """The Python function that answers an analysis for a form."""
+
+    analysis: str
+    form: str
+    path: str
+    line: int
+
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def of(analysis: str, form: type[Syntax] | None, method: Callable[..., Any]) -> Override:
+        name = "" if form is None else form.keyword or form.__name__
+        code = getattr(inspect.unwrap(method), "__code__", None)
+        if code is None:
+            return Override(analysis, name, repr(method), 0)
+        return Override(analysis, name, _shortened(code.co_filename), code.co_firstlineno)
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}:{self.line}"
+
+    def notes(self) -> list[Note]:
+        source = Source("".join(linecache.getlines(self.path)), self.path)
+        if not source.text:
+            return []
+        line = Span(source, source.offset(self.line), source.offset(self.line, len(source.text)))
+        return [Note("the claim is made here", line)]
+
+
+def _shortened(path: str) -> str:
+    whole = Path(path).absolute()
+    return str(whole.relative_to(Path.cwd())) if whole.is_relative_to(Path.cwd()) else path
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A claim that a run contradicts or leaves undecided, or a fault in an author's Python."""
+
+    verdict: Verdict
+    override: Override
+    diagnostic: Diagnostic
+    program: str | None = None
+    """The text of the program, if it was generated."""
+    input: bytes = b""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            **self.override._asdict(),
+            "diagnostic": self.diagnostic.to_json(),
+            "program": self.program,
+            "input": self.input.decode("latin-1"),
+        }
+
+
+class Behaviour(NamedTuple):
+    """All that the user sees of a run."""
+
+    output: bytes
+    status: int = 0
+    failure: str = ""
+
+
+@dataclass
+class Trial:
+    """One program under audit. Each service of the kind "audit" is called with it."""
+
+    program: Program
+    input: bytes = b""
+    fuel: int = DEFAULT_FUEL
+    memory: int = DEFAULT_MEMORY
+    registers: dict[str, int] = field(default_factory=dict)
+
+    exercised: Counter[Override] = field(default_factory=Counter)
+    """How often each override's claim has been compared with the run."""
+    findings: dict[tuple[Verdict, Override], Finding] = field(default_factory=dict)
+    finished: bool = True
+    """False if the watched run was cut short."""
+    repeatable: bool = True
+    """False if the run never ends, or may rightly differ from one engine to the next."""
+    rerun: Callable[[Syntax | None], Behaviour | None] | None = None
+    """Runs the program on no engine, with at most one node improved. None is a run cut short."""
+
+    def lie(self, override: Override, at: Place, claim: str, evidence: str) -> None:
+        """Record that a run contradicts a claim. Only an override's first lie is kept."""
+        if ("lie", override) not in self.findings:
+            self._add("lie", override, error("false-claim", claim, at, label=evidence))
+
+    def undecided(self, override: Override, at: Place, claim: str, evidence: str) -> None:
+        advice = "this is not proof of a lie; --fuel allows a longer run"
+        found = warning("undecided-claim", claim, at, label=evidence, help=advice)
+        self._add("undecided", override, found)
+
+    def _add(self, verdict: Verdict, override: Override, found: Diagnostic) -> None:
+        found = replace(found, notes=(*override.notes(), *found.notes))
+        self.findings.setdefault((verdict, override), Finding(verdict, override, found))

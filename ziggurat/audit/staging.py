@@ -1,0 +1,195 @@
+"""Turns a use of a form into a program in which that use is put to the test.
+
+Its operands need telling values before it, of the right types, and its results need printing after
+it. The forms that set, make and print values are found by experiment, so no language declares them.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from ziggurat.audit.catalogue import Catalogue, Form, Tree, text_of, tokens_in
+from ziggurat.audit.generator import Choose, Generator, Scope, UngeneratableError
+from ziggurat.language import Language
+from ziggurat.program import Program
+from ziggurat.source.data import Name, Symbol
+from ziggurat.source.diagnostics import Diagnostic, ZigguratError
+from ziggurat.source.reader import read
+from ziggurat.syntax.walk import lower, walk
+from ziggurat.workbench import Workbench
+
+SUFFIX = ".sexp"
+"""Marks a program that is written in s-expressions, whatever reader its language has."""
+
+_REPAIRS = 4
+_LESSONS = 3
+_REHEARSALS = 3
+
+
+def in_s_expressions(language: Language) -> Language:
+    if language.reader is read:
+        return language
+    return Language(language.name, extends=language, reader=read, comment=";")
+
+
+def suffix_for(language: Language) -> str:
+    lineage = reversed(language.lineage(exported_only=True))
+    own = next((each.suffixes[0] for each in lineage if each.suffixes), SUFFIX)
+    return own if language.reader is read else SUFFIX
+
+
+@dataclass
+class Example:
+    """A program, as the statements before its subject, the subject, and those after."""
+
+    before: list[Tree]
+    subject: Tree
+    after: list[Tree] = field(default_factory=list)
+    block: tuple[list[Tree], Scope] | None = None
+
+    @property
+    def trees(self) -> list[Tree]:
+        return [*self.before, self.subject, *self.after]
+
+    def precede(self, statement: Tree) -> None:
+        """Add a statement just before the use that is being tested."""
+        if self.block is None:
+            self.before.append(statement)
+        else:
+            self.block[0].insert(-1, statement)
+
+
+class Stage:
+    """Makes the programs of one language."""
+
+    def __init__(self, language: Language, workbench: Workbench, seed: int) -> None:
+        self.catalogue = Catalogue(language)
+        self._language = in_s_expressions(language)
+        self._path = f"counterexample{suffix_for(language)}"
+        self._workbench = workbench
+        self._random = Random(seed)
+        top = self.catalogue.forms_of(self.catalogue.top)
+        self._leaves = [form for form in top if form.keyword and self.catalogue.is_leaf(form)]
+        self._printers = self._find_printers()
+        self._setters = self._find_setters()
+        self._makers: dict[str, list[Form]] = defaultdict(list)
+        """For each complaint about a name, the forms that have cured it."""
+        self._lessons: Counter[str] = Counter()
+
+    def load(self, trees: list[Tree]) -> Program:
+        text = "".join(f"{text_of(tree)}\n" for tree in trees)
+        return self._workbench.loads(text, self._language, self._path)
+
+    def template_names(self, form: Form) -> list[str]:
+        """The names that a form's expansions bring in, with which a user's may collide."""
+        names: dict[str, None] = {}
+        for _ in range(_REHEARSALS):
+            with suppress(UngeneratableError, ZigguratError):
+                tree = Generator(self.catalogue, self._random.randrange).subject(form)
+                uses = (node for node in self.load([tree]).nodes() if type(node) is form)
+                for node in (node for use in uses for node in walk(use, lower)):
+                    if node.is_atom and node.origin and isinstance(node.written(), Symbol | Name):
+                        written: Any = node.written()
+                        names[str(getattr(written, "name", written))] = None
+        return list(names)[:40]
+
+    def example(self, form: Form, choose: Choose, names: list[str]) -> Example:
+        """A program around a use of a form. It may still have type errors."""
+        generator = Generator(self.catalogue, choose, names)
+        subject = generator.subject(form)
+        operands = list(dict.fromkeys(generator.used))[:4]
+        example = Example([], subject, block=generator.block)
+        for name in operands if self._setters else ():
+            if choose(4) < 3:
+                example.before.append([self._setters[0], name, generator.token(int)])
+        for _ in range(generator.pick((0, 0, 1) if self._setters else (0, 1, 2, 3))):
+            example.before.append(generator.statement())
+        if choose(4) == 3:
+            example.after.append(generator.statement())
+        example.after += [[printer, name] for printer in self._printers[:1] for name in operands]
+        return example
+
+    def checked(self, example: Example) -> Program:
+        """The example's program, changed where that cures an error. Some errors may remain."""
+        program = self.load(example.trees)
+        for _ in range(_REPAIRS):
+            errors = program.check().errors
+            if not errors or not self._repair(example, errors):
+                break
+            program = self.load(example.trees)
+        return program
+
+    def _repair(self, example: Example, errors: list[Diagnostic]) -> bool:
+        """Drop each neighbour that has an error, or else give an operand the value that it needs."""
+        lines, own = {error.span.line for error in errors}, len(example.before) + 1
+        if lines - {own}:
+            example.before = [t for n, t in enumerate(example.before, 1) if n not in lines]
+            example.after = [t for n, t in enumerate(example.after, own + 1) if n not in lines]
+            return True
+        name = errors[0].span.text
+        if not name.isidentifier():
+            return False
+        complaint = errors[0].message.replace(f"`{name}`", "")
+        makers = self._makers[complaint]
+        if not makers and self._lessons[complaint] < _LESSONS:
+            self._lessons[complaint] += 1
+            makers += [form for form in self._leaves if self._cures(form, name, example, errors)]
+        if not makers:
+            return False
+        made = [self._making(self._random.choice(makers), name, example)]
+        # The parts of a value are made in turn, so that they differ in type from one another.
+        parts = [part for part in tokens_in(made[0][2:]) if part in ("a", "b", "c", name)]
+        if parts and self._random.randrange(2):
+            maker, part = self._random.choice(makers), self._random.choice(parts)
+            made.insert(0, self._making(maker, part, example))
+        for statement in made:
+            example.precede(statement)
+        return True
+
+    def _making(self, form: Form, name: str, example: Example) -> Tree:
+        """A use of a form whose first operand is the name."""
+        generator = Generator(self.catalogue, self._random.randrange)
+        with suppress(UngeneratableError):
+            use = generator.statement(form, example.block and example.block[1] or None)
+            if isinstance(use, list):
+                return [use[0], name, *use[2:]]
+        return [form.keyword, name]
+
+    def _cures(self, form: Form, name: str, example: Example, errors: list[Diagnostic]) -> bool:
+        fields = self.catalogue.fields(form)
+        if len(fields) < 2 or not self._takes_only_names(fields[0].kind):
+            return False
+        block = example.block and (example.block[0], None)
+        before, subject, block = deepcopy((example.before, example.subject, block))
+        changed = Example(before, subject, block=block)  # type: ignore[arg-type]
+        changed.precede(self._making(form, name, example))
+        left = {error.message for error in self.load(changed.trees).check().errors}
+        return left <= {error.message for error in errors[1:]}
+
+    def _takes_only_names(self, category: Form) -> bool:
+        atoms = self.catalogue.atoms_of(category)
+        return bool(atoms) and all(self.catalogue.tokens(atom).names for atom in atoms)
+
+    def _find_printers(self) -> list[str]:
+        forms = [form for form in self._leaves if len(form.fields()) == 1]
+        return [str(f.keyword) for f in forms if b"70007" in self._output([[f.keyword, "70007"]])]
+
+    def _find_setters(self) -> list[str]:
+        forms = [form for form in self._leaves if len(form.fields()) == 2]
+        return [
+            str(form.keyword)
+            for form in forms
+            for printer in self._printers[:1]
+            if b"70007" in self._output([[form.keyword, "a", "70007"], [printer, "a"]])
+        ]
+
+    def _output(self, trees: list[Tree]) -> bytes:
+        try:
+            return self.load(trees).run(fuel=10_000, memory=10_000).output
+        except ZigguratError:
+            return b""
