@@ -59,11 +59,12 @@ class _Writer:
                 lambda: f"(block *out{n} {s(f'*out{n}')} {s(f'*out{n}')})",
                 lambda: f"(let ((*l{n} {s()}))\n(seq {s(f'*l{n}')} {s()}))",
                 lambda: f"(letrec ((*l{n} {s(f'*m{n}')}) (*m{n} {s()})) (jmp *l{n}))",
-                lambda: f"(let ((*l{n} {s()})) (seq (mv k{n} *l{n}) (jmp k{n})))",
+                lambda: f"(let ((*l{n} (seq (mv k{n} 0) {s()}))) (seq (mv k{n} *l{n}) (jmp k{n})))",
                 lambda: f"(let ((*f{n} (seq {closed()} (ret)))) (seq (call *f{n}) (call *f{n})))",
                 lambda: f"(twice {s()})",
                 lambda: (
-                    f"(let ((*l{n} (seq (mv {r()} t) {s()})) (*r{n} (seq (kdr {r()} t) {s()})))"
+                    f"(let ((*l{n} (seq (mv {r()} t) {s()}))"
+                    f" (*r{n} (seq (kdr {r()} t) (mv t 0) {s()})))"
                     f" (seq (mv t s) (branch t *l{n} *r{n})))"
                 ),
                 lambda: (

@@ -47,6 +47,7 @@ from ziggurat.syntax.printer import Listing, show
 from ziggurat.syntax.rules import MacroUse, syntax_rules
 from ziggurat.syntax.stepper import Stepper
 from ziggurat.syntax.walk import lower, walk
+from ziggurat.values import Facts, Point, Values
 from ziggurat.workbench import Workbench, load, loads
 
 __version__ = "0.1.0"
@@ -64,6 +65,7 @@ __all__ = [
     "Delegating",
     "Diagnostic",
     "Environment",
+    "Facts",
     "Field",
     "Flow",
     "Generic",
@@ -83,6 +85,7 @@ __all__ = [
     "Name",
     "Note",
     "Outcome",
+    "Point",
     "Program",
     "Reference",
     "Report",
@@ -100,6 +103,7 @@ __all__ = [
     "Syntax",
     "UnhandledError",
     "UsageError",
+    "Values",
     "Vector",
     "Workbench",
     "ZigguratError",

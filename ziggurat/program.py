@@ -68,6 +68,7 @@ class Program:
         self.source = self.sources[-1]
         self.workbench = workbench
         self.context = Context(workbench.limits)
+        self.context.language_of = workbench.language_of
         for diagnostic in diagnostics:
             self.context.report(diagnostic)
         if language.program_form is None:

@@ -39,6 +39,11 @@ class Workbench:
         for path in load:
             self.load_module(path)
 
+    @property
+    def loaded(self) -> list[Language]:
+        """The languages that were added, as opposed to installed."""
+        return list(self._added.values())
+
     def add(self, language: Language) -> None:
         """Make a language known by its name and its suffixes, ahead of any that is installed."""
         self._added[language.name] = language
@@ -88,6 +93,11 @@ class Workbench:
                     return language
         return None
 
+    def language_of(self, namespace: object, keyword: str) -> str | None:
+        """The name of a loaded language that has a keyword."""
+        having = (one for one in self.loaded if (namespace, keyword) in one.vocabulary.meanings)
+        return next((language.name for language in having), None)
+
     def read(self, path: str | Path) -> tuple[Source, list[Diagnostic]]:
         """A file's text, and warnings about its encoding. May raise OSError or SourceError."""
         if self.unsaved and (text := self.unsaved.get(Path(path).resolve())) is not None:
@@ -101,7 +111,7 @@ class Workbench:
         """The program in a file, or in a stream that goes by that name. May raise OSError."""
         if stream is None:
             Path(path).stat()
-        language = self._chosen(lang, path)
+        language = self.choose(lang, path)
         try:
             if stream is not None:
                 source, warnings = read_source(stream, str(path), self.limits)
@@ -115,17 +125,17 @@ class Workbench:
 
     def loads(self, text: str, lang: str | Language | None = None, path: str = "<text>") -> Program:
         """The program in a string."""
-        return Program(Source(text, path), self._chosen(lang, path), self)
+        return Program(Source(text, path), self.choose(lang, path), self)
 
-    def _chosen(self, lang: str | Language | None, path: str | Path) -> Language:
+    def choose(self, lang: str | Language | None, path: str | Path) -> Language:
+        """The language that is asked for, or else the one that the path picks."""
         if isinstance(lang, Language):
             return lang
         language = self.language_for(path) if lang is None else self.language(lang)
         if language is None:
             broken = "".join(f"; `{name}` is broken: {why}" for name, why in self.broken.items())
-            raise UsageError(
-                f"no language has the suffix of {path}; choose one with --lang{broken}"
-            )
+            message = f"no language has the suffix of {path}; choose one with --lang"
+            raise UsageError(message + broken)
         return language
 
     @cached_property
@@ -184,7 +194,7 @@ def _languages_in(path: Path) -> list[Language]:
     sys.path.append(folder := str(path.resolve().parent))
     try:
         # Compiled from the text each time: a cached module can hide an edit made within a second.
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+        exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
     except SourceError:
         raise
     except (Exception, SystemExit) as error:

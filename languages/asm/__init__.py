@@ -1,6 +1,6 @@
 """Assembly in s-expressions: the base of the tower, with control macros and structured data."""
 
-from languages.asm import engines, type_rules  # noqa: F401 - they declare things on `asm`
+from languages.asm import audit, engines, optimize, repl_support, type_rules, values  # noqa: F401
 from languages.asm.base import (
     ARITHMETIC,
     Arithmetic,
@@ -23,9 +23,10 @@ from languages.asm.blocks import BasicBlock, Instruction, basic_blocks
 from languages.asm.control import Block, Call, For, If, Ret, RunN, While
 from languages.asm.control_flow import FlowScope, first_part, flow
 from languages.asm.data import Branch, Kar, Kdr, Kons, Left, Pair, Right, Sum
+from languages.asm.failures import Fail, Failure, MachineError
 from languages.asm.halting import halts
 from languages.asm.inference import WORD, TypeScope, Typing, Word, infer, statement_type, type_rule
-from languages.asm.memory import Alloc
+from languages.asm.memory import Alloc, Step
 from languages.asm.named_types import Named, Typedef, TypeExp, denoted
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
 from languages.asm.sequence import Seq
@@ -48,6 +49,8 @@ __all__ = [
     "Clause",
     "Const",
     "Exp",
+    "Fail",
+    "Failure",
     "FlowScope",
     "For",
     "Getc",
@@ -63,6 +66,7 @@ __all__ = [
     "Left",
     "Let",
     "Letrec",
+    "MachineError",
     "Mv",
     "Named",
     "Pair",
@@ -74,6 +78,7 @@ __all__ = [
     "RunN",
     "Seq",
     "St",
+    "Step",
     "Stmt",
     "Sum",
     "TypeExp",

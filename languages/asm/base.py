@@ -20,7 +20,7 @@ class Stmt(Syntax):
         if not any(map(_is_next, self.children())):
             return None
         after = Binding("*after")
-        twin = type(self)(*[getattr(self, name) for name in self.__match_args__])
+        twin = type(self)(*[getattr(self, field.name) for field in self.fields()])
         twin.replace_children(lambda child: Label(after) if _is_next(child) else child)
         return Let([Clause(Label(after), Jmp(Label(NEXT)))], twin)
 

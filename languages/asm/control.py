@@ -163,8 +163,9 @@ class Call(Stmt):
     target: Exp
 
     def rewrite(self) -> Stmt:
+        # Clearing `saved` gives it one type on all paths to the caller's own `ret`.
         return self.template(
-            """(let ((*back (mv rp saved)))
+            """(let ((*back (seq (mv rp saved) (mv saved 0))))
                  (seq (mv saved rp) (mv rp *back) (jmp callee)))""",
             captures=("rp",),
             callee=self.target if not self._through_rp() else self.template("saved", Exp),

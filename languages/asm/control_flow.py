@@ -147,14 +147,14 @@ def _program_flow(root: Stmt) -> Flow:
         for span, variable in graph.sites.items()
         if span is not root.span
     ]
-    entries: dict[Span, list[Span]] = {}
-    for span, target in graph.targets.items():
-        while (inner := first_part(target)) is not None and span not in graph.sites:
-            target = inner
-            if (site := target.datum.site) in graph.sites or site in entries:
-                entries[span] = entries.get(site, [site])
-                break
-    return Flow.of(sites, entries=entries)
+    starts = ((span, _start(target).datum.site) for span, target in graph.targets.items())
+    return Flow.of(sites, entries={span: [start] for span, start in starts if start != span})
+
+
+def _start(node: Syntax) -> Syntax:
+    while (inner := first_part(node)) is not None:
+        node = inner
+    return node
 
 
 @asm.analysis("flow", Stmt, generic=flow)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from languages.asm.base import Stmt
 from languages.asm.inference import WORD, Typing, type_rule
+from languages.asm.memory import Step
 from languages.asm.operands import Exp, Label, Register, asm
 from ziggurat.logic import Goal, Type, unknowns
 
@@ -25,7 +26,7 @@ class Sum(Type):
 
 
 @asm.form("kons")
-class Kons(Stmt):
+class Kons(Step):
     """Set `dest` to a new pair."""
 
     dest: Register
@@ -47,7 +48,7 @@ def _(kons: Kons, t: Typing) -> Iterator[Goal]:
 
 
 @asm.form("kar")
-class Kar(Stmt):
+class Kar(Step):
     """Set `dest` to the first part of a pair."""
 
     dest: Register
@@ -58,7 +59,7 @@ class Kar(Stmt):
 
 
 @asm.form("kdr")
-class Kdr(Stmt):
+class Kdr(Step):
     """Set `dest` to the second part of a pair."""
 
     dest: Register
@@ -76,7 +77,7 @@ def _(part: Kar | Kdr, t: Typing) -> Iterator[Goal]:
 
 
 @asm.form("left")
-class Left(Stmt):
+class Left(Step):
     """Set `dest` to a sum whose left side holds `payload`."""
 
     dest: Register
@@ -87,7 +88,7 @@ class Left(Stmt):
 
 
 @asm.form("right")
-class Right(Stmt):
+class Right(Step):
     """Set `dest` to a sum whose right side holds `payload`."""
 
     dest: Register

@@ -6,6 +6,7 @@ that it may go to.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial, wraps
 from typing import Any
@@ -16,6 +17,7 @@ from ziggurat import (
     AlreadyReportedError,
     Binding,
     Diagnostic,
+    Identifier,
     Invalid,
     SharedMap,
     Syntax,
@@ -50,6 +52,7 @@ class Word(Type):
 
 
 WORD = Word()
+Rule = Callable[["Typing"], Iterable[Goal]]
 Change = tuple[Register, Term]
 
 
@@ -122,12 +125,12 @@ class TypeScope:
     def solution(self, node: Hashable) -> Scheme:
         return self._inference.equations.get(node)
 
-    def conclude(self, statement: Stmt, rule: Callable[[Typing], Iterable[Goal]]) -> Scheme:
+    def conclude(self, statement: Stmt, rule: Rule) -> Scheme:
         """The scheme that a rule gives a statement."""
         inference = self._inference
         for tolerating in (None, statement):
             typing = Typing(statement, self)
-            state = solve(list(rule(typing)), Substitution(inference.journal, tolerating))
+            state = solve(typing.goals(rule), Substitution(inference.journal, tolerating))
             if state is not None:
                 return generalize(typing.entry, state)
         message = f"no type rule of {statement.describe()} fits its operands"
@@ -141,14 +144,16 @@ class Typing:
     def __init__(self, statement: Stmt, scope: TypeScope) -> None:
         self.statement = statement
         self.scope = scope
-        self.entry = Unknown()
+        self._registers: dict[Identifier, Term] = defaultdict(Unknown)
+        self._exits: list[dict[Identifier, Term]] = []
+        self.entry = Row(self._registers)
 
     def reads(self, operand: Exp, wanted: Term) -> Goal:
         """The operand has this type on entry."""
         needed = with_evidence(wanted, self.statement, operand, needed=True)
         value = operand.core
         if isinstance(value, Register):
-            return Equations((Row({value.name: needed}), self.entry))
+            return Equations((needed, self._registers[value.name]))
         if isinstance(value, Invalid):
             return Equations()
         given = WORD if isinstance(value, Const) else Code(self._row_at(value))
@@ -163,7 +168,7 @@ class Typing:
         return self.enters(self.scope.scheme(NEXT), *changes)
 
     def jumps(self, target: Exp, *changes: Change) -> Goal:
-        """Control goes to a label, or to the one in a register, with new types in some registers."""
+        """Control goes to a label, or to one in a register, with new types in some registers."""
         if isinstance(target.core, Label):
             return self._leaves_for(self._row_at(target.core), changes)
         row = Unknown()
@@ -175,13 +180,20 @@ class Typing:
         return self._leaves_for(scheme.instantiate(), changes)
 
     def _leaves_for(self, row: Term, changes: tuple[Change, ...]) -> Goal:
-        if not changes:
-            return Equations((self.entry, row))
-        before, after, rest = {}, {}, Unknown()
-        for register, given in changes:
-            before[register.name] = Unknown()
-            after[register.name] = with_evidence(given, self.statement, register, needed=False)
-        return Equations((self.entry, Row(before, rest)), (Row(after, rest), row))
+        given: dict[Identifier, Term] = {}
+        for register, term in changes:
+            self._registers.setdefault(register.name, Unknown())
+            given[register.name] = with_evidence(term, self.statement, register, needed=False)
+        self._exits.append(given)
+        return Equations((Row(given, self.entry.tail), row))
+
+    def goals(self, rule: Rule) -> list[Goal]:
+        """Apply a rule. Each register that it names is on every exit too, unchanged by default."""
+        goals = list(rule(self))
+        for registers in self._exits:
+            for name, term in self._registers.items():
+                registers.setdefault(name, term)
+        return goals
 
     def _row_at(self, label: Label) -> Term:
         if label.binding is not MALLOC:
@@ -199,7 +211,7 @@ def type_rule(*forms: type[Syntax]) -> Callable[[Callable[[Any, Typing], Any]], 
     def declare(rule: Callable[[Any, Typing], Any]) -> Any:
         def goals(typing: Typing) -> Iterable[Goal]:
             made = rule(typing.statement, typing)
-            return [made] if callable(made) else made  # type: ignore[no-any-return]
+            return [made] if callable(made) else made
 
         @infer.override(*forms)
         @wraps(rule)
@@ -233,6 +245,13 @@ def statement_type(statement: Stmt) -> Scheme:
             return schemes[node]
         node = node.delegate
     return TypeScope(_Inference(), SharedMap()).infer(statement)
+
+
+def scheme_before(root: Stmt, at_end: Scheme) -> Scheme:
+    """What a program requires on entry if the code after its end has a scheme."""
+    inference, end = _Inference(), object()
+    inference.equations.set(end, at_end)
+    return TypeScope(inference, SharedMap(), end).infer(root)
 
 
 @asm.check("types")

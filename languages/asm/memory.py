@@ -3,15 +3,39 @@
 from collections.abc import Iterator
 
 from languages.asm.base import Stmt
-from languages.asm.control_flow import FlowScope, flow
+from languages.asm.control_flow import FlowScope, first_part, flow
 from languages.asm.halting import halts
 from languages.asm.inference import WORD, Typing, type_rule
 from languages.asm.operands import Exp, Register, asm
 from ziggurat import logic, tsuriai
 
 
+class Step(Stmt):
+    """A form that acts as one instruction: it always ends, and goes on to `*next`.
+
+    With a type rule as well it answers all that `check` asks, so it is expanded only to be run.
+    """
+
+    expand_on_check = False
+
+
+@halts.override(Step)
+def _(_: Step) -> bool:
+    return True
+
+
+@flow.override(Step)
+def _(step: Step, scope: FlowScope) -> tsuriai.Goal:
+    return scope.continues(step)
+
+
+@first_part.override(Step)
+def _(_: Step) -> None:
+    return None
+
+
 @asm.form("alloc")
-class Alloc(Stmt):
+class Alloc(Step):
     """Set `dest` to the address of `size` new words, all zero."""
 
     dest: Register
@@ -31,13 +55,3 @@ class Alloc(Stmt):
 def _(alloc: Alloc, t: Typing) -> Iterator[logic.Goal]:
     yield t.reads(alloc.size, WORD)
     yield t.writes(alloc.dest, WORD)
-
-
-@halts.override(Alloc)
-def _(_: Alloc) -> bool:
-    return True
-
-
-@flow.override(Alloc)
-def _(alloc: Alloc, scope: FlowScope) -> tsuriai.Goal:
-    return scope.continues(alloc)

@@ -88,3 +88,6 @@ Label.dynamic = {"*next": NEXT}
 
 MALLOC: Binding = asm.predefine(Label, "*malloc")
 """Takes a size in `arg1`, leaves the address of that many zeros in `rv`, and goes to `rp`."""
+
+for _register in ("arg1", "rp", "rv"):
+    asm.provide("reserved", _register, "`*malloc` uses this register")

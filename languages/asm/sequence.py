@@ -16,6 +16,8 @@ _LONGEST_CHAIN = 8
 class Seq(Stmt):
     """Run the statements in order: each one's `*next` is the one after it."""
 
+    expand_on_check = False
+
     statements: Rest[Stmt]
 
     def rewrite(self) -> Stmt:

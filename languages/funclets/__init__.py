@@ -1,5 +1,6 @@
 """Funclets, and `zasm`: the whole tower, which `.zasm` files are written in."""
 
+from languages.funclets import optimize, values  # noqa: F401
 from languages.funclets.forms import Cvar, Fcall, Fletrec, Funclet, funclets
 from languages.funclets.zero_cfa import callees
 from ziggurat import Language

@@ -37,7 +37,8 @@ def _calls(root: Stmt) -> dict[Fcall, list[Funclet]]:
         pairs = zip(callee.parameters, call.arguments, strict=True)
         return all_of(assign(values(formal), values(actual)) for formal, actual in pairs)
 
-    found = {node: fresh() for node in walk(root, below) if isinstance(node, Fcall)}
+    calls = (node for node in walk(root, below) if isinstance(node, Fcall))
+    found: dict[Fcall, Variable[Any]] = {call: fresh() for call in calls}
     run(
         *(assign(variable, values(call.callee)) for call, variable in found.items()),
         *(maps(variable, partial(passes, call)) for call, variable in found.items()),

@@ -18,7 +18,7 @@ def blame(journal: Journal) -> Iterator[Diagnostic]:
             if one is not None and other is not None:
                 neighbours.setdefault(one, []).append(other)
                 neighbours.setdefault(other, []).append(one)
-    blamed = set()
+    blamed: set[object] = set()
     for left, right, statement in sorted(journal.clashes, key=_is_between_needs):
         if not (isinstance(left, Type) and isinstance(right, Type)):
             message = f"{statement.describe()} needs a type that contains itself"

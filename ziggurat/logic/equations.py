@@ -39,6 +39,7 @@ class SchemeEquations:
         self._readers: dict[Hashable, dict[_Equation, None]] = {}
         self._equations: dict[Hashable, _Equation] = {}
         self._running: _Equation | None = None
+        self._nesting = 0
         self._stale: list[_Equation] = []
 
     def get(self, key: Hashable) -> Scheme:
@@ -58,27 +59,27 @@ class SchemeEquations:
 
     def solve(self, equations: Mapping[Hashable, Callable[[], Scheme]]) -> None:
         """Add equations. Unless one is running already, go on until all of them hold."""
-        own = []
         for key, compute in reversed(list(equations.items())):
             if key not in self._equations:
                 self._equations[key] = _Equation(key, len(self._equations), compute)
-            own.append(self._equations[key])
-        for equation in own:
-            self._run(equation)
-        direction = -1
+                self._run(self._equations[key])
+            elif self._nesting <= 1:
+                # One level is enough for loops in sequence; any deeper is left to the sweeps.
+                self._run(self._equations[key])
+        direction = 1
         while self._running is None and self._stale:
             self._sweep(direction)
             direction = -direction
 
     def _sweep(self, direction: int) -> None:
-        """Run stale equations from the inside out, or the outside in, without turning back."""
+        """Run stale equations from the outside in, or the inside out, without turning back."""
         ahead: list[tuple[int, _Equation]] = []
         behind: list[_Equation] = []
         position = None
         while True:
             for equation in self._stale:
                 rank = direction * equation.number
-                if position is None or rank > position:
+                if position is None or rank >= position:
                     heappush(ahead, (rank, equation))
                 else:
                     behind.append(equation)
@@ -94,10 +95,12 @@ class SchemeEquations:
             equation.stale = False
             return
         outer, self._running, equation.stale = self._running, equation, False
+        self._nesting += 1
         try:
             scheme = equation.compute()
         finally:
             self._running = outer
+            self._nesting -= 1
         earlier = self._schemes.get(equation.key, _NOTHING)
         if not scheme.same_as(earlier) and not self._diverges(equation, scheme, earlier):
             self._schemes[equation.key] = scheme

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import starmap
 from typing import Any
 
 from ziggurat.logic.terms import Term
@@ -26,19 +27,17 @@ class Equations:
             yield extended
 
     def impose(self, state: Substitution) -> bool:
-        for left, right in self.pairs:
-            if not state.equate(left, right):
-                return False
-        return True
+        return all(starmap(state.equate, self.pairs))
 
 
 def solve(goals: Sequence[Goal], state: Substitution) -> Substitution | None:
     """The first state in which all the goals hold, or None. It may change `state`."""
     for number, goal in enumerate(goals):
         if not isinstance(goal, Equations):
-            from kanren import lall
+            from kanren.core import lall
 
-            return next(iter(lall(*goals[number:])(state)), None)
+            found: Any = next(iter(lall(*goals[number:])(state)), None)
+            return found if isinstance(found, Substitution) else None
         if not goal.impose(state):
             return None
     return state

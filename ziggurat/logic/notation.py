@@ -16,6 +16,12 @@ def row_text(row: Row) -> str:
     return _Writer(counter.uses).row(row, 0)
 
 
+def type_text(term: Term) -> str:
+    counter = _Writer(Counter())
+    counter.term(term, 0)
+    return _Writer(counter.uses).term(term, 0)
+
+
 class _Writer:
     """Run twice: first to count uses, so that only what is used twice gets a name."""
 

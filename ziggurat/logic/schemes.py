@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ziggurat.logic.notation import row_text
+from ziggurat.logic.notation import row_text, type_text
 from ziggurat.logic.terms import ANY, Code, Row, Term, Type, Unknown
 from ziggurat.logic.unifier import Substitution, same_sealed
 from ziggurat.sharedmap import SharedMap
@@ -45,6 +45,10 @@ class Scheme:
     def same_as(self, other: Scheme) -> bool:
         """Whether the two are equal but for the names of variables and the unrolling of cycles."""
         return self is other or _bisimilar(self.row, other.row)
+
+    def text_of(self, name: Any) -> str:
+        """The type of one name, as text."""
+        return type_text(self.get(name) or ANY)
 
     def __str__(self) -> str:
         return row_text(self.row)
@@ -151,8 +155,8 @@ class _Generalizer(_Copier):
             sealed = getattr(term, "shape", None) or ANY
         elif term.ground:
             return term
-        elif isinstance(term, Code):
-            return None
+        elif isinstance(term, Code) or type(term).rebuilt is not Type.rebuilt:
+            return None  # a normal form may depend on which variables are the same
         elif term in self.sealed:
             sealed = self.sealed[term]
         else:
@@ -166,7 +170,22 @@ class _Generalizer(_Copier):
 
 def generalize(row: Term, state: Substitution) -> Scheme:
     """The scheme of a row under a substitution."""
-    return _Generalizer(row, state).scheme()
+    fields, tail = state.flatten(row)
+    frame = getattr(tail, "shape", None) or _NO_FIELDS
+    sharing = {}
+    for name, term in fields.items():
+        term = state.walk(term)
+        if getattr(term, "ground", False):
+            frame = frame.set(name, term)
+        else:
+            sharing[name] = term
+    # Most statements leave at most one field with a variable in it, and no code type.
+    alone = next(iter(sharing.values()), ANY)
+    if len(sharing) > 1 or type(alone) is not Unknown:
+        return _Generalizer(row, state).scheme()
+    if alone.shape is not None:
+        frame = frame.set(next(iter(sharing)), alone.shape)
+    return Scheme(Row({}, Unknown(frame)))
 
 
 def _bisimilar(first: Row, second: Row) -> bool:
@@ -201,7 +220,7 @@ def _bisimilar(first: Row, second: Row) -> bool:
     return True
 
 
-def _same_shape(left: Unknown, right: Unknown) -> bool:
+def _same_shape(left: Term, right: Term) -> bool:
     if isinstance(left.shape, Type) or isinstance(right.shape, Type):
         return same_sealed(left.shape or ANY, right.shape or ANY)
     differences = _frame(left).differences(_frame(right))

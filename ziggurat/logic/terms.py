@@ -77,7 +77,7 @@ class Type(Delegating):
         self.arguments = arguments
         self.tag = tag
         if arguments:
-            self.ground = all([getattr(argument, "ground", False) for argument in arguments])
+            self.ground = all(getattr(argument, "ground", False) for argument in arguments)
             self.depth = 1 + max([getattr(argument, "depth", 0) for argument in arguments])
 
     def rebuilt(self, arguments: Sequence[Term]) -> Type:
@@ -133,6 +133,8 @@ def with_evidence(
         return term
     if isinstance(term, Code):
         marked: Type = Code(term.row)
+    elif not term.arguments:
+        marked = term.rebuilt(())
     else:
         parts = [with_evidence(part, statement, operand, needed, True) for part in term.arguments]
         marked = term.rebuilt(parts)

@@ -20,10 +20,10 @@ unify_types = Dispatcher("unify_types")
 
 @unify_types.register(Type, Type, dict)  # type: ignore[untyped-decorator]
 def _alike(left: Type, right: Type, _: Substitution) -> Pairs:
-    if type(left) is type(right) and left.tag == right.tag:
-        if len(left.arguments) == len(right.arguments):
-            return zip(left.arguments, right.arguments, strict=True)
-    return None
+    alike = type(left) is type(right) and left.tag == right.tag
+    if not alike or len(left.arguments) != len(right.arguments):
+        return None
+    return zip(left.arguments, right.arguments, strict=True)
 
 
 class Journal:
@@ -197,7 +197,7 @@ class Substitution(dict[Any, Term]):
         return True
 
     def _merge(self, left: Type, right: Type, clashes_before: int) -> None:
-        """Make two equal types one, so that shared parts are unified once. A need outlives a gift."""
+        """Make equal types one, so that shared parts unify once. A need outlives a gift."""
         left, right = self.walk(left), self.walk(right)
         if left is not right and len(self.journal.clashes) == clashes_before:
             if left.evidence is None or not left.evidence.needed:

@@ -58,6 +58,21 @@ class Grammar:
         spelt = (t.pattern.value for t in self._parser.terminals if t.pattern.type == "str")
         return sorted(word for word in spelt if word.isidentifier())
 
+    def keywords_after(self, text: str) -> list[str]:
+        """The keywords that may follow a text; all of them if the text is already wrong."""
+        from lark import UnexpectedInput
+
+        if self._options["parser"] != "lalr":
+            return self.keywords
+        parser = self._parser.parse_interactive(text)
+        try:
+            parser.exhaust_lexer()
+        except UnexpectedInput:
+            return self.keywords
+        terminals = map(self._parser.get_terminal, parser.accepts() - {_END})
+        spelt = {terminal.pattern.value for terminal in terminals}
+        return [word for word in self.keywords if word in spelt]
+
     def __call__(self, source: Source, limits: Limits) -> list[Datum]:
         from lark import UnexpectedInput
 

@@ -31,6 +31,8 @@ class Context:
         self.root: Syntax | None = None
         self.top_level: Environment | None = None
         """While a top-level form is being parsed, the layer that receives its definitions."""
+        self.language_of: Callable[[object, str], str | None] = lambda namespace, keyword: None
+        """Names a language that the program could `use` to get a keyword."""
         self.unresolved: list[Reference] = []
         self.results: dict[object, Any] = {}
         self.exhausted = False

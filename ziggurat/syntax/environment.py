@@ -83,7 +83,7 @@ class Environment(Delegating):
         env = self
         while type(name) is Alias:
             if name.bound:
-                key = namespace, name
+                key: Key = namespace, name
                 found = env._local.get(key) or env._later.get(key)
                 if found is not None:
                     return found

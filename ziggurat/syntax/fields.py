@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
+import re
 import sys
 import types
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, Union, get_args, get_origin
 
 from ziggurat.source.data import Datum
@@ -68,18 +71,31 @@ class Field:
 
 def field_names(cls: type) -> Iterator[str]:
     """The fields that a class itself declares. Their annotations need not be resolvable yet."""
-    for name, annotation in cls.__dict__.get("__annotations__", {}).items():
+    for name, annotation in inspect.get_annotations(cls).items():
         text = annotation if isinstance(annotation, str) else ""
         constant = ClassVar in (annotation, get_origin(annotation)) or "ClassVar" in text
         if not constant and not name.startswith("_"):
             yield name
 
 
+def declare_fields(cls: Any) -> tuple[str, ...]:
+    """The names of a new class's fields. One that it inherits but does not lay out is delegated."""
+    # Annotations are looked up later, by which time the module may have been loaded again.
+    cls._module = sys.modules.get(cls.__module__)
+    inherited = [name for base in cls.__bases__ for name in getattr(base, "__match_args__", ())]
+    if layout := vars(cls).get("layout"):
+        words = re.findall(r"\w+", layout if isinstance(layout, str) else " ".join(layout))
+        for name in set(inherited) - set(words):
+            setattr(cls, name, property(attrgetter(f"delegate.{name}")))
+        inherited = [name for name in inherited if name in words]
+    return tuple(dict.fromkeys((*inherited, *field_names(cls))))
+
+
 def resolve(owner: type, name: str) -> Field:
     """The field that an annotation of `owner` or of one of its bases declares."""
     cls = next(base for base in owner.__mro__ if name in field_names(base))
     field = Field(name)
-    annotation = cls.__dict__["__annotations__"][name]
+    annotation = inspect.get_annotations(cls)[name]
     while field.kind is None:
         annotation = evaluated(annotation, cls)
         origin, arguments = get_origin(annotation), get_args(annotation)
@@ -110,6 +126,6 @@ def evaluated(annotation: Any, cls: type) -> Any:
     annotation = getattr(annotation, "__forward_arg__", annotation)
     if not isinstance(annotation, str):
         return annotation
-    module = sys.modules.get(cls.__module__)
+    module = vars(cls).get("_module")
     known = {base.__name__: base for base in cls.__mro__}
     return evaluated(eval(annotation, {**known, **(vars(module) if module else {})}), cls)

@@ -40,7 +40,7 @@ class Atom(Syntax, abstract=True):
         return self
 
     def written(self) -> Any:
-        return getattr(self, self.__match_args__[0])
+        return getattr(self, next(iter(self.__match_args__)))
 
 
 class Reference(Atom, abstract=True):

@@ -14,7 +14,7 @@ from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, Source
 from ziggurat.source.text import Span
 from ziggurat.stack import descend
 from ziggurat.syntax.faults import fault
-from ziggurat.syntax.fields import Field, field_names
+from ziggurat.syntax.fields import Field, declare_fields, field_names
 from ziggurat.syntax.parser import parse
 from ziggurat.syntax.python_templates import Rewriting, compile_template, depths_of
 from ziggurat.syntax.shapes import Shape
@@ -73,13 +73,10 @@ class Syntax(_Located):
     _shape: ClassVar[Shape | None] = None
 
     def __init_subclass__(cls, abstract: bool = False) -> None:
-        inherited = (name for base in cls.__bases__ for name in getattr(base, "__match_args__", ()))
-        own = [name for name in field_names(cls)]
-        if taken := [name for name in own if hasattr(Syntax, name)]:
-            raise TypeError(
-                f"`{cls.__name__}` cannot have a field `{taken[0]}`: Syntax uses that name"
-            )
-        cls.__match_args__ = tuple(dict.fromkeys((*inherited, *own)))  # type: ignore[misc]
+        for name in field_names(cls):
+            if hasattr(Syntax, name):
+                raise TypeError(f"`{cls.__name__}` cannot have a field `{name}`: the name is taken")
+        cls.__match_args__ = declare_fields(cls)  # type: ignore[misc]
         cls._shape = None
         if cls.family is None and not abstract:
             cls.family = cls
@@ -145,7 +142,8 @@ class Syntax(_Located):
     @classmethod
     def invalid(cls, datum: Datum, env: Environment) -> Syntax:
         """An object of this category that stands for a datum with a reported error."""
-        return _invalid_class(cls.family or Syntax).blank(datum, env)
+        family: Any = cls.family or Syntax
+        return _invalid_class(family).blank(datum, env)
 
     @classmethod
     def parse_binders(cls, datum: List, env: Environment) -> Syntax:

@@ -140,7 +140,9 @@ def wrong_category(datum: Datum, category: type[Syntax], env: Environment) -> So
         return _expected(category, f"found {datum.describe()}", datum)
     suggestion = did_you_mean(head.text, [*keywords, *home.visible(ANY_CATEGORY)])
     message = f"unknown {category.noun} {head.describe()}{suggestion}"
-    return SourceError("unknown-form", message, head)
+    owner = env.context.language_of(category.namespace, head.text)
+    advice = "" if owner is None else f"the language `{owner}` has it: add (use {owner})"
+    return SourceError("unknown-form", message, head, help=advice)
 
 
 def _expected(category: type[Syntax], finding: str, at: Datum) -> SourceError:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -63,7 +63,7 @@ class Pattern:
         return f"`{self}`"
 
     @property
-    def test(self) -> Hashable:
+    def test(self) -> Any:
         """Equal for patterns that match the same data."""
         return self
 
@@ -92,7 +92,7 @@ class Variable(Pattern):
         return indefinite(self.category.noun) if self.category else "a datum"
 
     @property
-    def test(self) -> Hashable:
+    def test(self) -> Any:
         return self.category
 
     def __str__(self) -> str:
@@ -200,7 +200,7 @@ class Items(Pattern):
                 yield from descend(list, part.variables(inner))
 
     @cached_property
-    def test(self) -> Hashable:
+    def test(self) -> Any:
         parts = (*self.before, self.repeated, *self.after, self.tail)
         return self.kind, len(self.before), *(part and (part.test,) for part in parts)
 

@@ -45,7 +45,7 @@ class Rewriting(Expansion):
     def place(self, node: Syntax) -> Syntax:
         """Take a node into this expansion: copy it if it is there already, and say where it is."""
         node = self._claim(node)
-        built = [node] if node.env is None else []
+        built: list[Syntax] = [node] if node.env is None else []
         while built:
             parent = built.pop()
             parent.env = self.env

@@ -120,7 +120,7 @@ class MacroUse(Syntax, abstract=True):
         """Each operand as the expansion has it, so that there is one object for each place."""
         if self._operands is None:
             kinds = dict(self._typed_operands())
-            found = {datum: datum.node for datum in kinds if isinstance(datum, Embedded)}
+            found: dict[Datum, Syntax] = {d: d.node for d in kinds if isinstance(d, Embedded)}
             embedded = set(found.values())
 
             def below(node: Syntax) -> list[Syntax]:
@@ -180,7 +180,7 @@ def syntax_rules(
     listed = _names(clauses[0]) if clauses else None
     clauses = clauses if listed is None else clauses[1:]
     names = listed or []
-    if ellipsis in map(str, names):
+    if ellipsis in [str(name) for name in names]:
         ellipsis = None
     rules = []
     for clause in clauses:

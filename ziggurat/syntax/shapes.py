@@ -103,7 +103,7 @@ class Shape:
     def finish(self, node: Syntax, env: Environment) -> None:
         """Parse the remaining fields of a started form, each in its scope."""
         node.env = env
-        scopes = {(): env}
+        scopes: dict[tuple[str, ...], Environment] = {(): env}
         for field in self.fields:
             if field.sees not in scopes:
                 scopes[field.sees] = self._scope(node, field.sees, env)
@@ -116,7 +116,7 @@ class Shape:
                 setattr(node, field.name, parsed)
 
     def binders(self, node: Syntax, names: tuple[str, ...] | None = None) -> Iterator[Any]:
-        """The binders in the named fields; by default, those that the form itself does not scope."""
+        """The binders in the named fields; by default, those that the form does not scope."""
         for field in self.binding_fields:
             if field.name in names if names else field.name not in self._seen:
                 for item in field.items(getattr(node, field.name)):

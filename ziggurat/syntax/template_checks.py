@@ -7,7 +7,7 @@ import inspect
 import linecache
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ziggurat.source.data import Datum, List, Symbol
 from ziggurat.source.diagnostics import SourceError
@@ -15,7 +15,7 @@ from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment, Vocabulary
 from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.parser import form_for, plain_form_for, wrong_category
+from ziggurat.syntax.parser import accepts, form_for, plain_form_for, wrong_category
 from ziggurat.syntax.python_templates import compile_template
 
 if TYPE_CHECKING:
@@ -71,10 +71,12 @@ def _check(datum: Datum, category: type[Syntax], holes: set[str], env: Environme
     if isinstance(datum, Symbol) and datum.text in holes:
         return
     if not isinstance(datum, List):
-        is_name = isinstance(datum, Symbol) and issubclass(category, Reference)
-        if not (is_name and category.spells(datum.text)):  # type: ignore[attr-defined]
-            if not any(atom.read(datum, env) for atom in env.vocabulary.atoms_of(category)):
-                raise wrong_category(datum, category, env)
+        kind: Any = category
+        is_name = (
+            isinstance(datum, Symbol) and issubclass(kind, Reference) and kind.spells(datum.text)
+        )
+        if not (is_name or accepts(datum, category, env, lenient=False)):
+            raise wrong_category(datum, category, env)
         return
     if datum.head is not None and datum.head.text in holes and not category.is_record():
         return

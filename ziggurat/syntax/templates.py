@@ -184,11 +184,10 @@ class Template:
         if isinstance(datum, List) and len(items) == 2 and _is(items[0], ellipsis):
             return descend(self._read, items[1], around, None)
         tail = getattr(datum, "tail", None)
-        if isinstance(tail, Symbol) and self._paths.get(tail.name):
-            # `(seq . more)` means `(seq more ...)`, unless an outer ellipsis repeats `more`.
-            if len(self._paths[tail.name] or ()) > len(around):
-                items += [tail, Symbol(ellipsis or "...", tail.span, tail.origin)]
-                tail = None
+        if isinstance(tail, Symbol) and self._is_plural(tail, around):
+            # `(seq . more)` means `(seq more ...)`.
+            items += [tail, Symbol(ellipsis or "...", tail.span, tail.origin)]
+            tail = None
         parts: list[_Part | _Repeat] = []
         while items:
             repeats: list[_Repeat] = []
@@ -202,6 +201,10 @@ class Template:
         last = None if tail is None else self._read(tail, around, ellipsis)
         return _Sequence(datum, parts[::-1], last)
 
+    def _is_plural(self, variable: Symbol, around: tuple[_Repeat, ...]) -> bool:
+        path = self._paths.get(variable.name, ())
+        return path is None or len(path) > len(around)
+
     def _depth(self, hole: _Hole) -> int:
         path = self._paths[hole.name]
         return len(hole.around if path is None else path)
@@ -209,12 +212,10 @@ class Template:
     def _attach(self, hole: _Hole) -> None:
         """Choose the ellipses that step through a variable, and tell them."""
         path = self._paths[hole.name]
-        path = range(max(1, len(hole.around))) if path is None else path
+        path = range(len(hole.around)) if path is None else path
         if len(path) > len(hole.around):
-            missing = len(path) - len(hole.around)
-            message = (
-                f"{hole.datum.describe()} stands for many items, so it needs {missing} more `...`"
-            )
+            name, missing = hole.datum.describe(), len(path) - len(hole.around)
+            message = f"{name} stands for many items, so it needs {missing} more `...`"
             raise SourceError("ellipsis-depth", message, hole.datum)
         for repetition, repeat in zip(path, _drivers(path, hole.around), strict=True):
             repeat.repetitions.add(repetition)

@@ -66,7 +66,7 @@ class _Commands(click.Group):
         except (UsageError, OSError) as error:
             complain(error)
             ctx.exit(2)
-        ctx.exit(1)
+        sys.exit(1)
 
 
 @click.group(

@@ -13,6 +13,7 @@ from ziggurat.tools.cli._output import complain, show_diagnostics
 @click.argument("paths", nargs=-1, required=True, type=PATH)
 @click.option("--engine", metavar="NAME", help="The engine for the runs.")
 @click.option("--fuel", type=click.IntRange(min=0), metavar="N", help="Fail a run after N steps.")
+@click.option("-O", "optimize", is_flag=True, help="Apply the rewrites that analyses allow.")
 @with_sources
 def command(sources: Sources, paths: tuple[str, ...], **run: object) -> None:
     """Check that source files meet the expectations in their comments."""

@@ -1,0 +1,39 @@
+"""What the REPL asks of assembly.
+
+Inference runs backward. So to learn something about the end of a program, require it there of a
+witness, a register that nothing sets, and look at the witness on entry.
+"""
+
+from collections.abc import Iterable
+
+from languages.asm.base import Stmt
+from languages.asm.inference import WORD, scheme_before
+from languages.asm.operands import asm
+from ziggurat import Identifier, Name, Syntax
+from ziggurat.logic import Row, Scheme, Substitution, Term, Unknown, generalize
+
+
+@asm.service("repl", "register types")
+def register_types(root: Syntax, names: Iterable[str]) -> dict[str, str]:
+    """The type that each register holds at the end."""
+    if not isinstance(root, Stmt):
+        return {}
+    witnesses = {name: Name(name) for name in names}
+    ties: dict[Identifier, Term] = {}
+    for name, witness in witnesses.items():
+        ties[name] = ties[witness] = Unknown()
+    scheme = scheme_before(root, Scheme(Row(ties)))
+    registers = set(scheme.names()) - set(witnesses.values())
+    state, row = Substitution(tolerating=root), scheme.instantiate()
+    state.equate(row, Row(dict.fromkeys(registers, WORD)))
+    on_entry = generalize(row, state)
+    return {name: on_entry.text_of(witness) for name, witness in witnesses.items()}
+
+
+@asm.service("repl", "goes on")
+def goes_on(root: Syntax) -> bool:
+    """Whether inference carries the types of the registers through to the end."""
+    if not isinstance(root, Stmt):
+        return True
+    witness = Name("witness")
+    return scheme_before(root, Scheme(Row({witness: WORD}))).get(witness) is not None

@@ -1,0 +1,237 @@
+import ast
+import importlib
+import subprocess
+import sys
+from typing import Annotated
+
+import pytest
+from support import ROOT, zig
+
+from languages.asm import Clause, Const, Exp, Label, Register, Stmt, asm, halts
+from ziggurat import Binder, Language, Reference, Sees, SourceError, Workbench, generic, loads
+
+HEADER = """\
+from languages.asm import *
+from ziggurat import Language
+mine = Language("mine", extends=asm)
+@mine.form("oops")
+class Oops(Stmt):
+    body: Stmt
+    def rewrite(self) -> Stmt:
+        return {}
+"""
+
+
+def printing(name, keyword, number):
+    language = Language(name, extends=asm)
+
+    @language.form(keyword)
+    class Say(Stmt):
+        def rewrite(self) -> Stmt:
+            return self.template("(print n)", n=number)
+
+    return language
+
+
+def workbench_of(*languages):
+    workbench = Workbench()
+    for language in languages:
+        workbench.add(language)
+    return workbench
+
+
+def test_separate_extensions_work_together_until_keywords_clash():
+    workbench = workbench_of(
+        printing("a", "one", 1), printing("b", "two", 2), printing("c", "one", 3)
+    )
+    assert workbench.loads("(use a b) (one) (two)").run().output == b"1\n2\n"
+    (error,) = workbench.loads("(use a) (use c) (one)").check().errors
+    assert error.message == "`one` is defined by both `a` and `c`"
+
+
+def test_a_form_of_an_unused_language_says_where_it_is():
+    (error,) = workbench_of(printing("a", "one", 1)).loads("(one)").check().errors
+    assert "(use a)" in error.help
+
+
+def test_templates_may_use_forms_that_programs_cannot():
+    language = Language("outer", extends=asm, uses=printing("inner", "one", 1))
+    language.macro("two", "(syntax-rules () ((_) (seq (one) (one))))")
+    assert loads("(two)", language).run().output == b"1\n1\n"
+    assert [error.code for error in loads("(one)", language).check().errors] == ["unknown-form"]
+
+
+def test_an_analysis_can_be_overridden_on_a_syntax_rules_macro():
+    language = Language("loops", extends=asm)
+    repeat = language.macro(
+        "repeat",
+        "(syntax-rules () ((_ (n asm-const) (s asm-stm)) (seq (mv i n) (while i s (dec i)))))",
+    )
+    halts.override(repeat)(lambda use: use.n.value >= 0 and halts(use.s))
+    assert loads("(repeat 2 (repeat 3 (nop)))", language).analyze("halts")
+    assert not loads("(repeat 2 (repeat -3 (nop)))", language).analyze("halts")
+
+
+def test_a_new_analysis_works_on_old_forms():
+    language = Language("sizes", extends=asm)
+
+    @language.analysis("size", Stmt, on_check=True)
+    @generic
+    def size(node): ...
+
+    size.default(lambda node: isinstance(node, Stmt) + sum(map(size, node.children())))
+    assert loads("(inc a)", language).check().analyses["size"] == 1
+
+
+class Symbolic(Reference, Exp):
+    """A new kind of binding."""
+
+    noun = "constant name"
+
+    @classmethod
+    def spells(cls, text):
+        return text.isupper()
+
+    def rewrite(self) -> Exp:
+        return Const(self.binding.owner.value.value)
+
+
+def test_a_level_adds_a_kind_of_binding_and_a_clause():
+    language = Language("constants", extends=asm)
+    language.atom(Symbolic)
+
+    @language.form("with")
+    class With(Stmt):
+        name: Binder[Symbolic]
+        value: Const
+        body: Annotated[Stmt, Sees("name")]
+
+        def rewrite(self) -> Stmt:
+            return self.body
+
+    @language.form("says")
+    class Says(Clause):
+        layout = "label number"
+        number: Const
+
+        def rewrite(self) -> Clause:
+            return self.template("(label (print number))")
+
+    assert (
+        loads("(with N 4 (with M 5 (seq (mul a N M) (print a))))", language).run().output == b"20\n"
+    )
+    assert loads("(letrec ((*a (jmp *b)) (says *b 3)) (jmp *a))", language).run().output == b"3\n"
+
+
+def test_templates_of_one_rewrite_share_their_names_and_copy_operands():
+    language = Language("pieces", extends=asm)
+
+    @language.form("twice-unless")
+    class TwiceUnless(Stmt):
+        test: Register
+        body: Stmt
+
+        def rewrite(self) -> Stmt:
+            leave = self.template("(bnz test *out)")
+            return self.template("(block *out leave body leave body)", leave=leave)
+
+    program = loads(
+        "(twice-unless a (seq (print 1) (mv a b))) (mv b 1) (twice-unless a (seq"
+        " (print 2) (mv a b)))",
+        language,
+    )
+    assert program.run().output == b"1\n1\n2\n"
+
+
+def test_an_operand_next_keeps_its_meaning_inside_a_template():
+    language = Language("jumps", extends=asm)
+
+    @language.form("leave")
+    class Leave(Stmt):
+        target: Label
+
+        def rewrite(self) -> Stmt:
+            return self.template("(seq (jmp target) (print 0))")
+
+    assert loads("(leave *next) (print 1)", language).run().output == b"1\n"
+
+
+@pytest.mark.parametrize(
+    ("template", "culprit"),
+    [
+        ("(sqe body)", "sqe"),
+        ("(seq body ...)", "..."),
+        ("(seq (mv 1 a))", "1"),
+        ("(seq (mv a))", "(mv a)"),
+        ("(seq", "("),
+    ],
+)
+def test_a_wrong_template_is_found_on_loading_and_placed_in_the_python_file(
+    tmp_path, template, culprit
+):
+    (tmp_path / "mine.py").write_text(HEADER.format(f'self.template("{template}")'))
+    with pytest.raises(SourceError) as caught:
+        Workbench([tmp_path / "mine.py"])
+    span = caught.value.diagnostic.span
+    assert (span.source.path, span.line, span.text) == (str(tmp_path / "mine.py"), 8, culprit)
+
+
+@pytest.mark.parametrize(
+    ("expression", "words"),
+    [
+        ("1 // 0", 'mine.py", line 8'),
+        ("'text'", "returned str"),
+        ("self.delegate", "its own result"),
+    ],
+)
+def test_a_fault_in_a_rewrite_shows_the_use(tmp_path, expression, words):
+    (tmp_path / "mine.py").write_text(HEADER.format(expression))
+    done = zig("check", "--load", "mine.py", "-", input="(use mine)\n(oops (nop))", cwd=tmp_path)
+    assert done.returncode == 1
+    assert words in done.stdout
+    assert "<stdin>:2:1" in done.stdout
+    assert "ziggurat/" not in done.stdout
+
+
+def test_a_broken_installed_language_does_not_stop_the_others(tmp_path):
+    (tmp_path / "bad-1.dist-info").mkdir()
+    (tmp_path / "bad-1.dist-info/METADATA").write_text("Name: bad\nVersion: 1\n")
+    (tmp_path / "bad-1.dist-info/entry_points.txt").write_text(
+        "[ziggurat.languages]\nbad = absent:x\n"
+    )
+    done = zig("languages", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    assert "zasm" in done.stdout
+    assert "`bad` is broken" in done.stderr
+
+
+def test_new_writes_a_package_whose_tests_pass_and_never_overwrites(tmp_path):
+    assert zig("new", "my-loops", cwd=tmp_path).returncode == 0
+    package = tmp_path / "my-loops"
+    assert zig("run", "examples/hello.my-loops", cwd=package).stdout == "1\n2\n3\n"
+    tests = subprocess.run(
+        [sys.executable, "-m", "pytest"], cwd=package, capture_output=True, text=True
+    )
+    assert "3 passed" in tests.stdout
+    (package / "my_loops.py").write_text("mine")
+    (package / "README.md").unlink()
+    assert zig("new", "my-loops", cwd=tmp_path).returncode == 2
+    assert (package / "my_loops.py").read_text() == "mine"
+    assert not (package / "README.md").exists()
+
+
+def test_languages_and_examples_import_only_public_names():
+    private = []
+    for path in [*(ROOT / "languages").rglob("*.py"), *(ROOT / "examples").rglob("*.py")]:
+        own = ".".join(path.relative_to(ROOT).parts[:2])
+        for node in ast.walk(ast.parse(path.read_text())):
+            module = getattr(node, "module", None) or ""
+            if module.startswith(("ziggurat", "languages")) and not module.startswith(own):
+                imported = importlib.import_module(module)
+                public = getattr(imported, "__all__", ())
+                private += [
+                    f"{path.relative_to(ROOT)}: {module}.{alias.name}"
+                    for alias in node.names
+                    if alias.name not in public
+                    and not hasattr(getattr(imported, alias.name, None), "__all__")
+                ]
+    assert private == []

@@ -1,0 +1,132 @@
+"""What a REPL remembers.
+
+The entries so far and the new one are checked as one program, which is how an entry meets the
+definitions and register types before it. Nothing is remembered until an entry has run to its end.
+"""
+
+from __future__ import annotations
+
+import copy
+from io import BytesIO
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+
+from ziggurat import (
+    Diagnostic,
+    Language,
+    Outcome,
+    Program,
+    Source,
+    Syntax,
+    UsageError,
+    Workbench,
+    warning,
+)
+from ziggurat.tools.repl.output import Transcript
+
+
+class Session:
+    """The entries that have succeeded, and the machine that they have left."""
+
+    def __init__(self, workbench: Workbench, language: str, fuel: int | None = None) -> None:
+        self.workbench = workbench
+        self.input: BinaryIO = BytesIO()
+        self._language_name = language
+        self._fuel = fuel
+        self._files: dict[Source, Path] = {}
+        self._count = 0
+        self.reset()
+
+    def reset(self) -> None:
+        self.entries: list[Source] = []
+        self.outcome = Outcome()
+        self._written = 0
+        self.program = Program(Source(""), self.language, self.workbench)
+
+    @property
+    def language(self) -> Language:
+        """The chosen language, with each loaded one that can be added to it."""
+        chosen = self.workbench.language(self._language_name)
+        added = [
+            language
+            for language in self.workbench.loaded
+            if language is not chosen and language.program_form is chosen.program_form
+        ]
+        return Language(chosen.name, extends=[chosen, *added]) if added else chosen
+
+    def source(self, text: str) -> Source:
+        self._count += 1
+        return Source(text, f"<entry {self._count}>")
+
+    def read_file(self, path: Path) -> tuple[Source, list[Diagnostic]]:
+        program = self.workbench.load(path, self.workbench.language(self._language_name))
+        if not program.readable:
+            program.require_syntax()
+        self._files[program.source] = path
+        return program.source, [d for d in program.context.diagnostics if d.severity == "warning"]
+
+    def propose(self, source: Source) -> tuple[Program, list[Syntax]]:
+        """The program that would result from an entry, and the entry's own forms."""
+        program = Program([*self.entries, source], self.language, self.workbench)
+        return program, [form for form in program.forms if form.datum.site.source is source]
+
+    def enter(self, source: Source, output: BinaryIO) -> list[Diagnostic]:
+        """Check an entry, run it and remember it. Gives its warnings."""
+        program, forms = self.propose(source)
+        program.require_valid()
+        warnings = [found for found in program.check().diagnostics if found.span.source is source]
+        outcome, written = self.outcome, 0
+        if program.language.engines:
+            outcome, written = self._run(program, forms, output)
+        goes_on = program.language.services("repl").get("goes on")
+        if outcome.status or (goes_on and not goes_on(program.root)):
+            message = f"this ends the program, with status {outcome.status}, so it is not kept"
+            return [*warnings, warning("not-kept", message, forms[-1] if forms else source.span)]
+        self.entries.append(source)
+        self.program, self.outcome, self._written = program, outcome, written
+        return warnings
+
+    def _run(self, program: Program, forms: list[Syntax], output: BinaryIO) -> tuple[Outcome, int]:
+        """Go on from the engine's state. An engine that keeps none runs every entry again."""
+        services = program.language.services("repl")
+        options: dict[str, Any] = {"input": self.input, "fuel": self._fuel}
+        resumes = self.outcome.state is not None and not services.get("replay")
+        if resumes:
+            options |= {"state": self.outcome.state, "part": program.assemble(forms)}
+        transcript = Transcript(output, skip=0 if resumes else self._written)
+        try:
+            outcome = program.run(output=cast(BinaryIO, transcript), **options)
+        finally:
+            transcript.end_line()
+        if (show_value := services.get("value")) and (text := show_value(program, outcome)):
+            output.write(f"{text}\n".encode())
+        return outcome, transcript.length
+
+    def load_module(self, path: Path) -> list[Language]:
+        languages = self.workbench.load_module(path)
+        self.program = Program(self.entries or Source(""), self.language, self.workbench)
+        return languages
+
+    def reloaded(self) -> Session:
+        """A session that has read every module and file again, and repeated the entries quietly."""
+        twin = copy.copy(self)
+        twin.workbench = Workbench(dict.fromkeys(self.workbench.modules), self.workbench.limits)
+        twin.input = BytesIO()
+        twin.reset()
+        for source in self.entries:
+            current = twin.read_file(self._files[source])[0] if source in self._files else source
+            twin.enter(current, BytesIO())
+        twin.input = self.input
+        return twin
+
+    def subject(self, text: str) -> tuple[Program, list[Syntax]]:
+        """What a command is about: its operand, which is not run, or else the last entry."""
+        if text:
+            program, forms = self.propose(self.source(text))
+            program.require_syntax()
+        else:
+            program = self.program
+            forms = [form for form in program.forms if form.datum.site.source is program.source]
+        if not forms:
+            raise UsageError("give this command something to look at")
+        return program, forms
