@@ -1,42 +1,57 @@
-"""The parts of a Python file that are worth parsing, when only some offsets matter.
+"""Cutting a file into pieces that can be parsed apart.
 
-Parsing is nearly all that a search costs, and a scan that knows only strings and comments is
-many times faster. The caller parses the whole file after all if the excerpts have an error.
+Parsing is nearly all that a search costs, and a scan that knows only strings and comments is many
+times faster. Each function yields the offsets at which a piece starts.
 """
 
 import re
-from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 from ziggurat.search.tree import Reach
 
-_SKIPPED = b"|".join(
+_PYTHON_SKIPPED = "|".join(
     [
-        rb"""[^"'#\\\n]++""",
-        rb"#[^\n]*+",
-        rb"\\.",
-        *(rb'"""(?:[^"\\]++|\\.|"(?!""))*+"""'.replace(b'"', quote) for quote in (b'"', b"'")),
-        *(rb'"(?:[^"\\\n]++|\\.)*+"'.replace(b'"', quote) for quote in (b'"', b"'")),
+        r"""[^"'#\\\n]++""",
+        r"#[^\n]*+",
+        r"\\.",
+        *(r'"""(?:[^"\\]++|\\.|"(?!""))*+"""'.replace('"', quote) for quote in "\"'"),
+        *(r'"(?:[^"\\\n]++|\\.)*+"'.replace('"', quote) for quote in "\"'"),
     ]
 )
 
-
-def _scanner(indent: bytes) -> re.Pattern[bytes]:
-    """Runs up to the next line that starts a definition, and stops at an unclosed string."""
-    start = indent + rb"(?:(@)|(?:async[ \t]+def|def|class)[ \t])"
-    uncaptured = start.replace(b"(@)", b"@")
-    return re.compile(rb"(?:%s|\n(?!%s))*+\n(?=%s)" % (_SKIPPED, uncaptured, start), re.DOTALL)
+_C_SKIPPED = r"""/\*.*?\*/|//(?:[^\\\n]++|\\.)*+|"(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+'"""
+_C_LANDMARK = rf"""(?s)(?:[^{{}}#/"']++|{_C_SKIPPED}|/)*+
+    (?: (?P<brace>[{{}}])
+      | \#[ \t]*+(?P<directive>\w*+)(?:[^\\\n/"']++|{_C_SKIPPED}|\\.|[^\n])*+ )"""
 
 
-def python_excerpts(data: bytes, offsets: Sequence[int], reach: Reach) -> list[tuple[int, int]]:
-    """Ranges that hold the offsets, each from the start of one definition to that of another."""
-    scanner = _scanner(rb"[ \t]*+" if reach is Reach.LINE else b"")
-    cuts, position, decorated = [0], 0, data.startswith(b"@")
-    while cuts[-1] <= offsets[-1] and (found := scanner.match(data, position)):
+def python_cuts(text: str, reach: Reach) -> Iterator[int]:
+    """Before each definition; only at the top level, unless a match lies within one line."""
+    indent = r"[ \t]*+" if reach is Reach.LINE else ""
+    start = rf"{indent}(?:@|(?:async[ \t]+def|def|class)[ \t])"
+    scanner = re.compile(rf"(?s)(?:{_PYTHON_SKIPPED}|\n(?!{start}))*+\n(?={indent}(@?))")
+    position, is_decorated = 0, text.startswith("@")
+    while found := scanner.match(text, position):
         position = found.end()
-        if not decorated:
-            cuts.append(position)
-        decorated = found[1] is not None
-    cuts.append(len(data))
-    after = sorted({bisect_right(cuts, offset) for offset in offsets})
-    return [(cuts[index - 1], cuts[index]) for index in after]
+        if not is_decorated:
+            yield position
+        is_decorated = bool(found[1])
+
+
+def c_cuts(text: str, reach: Reach) -> Iterator[int]:
+    """After each function's body that no brace and no conditional directive encloses."""
+    scanner = re.compile(_C_LANDMARK, re.VERBOSE)
+    position = braces = conditions = 0
+    is_function = False
+    while (found := scanner.match(text, position)) and braces >= 0:
+        start, position = found.span()
+        if found["brace"] == "{":
+            if braces == 0:
+                is_function = text[start : position - 1].rstrip().endswith(")")
+            braces += 1
+        elif found["brace"]:
+            braces -= 1
+            if braces == conditions == 0 and is_function and text.startswith("\n}\n", position - 2):
+                yield position + 1
+        else:
+            conditions += found["directive"].startswith("if") - (found["directive"] == "endif")

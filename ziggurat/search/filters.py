@@ -1,35 +1,63 @@
 """Where a pattern can possibly match, told from the text alone."""
 
 import re
+from collections.abc import Iterator
 
 from ziggurat.search.scanning import Scanned
+from ziggurat.search.tree import Clues, Side
+
+_COUNTED = 4
 
 
 class Filter:
     """The pieces of text that every match must hold."""
 
     def __init__(self, pattern: Scanned) -> None:
-        needed = [_word(found, pattern) for found in re.finditer(r"\w+", pattern.text)]
-        needed.sort(key=len, reverse=True)
-        # Two `>` may stand apart, and the end of a line may stand for `;`.
-        needed += [re.escape(sign) for sign in pattern.operators.values() if sign[0] != ">"]
-        if not needed and pattern.lexicon.trivia:
-            needed = [re.escape(sign) for sign in re.findall(r'[^\s\0;,"]', pattern.code)]
-        self._needed = [re.compile(expression) for expression in dict.fromkeys(needed)]
+        self._pattern = pattern
+        self._pieces: dict[re.Pattern[str], int] = {}
+        """For each piece, where the pattern has it."""
+        for expression, place in _pieces(pattern):
+            self._pieces.setdefault(re.compile(expression), place)
 
-    def anchors(self, text: str) -> list[int] | None:
-        """The offsets of the rarest piece. None means that the pattern needs no piece at all."""
-        if not self._needed:
+    def __bool__(self) -> bool:
+        return bool(self._pieces)
+
+    def clues(self, text: str) -> Clues | None:
+        """The places of the rarest piece, or None if the text lacks any piece."""
+        if not self._holds(text, 0, len(text)):
             return None
-        if not all(piece.search(text) for piece in self._needed):
-            return []
-        places = ([found.start() for found in piece.finditer(text)] for piece in self._needed[:4])
-        return min(places, key=len)
+        likeliest = list(self._pieces.items())[:_COUNTED]
+        found = (([m.start() for m in piece.finditer(text)], place) for piece, place in likeliest)
+        offsets, start = min(found, key=lambda each: len(each[0]))
+        before, after = self._side(0, start), self._side(start + 1, self._pattern.end)
+        return Clues(offsets, before, after, self._pattern.reach, self._holds)
+
+    def _holds(self, text: str, start: int, end: int) -> bool:
+        return all(piece.search(text, start, end) for piece in self._pieces)
+
+    def _side(self, start: int, end: int) -> Side | None:
+        pattern = self._pattern
+        if any(start <= at < end and mark.sort == "run" for at, mark in pattern.marks.items()):
+            return None
+        tokens = (found.start() for found in re.finditer(r"\w+|\S", pattern.text))
+        return Side(pattern.text[start:end], sum(start <= at < end for at in tokens))
 
 
-def _word(found: re.Match[str], pattern: Scanned) -> str:
-    """A word, with the `(` or `.` that comes next unless a comment gets between them."""
-    follower, trivia = pattern.text[found.end() : found.end() + 1], pattern.lexicon.trivia
-    if trivia is None or follower not in ("(", "."):
-        return found[0]
-    return rf"{found[0]}(?=\s*+(?:[{re.escape(follower + trivia)}]|[^ -~]))"
+def _pieces(pattern: Scanned) -> Iterator[tuple[str, int]]:
+    """Regular expressions, roughly from the rarest on."""
+    text, trivia = pattern.text, pattern.lexicon.trivia
+    words = sorted(re.finditer(r"\w+", text), key=lambda word: -len(word[0]))
+    for word in words:
+        follower = text[word.end() : word.end() + 1]
+        if trivia and follower in ("(", "."):
+            # Only blanks and comments can come between the two.
+            yield rf"{word[0]}(?=\s*+(?:[{re.escape(follower + trivia)}]|[^ -~]))", word.start()
+        else:
+            yield word[0], word.start()
+    if trivia:
+        # Two `>` may stand apart, a comma may be left out, and a line's end may stand for `;`.
+        for at, sign in pattern.operators.items():
+            if sign[0] != ">":
+                yield re.escape(sign), at
+        for other in reversed(list(re.finditer(r'[^\w\s\0;,"]', pattern.code))):
+            yield re.escape(other[0]), other.start()

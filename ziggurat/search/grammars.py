@@ -1,9 +1,10 @@
 """What has to be said about each tree-sitter grammar, beyond what the grammar says itself."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from ziggurat.search.tree import Lexicon
+from ziggurat.search.excerpts import c_cuts, python_cuts
+from ziggurat.search.tree import Lexicon, Reach
 
 
 class Grammar(NamedTuple):
@@ -18,6 +19,10 @@ class Grammar(NamedTuple):
     """For each kind, the name that ASTLOG gives it in every language."""
     blocks: frozenset[str] = frozenset()
     """Kinds in which the end of a line separates statements."""
+    cuts: Callable[[str, Reach], Iterator[int]] | None = None
+    """Where a file can be cut into pieces that are parsed apart."""
+    recovers: bool = False
+    """Whether errors are so usual, as macros make them, that a piece with one is still trusted."""
 
 
 def _set(words: str) -> frozenset[str]:
@@ -43,6 +48,8 @@ _C = Grammar(
         "call_expression": "CALL",
         "conditional_expression": "?",
     },
+    cuts=c_cuts,
+    recovers=True,
 )
 
 _CPP = _C._replace(
@@ -52,6 +59,7 @@ _CPP = _C._replace(
     | _set("""virtual virtual_specifier explicit_function_specifier noexcept
               function_declarator/type_qualifier"""),
     aliases={**_C.aliases, "for_range_loop": "FOR"},
+    cuts=None,
 )
 
 _JAVA = Grammar(
@@ -59,7 +67,7 @@ _JAVA = Grammar(
     (".java",),
     Lexicon(trivia="/"),
     _set("string_literal character_literal"),
-    _set("annotation marker_annotation throws")
+    _set("modifiers annotation marker_annotation throws")
     | {
         f"modifiers/{word}"
         for word in _set("""public protected private abstract static final strictfp default
@@ -117,6 +125,7 @@ _PYTHON = Grammar(
         "conditional_expression": "?",
     },
     _set("module block"),
+    python_cuts,
 )
 
 GRAMMARS = {grammar.name: grammar for grammar in (_C, _CPP, _JAVA, _JAVASCRIPT, _PYTHON)}

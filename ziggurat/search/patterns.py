@@ -11,7 +11,7 @@ from ziggurat.running import UsageError
 from ziggurat.search.filters import Filter
 from ziggurat.search.matching import Backtracking, Matcher, OneLookahead, State
 from ziggurat.search.scanning import Mark, Scanned, pieces
-from ziggurat.search.tree import Dialect, Lexicon, Node, Role
+from ziggurat.search.tree import Dialect, Lexicon, Node, Reach, Role
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.text import Source, Span
 
@@ -84,18 +84,15 @@ class Pattern:
 
     def find(self, root: Node) -> list[Match]:
         """Every match in a tree, found by trying every node. Matches may nest."""
-        return self._matches(root, root.walk())
+        return self._matches(root.dialect, root.walk())
 
     def search(self, source: Source, dialect: Dialect) -> list[Match]:
         """What `find` gives for a text's tree, while parsing and visiting as little as may be."""
-        matcher, literals = self._compile(dialect.lexicon)
-        anchors = literals.anchors(source.text)
-        if anchors is None:
+        literals = self._compile(dialect.lexicon)[1]
+        if not literals:
             return self.find(dialect.parse(source))
-        if not anchors:
-            return []
-        root = dialect.parse_near(source, anchors, matcher.pattern.reach)
-        return self._matches(root, root.around(anchors))
+        clues = literals.clues(source.text)
+        return [] if clues is None else self._matches(dialect, dialect.candidates(source, clues))
 
     def _attempts(
         self, matcher: Matcher, nodes: Iterable[Node]
@@ -103,15 +100,15 @@ class Pattern:
         for node in nodes:
             if node.role not in (Role.LINE_END, Role.BLOCK_END):
                 yield *matcher.run([node]), [node], 0
-            if matcher.pattern.is_sequence and node.lexeme is None:
+            if matcher.pattern.reach is Reach.SIBLINGS and node.lexeme is None:
                 siblings = node.children
                 for first, sibling in enumerate(siblings[:-1]):
                     if sibling.bindable:
                         yield *matcher.run(siblings, first), siblings, first
 
-    def _matches(self, root: Node, nodes: Iterable[Node]) -> list[Match]:
+    def _matches(self, dialect: Dialect, nodes: Iterable[Node]) -> list[Match]:
         found: dict[tuple[int, int], Match] = {}
-        matcher = self._compile(root.dialect.lexicon)[0]
+        matcher = self._compile(dialect.lexicon)[0]
         for matched, state, siblings, first in self._attempts(matcher, nodes):
             if matched and (match := _match(state, siblings, first)).span.text:
                 # Of the nodes that have the same text, the innermost comes last and stays.

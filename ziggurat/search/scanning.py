@@ -85,7 +85,7 @@ class Scanned:
         names = [mark.name for mark in self.marks.values() if mark.name != "_"]
         self.repeated = sorted({name for name in names if names.count(name) > 1})
         self._check(source)
-        self.is_sequence, self.reach = self._extent()
+        self.reach = self._extent()
 
     def _note(self, mark: Mark, before: str) -> None:
         self.marks[len(before)] = mark
@@ -110,8 +110,7 @@ class Scanned:
             span = self.marks[opened[-1]].span
             raise SourceError("unbalanced", "this `%(` is never closed", span, help=advice)
 
-    def _extent(self) -> tuple[bool, Reach]:
-        """Whether the pattern may be several statements, and how much of a file it may cover."""
+    def _extent(self) -> Reach:
         depth, reach = 0, Reach.LINE
         for position in range(self.start, self.end):
             character = self.code[position]
@@ -119,12 +118,13 @@ class Scanned:
             if depth > 0:
                 continue
             if character in self.lexicon.terminators and position + 1 < self.end:
-                return True, Reach.FILE
-            if depth < 0 or (character == HOLE and self.marks[position].sort == "run"):
+                return Reach.SIBLINGS
+            is_run = character == HOLE and self.marks[position].sort == "run"
+            if depth < 0 or is_run or character == "#":
                 reach = Reach.FILE
             elif character in ":@" and reach is Reach.LINE:
                 reach = Reach.TOP_LEVEL_FORM
-        return False, reach
+        return reach
 
     def rest(self, position: int) -> str:
         """What remains of the pattern from a position, as its author wrote it."""

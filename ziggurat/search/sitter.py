@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import re
 import warnings
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from importlib import import_module
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from ziggurat.running import UsageError
-from ziggurat.search.excerpts import python_excerpts
+from ziggurat.search.climbing import Climber
 from ziggurat.search.grammars import COMMA_MATTERS, INTERPOLATIONS, LABELS, Grammar
-from ziggurat.search.tree import Dialect, Kind, Node, Reach, Role, Token
+from ziggurat.search.tree import Clues, Dialect, Kind, Node, Reach, Role, Token
 from ziggurat.source.text import Source, Span
 
 if TYPE_CHECKING:
     import tree_sitter
 
-_end_byte = attrgetter("end_byte")
 _CLOSERS = (")", "]", "}")
 _LABELLED = ("case_statement", "labeled_statement")
 
@@ -47,13 +45,39 @@ class SitterDialect(Dialect):
     def parse(self, source: Source) -> SitterNode:
         return self._parse(Encoded(source, self))
 
-    def parse_near(self, source: Source, offsets: Sequence[int], reach: Reach) -> Node:
-        text = Encoded(source, self)
-        if self.name == "python" and reach is not Reach.FILE:
-            root = self._parse(text, python_excerpts(text.data, text.to_bytes(offsets), reach))
-            if not root.raw.has_error:
-                return root
-        return self._parse(text)
+    def candidates(self, source: Source, clues: Clues) -> Iterator[Node]:
+        text, offsets = Encoded(source, self), clues.offsets
+        pieces = self._excerpts(source.text, clues)
+        if not pieces:
+            return
+        ends = text.to_bytes([end for piece in pieces for end in piece])
+        root = self._parse(text, list(zip(ends[::2], ends[1::2], strict=True)))
+        if root.raw.has_error and not self.grammar.recovers and ends != [0, len(text.data)]:
+            root = self._parse(text)
+        else:
+            offsets = [
+                offset
+                for start, end in pieces
+                for offset in offsets[bisect_left(offsets, start) : bisect_left(offsets, end)]
+            ]
+        climber = Climber(root.raw, self.grammar, clues)
+        for raw in climber.candidates(text.to_bytes(offsets), clues.reach is Reach.SIBLINGS):
+            yield _Reached(raw, None, text)
+
+    def _excerpts(self, text: str, clues: Clues) -> list[tuple[int, int]]:
+        """The stretches of a text that can hold a match."""
+        if self.grammar.cuts is None or clues.reach in (Reach.FILE, Reach.SIBLINGS):
+            return [(0, len(text))]
+        cuts = [0]
+        for cut in self.grammar.cuts(text, clues.reach):
+            cuts.append(cut)
+            if cut > clues.offsets[-1]:
+                break
+        else:
+            cuts.append(len(text))
+        following = sorted({bisect_right(cuts, offset) for offset in clues.offsets})
+        pieces = ((cuts[index - 1], cuts[index]) for index in following)
+        return [piece for piece in pieces if clues.may_hold(text, *piece)]
 
     def _parse(self, text: Encoded, parts: Sequence[tuple[int, int]] = ()) -> SitterNode:
         language = self._sitter
@@ -295,28 +319,17 @@ class SitterNode(Node):
         lexeme = None if self.kids else self.lexeme
         return None if lexeme is None else literal_value(lexeme)
 
-    def around(self, offsets: Sequence[int]) -> Iterator[Node]:
-        """Bisects the children, so that no view is made of those that cover no offset."""
-        encoded = self.encoded
-        places, strings = encoded.to_bytes(offsets), encoded.dialect.grammar.strings
-        pending: list[Node] = [self]
-        while pending:
-            node = pending.pop()
-            yield node
-            assert isinstance(node, SitterNode)
-            raw = node.raw
-            children = raw.children
-            if raw.type in strings:
-                children = [child for child in children if child.type in INTERPOLATIONS]
-            place, covering = bisect_left(places, raw.start_byte), []
-            while place < len(places):
-                position = bisect_left(children, places[place] + 1, key=_end_byte)
-                if position == len(children):
-                    break
-                child = children[position]
-                place = bisect_left(places, child.start_byte, place)
-                if place < len(places) and places[place] < child.end_byte:
-                    place = bisect_left(places, child.end_byte, place)
-                    if _is_code(child):
-                        covering.append(SitterNode(child, node, encoded))
-            pending += reversed(covering)
+
+class _Reached(SitterNode):
+    """A node that was not reached from the root, and so finds its parent only when asked."""
+
+    __slots__ = ()
+
+    @property
+    def parent(self) -> Node | None:
+        raw = self.raw.parent
+        return raw and _Reached(raw, None, self.encoded)
+
+    @parent.setter
+    def parent(self, _: Node | None) -> None:
+        pass

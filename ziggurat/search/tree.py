@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
@@ -52,6 +52,29 @@ class Reach(Enum):
     LINE = auto()
     TOP_LEVEL_FORM = auto()
     FILE = auto()
+    SIBLINGS = auto()
+    """The pattern may be several statements, so it is tried on runs of siblings as well."""
+
+
+class Side(NamedTuple):
+    """The part of a pattern on one side of a token."""
+
+    text: str
+    tokens: int
+    """How many tokens and subtrees it can match, at most."""
+
+
+class Clues(NamedTuple):
+    """What a pattern's text says about where its matches are."""
+
+    offsets: Sequence[int]
+    """In order, the places of one token that every match holds."""
+    before: Side | None
+    after: Side | None
+    """What is on each side of that token; None if a `%*` makes it unbounded."""
+    reach: Reach
+    may_hold: Callable[[str, int, int], bool]
+    """Whether a stretch of a text has all the pattern's literal pieces."""
 
 
 class Dialect(ABC):
@@ -67,9 +90,16 @@ class Dialect(ABC):
     def parse(self, source: Source) -> Node:
         """The root of a text's tree. Raises SourceError if the text has none."""
 
-    def parse_near(self, source: Source, offsets: Sequence[int], reach: Reach) -> Node:
-        """A tree that may leave out whatever is beyond `reach` of all the offsets."""
-        return self.parse(source)
+    def candidates(self, source: Source, clues: Clues) -> Iterator[Node]:
+        """Outermost first, the nodes that may match or, for `Reach.SIBLINGS`, hold a match."""
+        pending, offsets = [self.parse(source)], clues.offsets
+        while pending:
+            node = pending.pop()
+            span = node.span
+            first = bisect_left(offsets, span.start)
+            if first < len(offsets) and offsets[first] < span.end:
+                yield node
+                pending += reversed(node.children)
 
     @abstractmethod
     def faults(self, source: Source) -> list[Span]:
@@ -169,17 +199,6 @@ class Node(ABC):
             yield node
             pending += reversed(node.children)
 
-    def around(self, offsets: Sequence[int]) -> Iterator[Node]:
-        """Those of `walk` whose text covers one of the sorted offsets."""
-        pending = [self]
-        while pending:
-            node = pending.pop()
-            span = node.span
-            first = bisect_left(offsets, span.start)
-            if first < len(offsets) and offsets[first] < span.end:
-                yield node
-                pending += reversed(node.children)
-
     def lexemes(self) -> Iterator[str]:
         """The tokens by which two pieces of code count as the same."""
         pending = [self]
@@ -187,11 +206,9 @@ class Node(ABC):
             node = pending.pop()
             if (lexeme := node.lexeme) is None:
                 pending += reversed(node.children)
-            elif node.role is not Role.TRAILING_COMMA and (node.parent, node.role) != (
-                self,
-                Role.BLOCK_END,
-            ):
-                yield lexeme
+            elif node.role is not Role.TRAILING_COMMA:
+                # The end of an inner block tells `if a: b` and then `c` from `if a: b; c`.
+                yield from () if node.role is Role.BLOCK_END and node.parent is self else (lexeme,)
 
     def __repr__(self) -> str:
         return f"<{self.kind} at {self.span}>"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import struct
 import subprocess
@@ -157,7 +158,7 @@ class CType:
         return hash(self.resolved.spelling)
 
     def __str__(self) -> str:
-        return str(self.raw.spelling)
+        return re.sub(r"\((unnamed|anonymous)[^()]* at .*:\d+\)", "(unnamed)", self.raw.spelling)
 
 
 class Member:
@@ -197,6 +198,13 @@ def record(node: Node, *, translation: Translation) -> Iterator[CType]:
 
 def tname(ctype: CType) -> Iterator[str]:
     yield str(ctype)
+
+
+def tend(ctype: CType) -> Iterator[Span]:
+    """The place of the brace that closes a type's definition."""
+    if span := ctype.translation.place(ctype.raw.get_declaration().extent.end, 0):
+        end = max(span.start - 1, 0)
+        yield Span(span.source, end, end)
 
 
 def tkind(ctype: CType) -> Iterator[str]:
@@ -242,4 +250,4 @@ def mtype(member: Member) -> Iterator[CType]:
     yield CType(member.cursor.type, member.translation)
 
 
-PRIMITIVES = (atype, record, tname, tkind, canonical, pointee, bits, members, moffset, mtype)
+PRIMITIVES = (atype, record, tname, tend, tkind, canonical, pointee, bits, members, moffset, mtype)
