@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from ziggurat.search.grammars import INTERPOLATIONS, Grammar
-from ziggurat.search.tree import Clues, Side
+from ziggurat.search.tree import Clues, Reach, Side
 
 if TYPE_CHECKING:
     from tree_sitter import Node
@@ -28,8 +28,11 @@ class Climber:
         self._free = _FREE | {kind.rpartition("/")[2] for kind in grammar.modifiers}
         self._children: dict[Node, list[Node]] = {}
 
-    def candidates(self, offsets: Iterable[int], with_parents: bool) -> Iterator[Node]:
-        """The nodes that may match, outermost first, and if wanted the parents of those."""
+    def candidates(self, offsets: Iterable[int]) -> Iterator[Node]:
+        """The nodes that may match, or whose children may, outermost first."""
+        with_parents = self._clues.reach is Reach.SIBLINGS
+        # An ordinary pattern matches a node with one child only if it matches that child.
+        with_wrappers = with_parents or self._clues.reach is Reach.FILE
         found: dict[Node, None] = {}
         is_unbounded = self._clues.before is self._clues.after is None
         for offset in offsets:
@@ -44,7 +47,7 @@ class Climber:
                 if is_unbounded and each in found:
                     break
             found |= dict.fromkeys(reversed(path))
-        return iter(found)
+        return (node for node in found if with_wrappers or node.child_count != 1)
 
     def _ancestors(self, node: Node, with_parent: bool) -> Iterator[Node]:
         before, after = self._clues.before, self._clues.after

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from io import BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from ziggurat.language import Language
 from ziggurat.running import UsageError
 from ziggurat.search.grammars import GRAMMARS, NICKNAMES
+from ziggurat.search.ignoring import is_ignored, rules_above, rules_in
 from ziggurat.search.notation import NOTATION
 from ziggurat.search.sitter import SitterDialect
 from ziggurat.search.tree import Dialect, Node
@@ -20,9 +20,6 @@ from ziggurat.source.diagnostics import did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.text import Source
 from ziggurat.workbench import Workbench
-
-Ignores = list[tuple[str, Any]]
-"""The rules of each .gitignore in force, outermost first, with the folder that it speaks for."""
 
 
 class Corpus:
@@ -102,7 +99,7 @@ class Corpus:
 
     def _under(self, top: str, on_error: Callable[[OSError], None]) -> Iterator[str]:
         real = os.path.realpath(top)
-        pending = [(top, real, _ignores_above(real))]
+        pending = [(top, real, rules_above(real))]
         while pending:
             folder, real, ignores = pending.pop()
             try:
@@ -110,17 +107,17 @@ class Corpus:
             except OSError as error:
                 on_error(error)
                 continue
-            ignores, inner = ignores + _ignores(real, ".gitignore"), []
+            ignores, inner = ignores + rules_in(real), []
             for entry in entries:
                 if entry.name.startswith(".") or entry.is_symlink():
                     continue
                 shown = entry.name if folder == "." else entry.path
                 place = os.path.join(real, entry.name)
                 if entry.is_dir():
-                    if not _is_ignored(place + "/", ignores):
+                    if not is_ignored(place + "/", ignores):
                         inner.append((shown, place, ignores))
                 elif entry.is_file() and self._is_source(entry.name):
-                    yield from () if _is_ignored(place, ignores) else (shown,)
+                    yield from () if is_ignored(place, ignores) else (shown,)
             pending += reversed(inner)
 
     def read(self, path: str, stream: BinaryIO | None = None) -> tuple[Source, bytes | None]:
@@ -143,53 +140,6 @@ def _decoder(dialect: Dialect, suffix: str) -> Callable[[Path], Source] | None:
 
 def _suffix(path: str) -> str:
     return os.path.splitext(path)[1].lower()
-
-
-def _ignores(folder: str, name: str) -> Ignores:
-    try:
-        if not (path := Path(folder, name)).is_file():
-            return []
-        lines = path.read_text("utf-8-sig", "surrogateescape").splitlines()
-    except OSError:
-        return []
-    try:
-        from pathspec import GitIgnoreSpec
-    except ImportError:
-        advice = "pip install 'ziggurat-workbench[search]'"
-        raise UsageError(f"honouring {path} needs pathspec: {advice}") from None
-
-    def is_valid(line: str) -> bool:
-        try:
-            GitIgnoreSpec.from_lines([line])
-        except (ValueError, re.error):
-            return False  # git, too, passes over a rule that it cannot read
-        return True
-
-    try:
-        rules = GitIgnoreSpec.from_lines(lines)
-    except (ValueError, re.error):
-        rules = GitIgnoreSpec.from_lines(filter(is_valid, lines))
-    return [(os.path.join(folder, ""), rules)]
-
-
-def _ignores_above(folder: str) -> Ignores:
-    """The rules that the enclosing repository has for a folder, unless they ignore it whole."""
-    chain = [Path(folder), *Path(folder).parents]
-    top = next((index for index, each in enumerate(chain) if (each / ".git").exists()), None)
-    if top is None:
-        return []
-    found = _ignores(str(chain[top]), ".git/info/exclude")
-    for each in chain[top:0:-1]:
-        found += _ignores(str(each), ".gitignore")
-    return [] if top and _is_ignored(folder + "/", found) else found
-
-
-def _is_ignored(place: str, ignores: Ignores) -> bool:
-    for folder, rules in reversed(ignores):
-        verdict: bool | None = rules.check_file(place.removeprefix(folder)).include
-        if verdict is not None:
-            return verdict
-    return False
 
 
 def parse(text: str, lang: str | Language, path: str = "<text>") -> Node:

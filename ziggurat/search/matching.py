@@ -67,6 +67,8 @@ def same_code(these: Sequence[Node], those: Sequence[Node]) -> bool:
 class Matcher:
     """What the two algorithms share. Each says in `moves` what may follow a state."""
 
+    unparse = "UNPAR"
+
     def __init__(self, pattern: Scanned) -> None:
         self.pattern = pattern
 
@@ -88,14 +90,27 @@ class Matcher:
             if position > furthest.position or state.previous is furthest:
                 furthest = state
             node = None if forest is None else forest[0][forest[1]]
-            if position in pattern.marks or (node and node.role):
-                # The first node fixes the whole forest, so no choice is ever explored twice.
-                key = position, id(node), state.groups, self._commitments(state)
-                if key in seen:
-                    continue
+            if node and not node.role and position not in pattern.choices:
+                if forced := self._forced(state, node):
+                    pending.append(forced)
+                continue
+            # The first node fixes the whole forest, so no choice is ever explored twice.
+            key = position, id(node), state.groups, self._commitments(state)
+            if key not in seen:
                 seen.add(key)
-            pending += reversed([*self.moves(state, node)])
+                pending += reversed([*self.moves(state, node)])
         return False, furthest
+
+    def _forced(self, state: State, node: Node) -> State | None:
+        """The only rule that can apply where the pattern has plain text."""
+        position = state.position
+        if (lexeme := node.lexeme) is None:
+            is_over = position == self.pattern.end
+            return (
+                None if is_over else state.to(self.unparse, position, _unparsed(state.forest, node))
+            )
+        end = self.eliminated(position, node, lexeme)
+        return None if end is None else state.to("ELIM", end, _after(state.forest))
 
     def _commitments(self, state: State) -> object:
         """What the way to a configuration has settled that can still affect its outcome."""
@@ -182,7 +197,7 @@ class Backtracking(Matcher):
         elif node and mark.sort == "one" and _fits(mark, node):
             yield from self.bound("BIND", state, [node], _after(forest))
         if node and lexeme is None and position < pattern.end:
-            yield state.to("UNPAR", position, _unparsed(forest, node))
+            yield state.to(self.unparse, position, _unparsed(forest, node))
         if node and node.role and self.may_skip(position, node.role):
             yield state.to("SKIP", position, _after(forest))
 
@@ -229,6 +244,8 @@ class _Run(Sequence[Node]):
 class OneLookahead(Matcher):
     """ES(1): one token of lookahead chooses the only rule that is tried, so time is linear."""
 
+    unparse = "UNPAR2"
+
     def moves(self, state: State, node: Node | None) -> Iterator[State]:
         position, forest = state.position, state.forest
         mark = self.pattern.marks.get(position)
@@ -244,7 +261,7 @@ class OneLookahead(Matcher):
         elif self.may_skip(position, node.role) and not self._is_named(position, node):
             yield state.to("SKIP", position, _after(forest))
         elif lexeme is None and position < self.pattern.end:
-            yield state.to("UNPAR2", position, _unparsed(forest, node))
+            yield state.to(self.unparse, position, _unparsed(forest, node))
 
     def _binds(self, state: State) -> str | None:
         """The rule that binds the first tree, if the lookahead allows one."""

@@ -82,6 +82,8 @@ class Scanned:
         inside = re.finditer(f"(?<={lexicon.word})(?={lexicon.word})", self.text)
         self.inside_word = {found.start() for found in inside}
         self.operators = {found.start(): found[0] for found in OPERATOR.finditer(self.code)}
+        self.choices = {*self.marks, *(found.start() for found in re.finditer(",", self.code))}
+        """The positions at which more than one rule may apply."""
         names = [mark.name for mark in self.marks.values() if mark.name != "_"]
         self.repeated = sorted({name for name in names if names.count(name) > 1})
         self._check(source)
@@ -111,16 +113,18 @@ class Scanned:
             raise SourceError("unbalanced", "this `%(` is never closed", span, help=advice)
 
     def _extent(self) -> Reach:
-        depth, reach = 0, Reach.LINE
+        depth, reach, terminators = 0, Reach.LINE, self.lexicon.terminators
         for position in range(self.start, self.end):
             character = self.code[position]
             depth += (character in "([{") - (character in ")]}")
             if depth > 0:
                 continue
-            if character in self.lexicon.terminators and position + 1 < self.end:
+            # Where lines end statements, a final `;` is a sibling of the statement before it.
+            is_inner = position + 1 < self.end or (character == ";" and "\n" in terminators)
+            if character in terminators and is_inner:
                 return Reach.SIBLINGS
-            is_run = character == HOLE and self.marks[position].sort == "run"
-            if depth < 0 or is_run or character == "#":
+            is_open_ended = character == HOLE and self.marks[position].sort != "one"
+            if depth < 0 or is_open_ended or character == "#":
                 reach = Reach.FILE
             elif character in ":@" and reach is Reach.LINE:
                 reach = Reach.TOP_LEVEL_FORM

@@ -61,7 +61,7 @@ class SitterDialect(Dialect):
                 for offset in offsets[bisect_left(offsets, start) : bisect_left(offsets, end)]
             ]
         climber = Climber(root.raw, self.grammar, clues)
-        for raw in climber.candidates(text.to_bytes(offsets), clues.reach is Reach.SIBLINGS):
+        for raw in climber.candidates(text.to_bytes(offsets)):
             yield _Reached(raw, None, text)
 
     def _excerpts(self, text: str, clues: Clues) -> list[tuple[int, int]]:
