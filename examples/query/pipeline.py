@@ -272,12 +272,6 @@ class From(Query):
 
     table: TableName
 
-    @property
-    def declaration(self) -> Table:
-        if not self.table.binding.bound:
-            raise AlreadyReportedError
-        return self.table.binding.owner
-
 
 class Stage(Query):
     source: Query
@@ -344,7 +338,7 @@ class Top(Stage):
 
 @columns.override(From, Where, Select, Sort, Take, Count)
 def _(stage: Query) -> Columns:
-    available = columns(stage.declaration if isinstance(stage, From) else stage.source)
+    available = columns(stage.table.binding.owner if isinstance(stage, From) else stage.source)
     match stage:
         case Where(_, condition):
             require(condition, "bool", available)
@@ -360,7 +354,7 @@ def _(stage: Query) -> Columns:
 @sql.override(From, Where, Select, Sort, Take, Count)
 def _(stage: Query, parameters: Parameters) -> str:
     if isinstance(stage, From):
-        return sql(stage.declaration, parameters)
+        return sql(stage.table.binding.owner, parameters)
     wanted, clause = "*", ""
     match stage:
         case Where(_, condition):

@@ -29,7 +29,7 @@ def _calls(root: Stmt) -> dict[Fcall, list[Funclet]]:
     parameters: dict[Binding, Variable[Any]] = defaultdict(fresh)
 
     def values(cvar: Cvar) -> Any:
-        return [cvar.funclet] if cvar.funclet else parameters[cvar.binding]
+        return [cvar.funclet] if cvar.binding.bound and cvar.funclet else parameters[cvar.binding]
 
     def passes(call: Fcall, callee: Funclet) -> Goal | None:
         if len(call.arguments) != len(callee.parameters):

@@ -64,7 +64,7 @@ class Grammar:
 
         if self._options["parser"] != "lalr":
             return self.keywords
-        parser = self._parser.parse_interactive(text)
+        parser: Any = self._parser.parse_interactive(text)
         try:
             parser.exhaust_lexer()
         except UnexpectedInput:

@@ -17,7 +17,7 @@ class Limits:
     """Macro uses in a chain, each written by the template of the one before."""
 
     expansion_size: int = 1_000_000
-    """Lists and atoms that templates may write, beyond an allowance for each use in the source."""
+    """Data that templates may write or copy, beyond an allowance for each use in the source."""
 
     def describe(self, limit: str) -> str:
         """The words with which an error names a limit and the way to raise it."""

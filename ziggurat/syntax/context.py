@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 
 PARSED, EXPANDED = 1, 2
 _ALLOWANCE_PER_USE = 5000
+_COST_PER_USE = 8
 _IN_PROGRESS = object()
 
 
@@ -60,7 +61,7 @@ class Context:
         if origin.depth > self.limits.expansion_depth:
             self.abandoned.add(origin.root)
             raise self._past("expansion_depth", use)
-        self.spend(1, use)
+        self.spend(_COST_PER_USE, use)
 
     def spend(self, size: int, use: Datum) -> None:
         """Count data that expansion has written or copied."""

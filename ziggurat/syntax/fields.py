@@ -98,7 +98,8 @@ def resolve(owner: type, name: str) -> Field:
     annotation = inspect.get_annotations(cls)[name]
     while field.kind is None:
         annotation = evaluated(annotation, cls)
-        origin, arguments = get_origin(annotation), get_args(annotation)
+        origin: Any = get_origin(annotation)
+        arguments = get_args(annotation)
         if origin is Annotated:
             for mark in arguments[1:]:
                 field.rest |= mark == "rest"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ziggurat.source.data import Identifier, Name
+from ziggurat.source.diagnostics import AlreadyReportedError
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment
@@ -27,7 +28,7 @@ class Alias(Name):
 class Binding(Name):
     """What a reference means. All references to one binder share one Binding."""
 
-    __slots__ = ("binder", "bound", "early", "identifier", "owner", "predefined")
+    __slots__ = ("_owner", "binder", "bound", "early", "identifier", "predefined")
 
     def __init__(self, identifier: Identifier, *, bound: bool = True) -> None:
         self.text = str(identifier)
@@ -37,8 +38,18 @@ class Binding(Name):
         self.predefined = False
         self.binder: Any = None
         """The occurrence that binds the name."""
-        self.owner: Any = None
-        """The syntax object that has the binder as a field."""
+        self._owner: Any = None
+
+    @property
+    def owner(self) -> Any:
+        """The syntax object that has the binder as a field. An unbound name has none."""
+        if not self.bound:
+            raise AlreadyReportedError
+        return self._owner
+
+    @owner.setter
+    def owner(self, node: Any) -> None:
+        self._owner = node
 
 
 def plain_name(identifier: Identifier) -> Identifier:

@@ -1,0 +1,45 @@
+"""What each diagnostic code means. A language keeps an `explanations.toml` beside its module."""
+
+import sys
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import ziggurat
+from ziggurat import UsageError, Workbench
+
+_NAME = "explanations.toml"
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`zig COMMAND FILE` reports `code` if FILE holds `example` and the files in `beside` exist."""
+
+    code: str
+    text: str
+    file: str
+    example: str
+    command: str = "check"
+    beside: dict[str, str] = field(default_factory=dict)
+    encoding: str = "utf-8"
+
+
+def explanations(workbench: Workbench) -> list[Explanation]:
+    found = []
+    for path in dict.fromkeys(_files(workbench)):
+        try:
+            tables = tomllib.loads(path.read_text("utf-8-sig"))
+            found += [Explanation(code, **table) for code, table in tables.items()]
+        except (ValueError, TypeError) as error:
+            raise UsageError(f"cannot read {path}: {error}") from None
+    return sorted(found, key=lambda explanation: explanation.code)
+
+
+def _files(workbench: Workbench) -> Iterator[Path]:
+    modules = [sys.modules.get(language.module) for language in workbench.languages()]
+    for module in (*modules, ziggurat):
+        if file := getattr(module, "__file__", None):
+            folder = Path(file).parent
+            is_package = (folder / "__init__.py").is_file()
+            yield from sorted(folder.rglob(_NAME) if is_package else folder.glob(_NAME))
