@@ -1,6 +1,7 @@
 """The ways in which a run can fail. Every engine words them alike."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 
 from languages.asm.base import Stmt
@@ -10,7 +11,10 @@ from languages.asm.inference import WORD, Typing, type_rule
 from languages.asm.operands import Exp, asm
 from ziggurat import Environment, List, Rest, RunError, SourceError, Syntax, logic, tsuriai
 
-HOLE = "{}"
+NUMBER, TEXT = "{}", "{text}"
+TEXT_WORDS = 125
+"""The most words of a text that a message shows."""
+_HOLE = re.compile(r"\{(?:text)?\}")
 
 
 class Failure(Enum):
@@ -36,16 +40,25 @@ class MachineError(RunError):
         self.value = value
 
 
-def filled(message: str, values: Iterable[int]) -> str:
-    """The message with the next value, in decimal, in each `{}`. Other braces are plain text."""
-    first, *rest = message.split(HOLE)
-    numbers = map(str, values)
-    return first + "".join(next(numbers, HOLE) + text for text in rest)
+def filled(message: str, values: Iterable[int | str]) -> str:
+    """The message with the next value in each hole. Other braces are plain text."""
+    texts = map(str, values)
+    return _HOLE.sub(lambda _: next(texts), message)
+
+
+def unpacked(words: Sequence[int]) -> str:
+    """The text in some words: UTF-8, low byte first, up to a zero byte."""
+    data = b"".join(word.to_bytes(8, "little", signed=True) for word in words)
+    return data.partition(b"\0")[0].decode(errors="replace")
 
 
 @asm.form("fail")
 class Fail(Stmt):
-    """End the run with an error here. Each `{}` in `message` shows the next operand."""
+    """End the run with an error here. Each hole in `message` shows the next operand.
+
+    `{}` shows it in decimal. `{text}` shows the UTF-8 at that address, packed eight bytes to a word
+    with the low byte first, up to a zero byte, the end of memory or 1,000 bytes.
+    """
 
     message: str
     operands: Rest[Exp]
@@ -53,13 +66,17 @@ class Fail(Stmt):
     @classmethod
     def parse(cls, datum: List, env: Environment) -> Syntax:
         fail = super().parse(datum, env)
-        if isinstance(fail, Fail) and (holes := fail.message.count(HOLE)) != len(fail.operands):
+        if isinstance(fail, Fail) and (holes := len(fail.holes)) != len(fail.operands):
             wanted = f"{holes} operand{'s' * (holes != 1)}"
             message = f"this message shows {wanted}, but `fail` is given {len(fail.operands)}"
             raise SourceError("arity-mismatch", message, datum, help="write one `{}` for each")
         return fail
 
-    def error(self, values: Iterable[int]) -> RunError:
+    @property
+    def holes(self) -> list[str]:
+        return _HOLE.findall(self.message)
+
+    def error(self, values: Iterable[int | str]) -> RunError:
         return RunError(filled(self.message, values), self)
 
 

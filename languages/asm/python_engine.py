@@ -9,7 +9,7 @@ from itertools import islice, repeat
 from typing import Any, NoReturn
 
 from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, repeatable
-from languages.asm.failures import Fail, Failure
+from languages.asm.failures import NUMBER, TEXT_WORDS, Fail, Failure, unpacked
 from languages.asm.python_code import Function, Names, fits_in_locals
 from languages.asm.runs import Runnable, initial_registers
 from languages.asm.words import calculate, wrap
@@ -116,7 +116,12 @@ class _Machine:
         raise failure.at(self._names.statements[at], value)
 
     def _give_up(self, at: int, values: list[int]) -> NoReturn:
-        raise self._names.statements[at].view(Fail).error(values)
+        fail = self._names.statements[at].view(Fail)
+        shown = zip(fail.holes, values, strict=True)
+        raise fail.error(value if hole == NUMBER else self._text(value) for hole, value in shown)
+
+    def _text(self, address: int) -> str:
+        return unpacked(self._state.memory[address : address + TEXT_WORDS]) if address > 0 else ""
 
     def _divide(self, operator: str, left: int, right: int, at: int) -> int:
         if right == 0:

@@ -31,6 +31,7 @@ def execute(path, input=""):
     [
         ("(getc c) (putc c) (print n) (halt 259)", ["--set", "n=-12", "-O"], 3),
         ('(print 1)\n(fail "100% \\"{}\\" é {}" -5 n) ; {} stays', ["--set", "n=7"], 1),
+        ('(alloc p 1) (st p 116126237537) (fail "{text}{}{text}" p 4 9)', [], 1),
         ("(run-n 9 (kons p 1 2))", ["--memory", "10"], 1),
         ("(while 1 (putc 46))", ["--fuel", "20"], 1),
         ("(kar x y)", ["--no-check"], 1),

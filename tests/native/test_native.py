@@ -60,6 +60,16 @@ def test_checks_on_one_base_cover_only_what_lies_between_them():
         compiled(text)({"a": 1})
 
 
+@pytest.mark.parametrize("engine", ["python", "native"])
+def test_a_failure_shows_text_from_memory(engine):
+    letters = int.from_bytes(b"abcdefgh", "little")
+    program = loads(f'(alloc p 200) (for at 1 201 (st at {letters})) (fail "<{{text}}> {{}}" a a)')
+    for a, text in [(1, "abcdefgh" * 125), (200, "abcdefgh"), (201, ""), (0, ""), (MIN_WORD, "")]:
+        with pytest.raises(RunError) as failure:
+            program.run(engine, registers={"a": a})
+        assert failure.value.diagnostic.message == f"<{text}> {a}"
+
+
 def test_the_memory_limit_is_exact_and_adjustable():
     allocate = compiled("(alloc p n) (add p p n) (dec p) (st p 1)")
     assert allocate({"n": 100}, memory=100).registers["p"] == 100

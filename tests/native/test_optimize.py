@@ -120,6 +120,13 @@ def test_expand_says_why():
     assert traced.endswith(";; step 1: `print` from 2:1\n(mv x 2)\n;; 2:1: `x` is 2\n(print 2)\n")
 
 
+def test_expand_can_stop_at_a_level():
+    text = "(fletrec (((f) (when x (print 1)))) (fcall f))"
+    shown = zig("expand", "--to", "asm", "-", input=text).stdout
+    assert ("(when x (print 1))" in shown, "fcall" in shown) == (True, False)
+    assert zig("expand", "--to", "asm", "-O", "-", input=text).returncode == 2
+
+
 def test_the_manual_shows_a_form_that_chooses_its_expansion(tmp_path):
     page = (ROOT / "docs/optimizing.md").read_text(encoding="utf-8")
     module, program, shown = re.findall(r"(?s)```\w+\n(.*?)```", page.split("## Your own")[1])[:3]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
-from languages.asm.failures import Fail, Failure
+from languages.asm.failures import NUMBER, TEXT_WORDS, Fail, Failure, unpacked
 from languages.asm.words import wrap
 from ziggurat import Identifier, RunError, Syntax
 
@@ -43,10 +44,17 @@ class Site(NamedTuple):
     def message(self) -> str:
         return self.failure.value if self.failure else self.statement.view(Fail).message
 
+    def places(self) -> list[range]:
+        """The words of `@shown` that hold each value in the message. A zero follows a text."""
+        holes = [NUMBER] if self.failure else self.statement.view(Fail).holes
+        ends = accumulate((1 if hole == NUMBER else TEXT_WORDS + 1 for hole in holes), initial=0)
+        return list(starmap(range, pairwise(ends)))
+
     def error(self, shown: Sequence[int]) -> RunError:
-        if self.failure is None:
-            return self.statement.view(Fail).error(shown)
-        return self.failure.at(self.statement, shown[0])
+        if self.failure is not None:
+            return self.failure.at(self.statement, shown[0])
+        parts = (shown[place.start : place.stop] for place in self.places())
+        return self.statement.view(Fail).error(p[0] if len(p) == 1 else unpacked(p) for p in parts)
 
 
 @dataclass

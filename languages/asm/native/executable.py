@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from languages.asm.failures import HOLE
+from languages.asm.failures import NUMBER, TEXT
 from languages.asm.native.code import Site
 from languages.asm.native.module import Module, runtime
 from languages.asm.native.registers import home
@@ -60,7 +60,10 @@ def _reports(sites: list[Site]) -> Iterator[str]:
         diagnostic = error("runtime-error", site.message, site.statement)
         if diagnostic not in entries:
             message, _, excerpt = render(diagnostic).partition("\n")
-            parts = offset(message.replace(HOLE, "\1")), offset(f"\n{excerpt}\n\n")
+            parts = (
+                offset(message.replace(NUMBER, "\1").replace(TEXT, "\2")),
+                offset(f"\n{excerpt}\n\n"),
+            )
             entries[diagnostic] = "[2 x i32] [i32 {}, i32 {}]".format(*parts)
         return entries[diagnostic]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from languages.asm.blocks import Instruction
 from languages.asm.failures import Failure
-from languages.asm.native.code import Code, Word
+from languages.asm.native.code import Code, Site, Word
 from languages.asm.native.homes import TOP
 from languages.asm.native.registers import RegisterFile
 from languages.asm.words import OPERATORS, calculate
@@ -49,11 +49,20 @@ class Instructions:
                 low_byte = code.let(f"and i64 {code.text(status)}, 255")
                 code.do(f"store i64 {low_byte}, ptr @status")
             case "fail", _:
-                for number, shown in enumerate(operands):
-                    place = f"getelementptr (i64, ptr @shown, i64 {number})"
-                    code.do(f"store i64 {code.text(shown)}, ptr {place}")
-                code.do(f"ret i64 {-1 - code.site(None, statement)}")
+                self._fail(operands, statement)
         return None
+
+    def _fail(self, operands: list[Word], statement: Syntax) -> None:
+        code = self._code
+        for operand, words in zip(operands, Site(None, statement).places(), strict=True):
+            value = f"i64 {code.text(operand)}"
+            place = f"ptr getelementptr (i64, ptr @shown, i64 {words.start})"
+            if len(words) == 1:
+                code.do(f"store {value}, {place}")
+            else:
+                memory = f"ptr %memory, i64 {code.text(self._registers.read(TOP))}"
+                code.do(f"call void @zig.copy({place}, i64 {len(words) - 1}, {value}, {memory})")
+        code.do(f"ret i64 {-1 - code.site(None, statement)}")
 
     def _arithmetic(self, operator: str, left: Word, right: Word, statement: Syntax) -> Word:
         code = self._code

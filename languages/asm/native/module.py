@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
 from languages.asm.blocks import FIRST_ADDRESS, BasicBlock
-from languages.asm.failures import HOLE
 from languages.asm.native.code import Site
 from languages.asm.native.functions import Function, call, function_name
 from languages.asm.native.homes import Homes
@@ -35,7 +34,7 @@ class Module:
         """Where each register is in `@registers`."""
         self.sites: list[Site] = []
         self._functions = [Function(r, self._homes, self.sites).text for r in self.layout.regions]
-        self.most_shown = max([1, *(site.message.count(HOLE) for site in self.sites)])
+        self.most_shown = max([1, *(place.stop for site in self.sites for place in site.places())])
 
     def text(self, host: str) -> str:
         regions = [self.layout.region_of[label] for label in self.layout.labels]

@@ -187,6 +187,30 @@ none:
   ret i64 -1
 }
 
+; Copies words from an address, until there are `most` or memory ends, and puts a zero after them.
+define internal void @zig.copy(ptr %to, i64 %most, i64 %address, ptr %memory, i64 %top) cold noinline {
+start:
+  %first = sub i64 %address, 1
+  br label %check
+check:
+  %count = phi i64 [0, %start], [%more, %copy]
+  %index = add i64 %first, %count
+  %place = getelementptr i64, ptr %to, i64 %count
+  %allocated = icmp ult i64 %index, %top
+  %room = icmp ult i64 %count, %most
+  %goes_on = and i1 %allocated, %room
+  br i1 %goes_on, label %copy, label %done
+copy:
+  %cell = getelementptr i64, ptr %memory, i64 %index
+  %word = load i64, ptr %cell
+  store i64 %word, ptr %place
+  %more = add i64 %count, 1
+  br label %check
+done:
+  store i64 0, ptr %place
+  ret void
+}
+
 ; The routines that fail take what the failed check has at hand, which keeps the check short.
 
 define internal preserve_nonecc i64 @zig.fail(i64 %site, i64 %value) cold noinline {

@@ -32,7 +32,7 @@ done:
   ret i32 %status
 }
 
-; Writes one part of a report. A byte 1 in it stands for the next of the values shown.
+; Writes one part of a report. Bytes 1 and 2 in it stand for the next number or text in @shown.
 define internal void @host.report(i64 %site, i64 %part) cold noinline {
 start:
   %entry = getelementptr [2 x i32], ptr @reports, i64 %site, i64 %part
@@ -40,12 +40,13 @@ start:
   %text = getelementptr i8, ptr @report_texts, i32 %offset
   br label %next
 next:
-  %place = phi ptr [%text, %start], [%after, %plain], [%after, %hole]
-  %value = phi ptr [@shown, %start], [%value, %plain], [%later, %hole]
+  %place = phi ptr [%text, %start], [%after, %plain], [%after, %hole], [%after, %text_hole]
+  %value = phi ptr [@shown, %start], [%value, %plain], [%later, %hole], [%past_text, %text_hole]
   %after = getelementptr i8, ptr %place, i64 1
   %byte = load i8, ptr %place
   switch i8 %byte, label %plain [i8 0, label %done
-                                 i8 1, label %hole]
+                                 i8 1, label %hole
+                                 i8 2, label %text_hole]
 plain:
   %word = zext i8 %byte to i64
   call void @zig.putc(i64 %word)
@@ -55,6 +56,43 @@ hole:
   %count = call i64 @zig.decimal(i64 %shown)
   call void @zig.wrote(i64 %count)
   %later = getelementptr i64, ptr %value, i64 1
+  br label %next
+text_hole:
+  call void @host.report_text(ptr %value)
+  %past_text = getelementptr i64, ptr %value, i64 126
+  br label %next
+done:
+  ret void
+}
+
+; Writes a program's text as diagnostics do: a tab as four spaces, and other controls as U+FFFD.
+define internal void @host.report_text(ptr %text) cold noinline optnone {
+start:
+  br label %next
+next:
+  %place = phi ptr [%text, %start], [%after, %plain], [%after, %tab], [%after, %control]
+  %after = getelementptr i8, ptr %place, i64 1
+  %byte = load i8, ptr %place
+  switch i8 %byte, label %other [i8 0, label %done
+                                 i8 9, label %tab
+                                 i8 127, label %control]
+other:
+  %low = icmp ult i8 %byte, 32
+  br i1 %low, label %control, label %plain
+plain:
+  %word = zext i8 %byte to i64
+  call void @zig.putc(i64 %word)
+  br label %next
+tab:
+  call void @zig.putc(i64 32)
+  call void @zig.putc(i64 32)
+  call void @zig.putc(i64 32)
+  call void @zig.putc(i64 32)
+  br label %next
+control:
+  call void @zig.putc(i64 u0xEF)
+  call void @zig.putc(i64 u0xBF)
+  call void @zig.putc(i64 u0xBD)
   br label %next
 done:
   ret void

@@ -4,7 +4,7 @@ from itertools import count
 
 import click
 
-from ziggurat import Stepper, Syntax
+from ziggurat import Stepper, Syntax, UsageError
 from ziggurat.tools.cli._options import PATH, Sources, with_sources
 
 
@@ -12,15 +12,23 @@ from ziggurat.tools.cli._options import PATH, Sources, with_sources
 @click.argument("path", type=PATH)
 @click.option("--steps", type=click.IntRange(min=0), metavar="N", help="Stop after N rewrites.")
 @click.option("--trace", is_flag=True, help="Show the program after each rewrite.")
+@click.option("--to", "level", metavar="LANGUAGE", help="Leave that language's forms as they are.")
 @click.option(
     "-O", "optimize", is_flag=True, help="Apply the rewrites that analyses allow, and say why."
 )
 @with_sources
-def command(sources: Sources, path: str, steps: int | None, trace: bool, optimize: bool) -> None:
+def command(
+    sources: Sources, path: str, steps: int | None, trace: bool, level: str | None, optimize: bool
+) -> None:
     """Print a program with its macros expanded."""
+    if level is not None and optimize:
+        raise UsageError("-O rewrites down to the lowest level, so it cannot stop at --to")
+    kept = [] if level is None else sources.workbench.language(level).lineage()
     program = sources.program(path)
     program.require_syntax()
-    stepper = Stepper(program.root, optimize=optimize)
+    stepper = Stepper(
+        program.root, lambda form: vars(type(form)).get("home") in kept, optimize=optimize
+    )
     if trace:
         _trace(stepper, steps)
     else:
