@@ -135,7 +135,9 @@ class Generic(typing.Generic[Parameters, Result]):
     def __call__(self, *arguments: Parameters.args, **options: Parameters.kwargs) -> Result:
         receiver = arguments[0]
         try:
-            receiver, method = self.handler(receiver)
+            method = self._by_class.get(type(receiver))
+            if method is None:
+                receiver, method = self.handler(receiver)
             if options:
                 return descend(lambda: method(receiver, *arguments[1:], **options))
             return descend(method, receiver, *arguments[1:])

@@ -7,9 +7,8 @@ import linecache
 import sys
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from ziggurat.language import Language
 from ziggurat.program import Program
@@ -19,6 +18,9 @@ from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Source
 from ziggurat.syntax.template_checks import check_templates
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
 
 GROUP = "ziggurat.languages"
 _DEFAULT = "default"
@@ -140,6 +142,8 @@ class Workbench:
 
     @cached_property
     def _entry_points(self) -> dict[str, EntryPoint]:
+        from importlib.metadata import entry_points  # slow to import, and not always needed
+
         return {entry.name: entry for entry in entry_points(group=GROUP)}
 
     def _installed(self, name: str) -> Language | None:

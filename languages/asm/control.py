@@ -3,9 +3,13 @@
 from typing import Annotated
 
 from languages.asm.base import Stmt
+from languages.asm.control_flow import FlowScope, flow
 from languages.asm.halting import halts
-from languages.asm.operands import Const, Exp, Label, Register, asm
+from languages.asm.inference import TypeScope, infer
+from languages.asm.operands import NEXT, Const, Exp, Label, Register, asm
 from ziggurat import Binder, Rest, Sees
+from ziggurat.logic import Scheme
+from ziggurat.tsuriai import Goal, all_of
 
 
 @asm.form("nop")
@@ -125,6 +129,21 @@ class RunN(Stmt):
 @halts.override(RunN)
 def _(loop: RunN) -> bool:
     return loop.count.value >= 0 and halts(loop.body)
+
+
+@infer.override(RunN)
+def _(loop: RunN, scope: TypeScope) -> Scheme:
+    def before_round(again: TypeScope) -> Scheme:
+        body = again.infer(loop.body)
+        return scope.conclude(loop, lambda t: [t.enters(body), t.continues()])
+
+    return scope.loop(loop, before_round)
+
+
+@flow.override(RunN)
+def _(loop: RunN, scope: FlowScope) -> Goal:
+    body = flow(loop.body, scope.bind({NEXT: loop}))
+    return all_of([scope.jumps(loop, loop.body), scope.continues(loop), body])
 
 
 @asm.form("for")

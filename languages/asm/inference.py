@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial, wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 from languages.asm.base import Stmt
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
 from ziggurat import (
     AlreadyReportedError,
     Binding,
+    Datum,
     Diagnostic,
     Identifier,
     Invalid,
@@ -67,6 +68,14 @@ def _(_: Stmt, scope: TypeScope) -> Scheme:
     return Scheme()
 
 
+class _Head(NamedTuple):
+    loop: Stmt
+
+    @property
+    def datum(self) -> Datum:
+        return self.loop.datum
+
+
 class _Inference:
     def __init__(self) -> None:
         self.journal = Journal()
@@ -111,7 +120,13 @@ class TypeScope:
         self.solve({body: partial(inner.infer, body) for body in statements.values()})
         return inner
 
-    def bind(self, nodes: Mapping[Binding, Syntax]) -> TypeScope:
+    def loop(self, form: Stmt, head: Callable[[TypeScope], Scheme]) -> Scheme:
+        """The scheme at the head of a loop. `head` gets a scope whose `*next` goes back there."""
+        key = _Head(form)
+        self.solve({key: partial(head, self.bind({NEXT: key}))})
+        return self.solution(key)
+
+    def bind(self, nodes: Mapping[Binding, Hashable]) -> TypeScope:
         """The scope in which each label has the `solution` for a node."""
         labels = self._labels
         if len(nodes) > (NEXT in nodes):

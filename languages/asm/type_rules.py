@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from languages.asm import base
 from languages.asm.inference import WORD, TypeScope, Typing, infer, type_rule
+from languages.asm.operands import MALLOC, Label
 from ziggurat.logic import Goal, Scheme, Unknown
 
 
@@ -39,9 +40,12 @@ def _(bez: base.Bez, t: Typing) -> Iterator[Goal]:
     yield t.continues()
 
 
-@type_rule(base.Jmp)
-def _(jmp: base.Jmp, t: Typing) -> Goal:
-    return t.jumps(jmp.target)
+@infer.override(base.Jmp)
+def _(jmp: base.Jmp, scope: TypeScope) -> Scheme:
+    target = jmp.target.core
+    if isinstance(target, Label) and target.binding is not MALLOC:
+        return scope.scheme(target.binding)
+    return scope.conclude(jmp, lambda t: [t.jumps(jmp.target)])
 
 
 @type_rule(base.Print, base.Putc)

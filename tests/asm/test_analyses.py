@@ -47,6 +47,10 @@ def test_well_typed(text):
             "(mv p 1)\n(kar a p)\n(left q 1)\n(kar b q)",
             [("type-mismatch", 2, [1]), ("type-mismatch", 4, [3])],
         ),
+        (
+            "(kons p 1 2)\n(letrec ((*a (run-n 2 (seq (kar a p)\n(mv p 1))))) (jmp *a))",
+            [("type-mismatch", 2, [3])],
+        ),
         ("(mv k 1)\n(jmp k)", [("type-mismatch", 2, [1])]),
         ("(kons arg1 1 2)\n(mv rp *next)\n(jmp *malloc)", [("type-mismatch", 3, [1])]),
         ("(while 1\n(kdr p p))", [("recursive-type", 2, []), ("type-mismatch", 2, [])]),

@@ -221,6 +221,7 @@ def test_new_writes_a_package_whose_tests_pass_and_never_overwrites(tmp_path):
 
 def test_languages_and_examples_import_only_public_names():
     private = []
+    assert list(Workbench().languages())
     for path in [*(ROOT / "languages").rglob("*.py"), *(ROOT / "examples").rglob("*.py")]:
         own = ".".join(path.relative_to(ROOT).parts[:2])
         for node in ast.walk(ast.parse(path.read_text())):

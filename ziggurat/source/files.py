@@ -48,7 +48,7 @@ def read_source(stream: BinaryIO, path: str, limits: Limits) -> tuple[Source, li
 
 
 def _repair_legacy_bytes(source: Source) -> tuple[Source, list[Diagnostic]]:
-    first = _ESCAPED_BYTE.search(source.text)
+    first = None if source.text.isascii() else _ESCAPED_BYTE.search(source.text)
     if first is None:
         return source, []
     repaired = Source(_ESCAPED_BYTE.sub(_as_windows_1252, source.text), source.path)

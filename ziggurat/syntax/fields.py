@@ -8,6 +8,7 @@ import sys
 import types
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, Union, get_args, get_origin
 
@@ -31,7 +32,7 @@ class Sees:
         self.fields = fields
 
 
-@dataclass
+@dataclass(eq=False)
 class Field:
     """One operand of a form. `kind` is a Syntax class, `int`, `str`, `bool` or a Datum class."""
 
@@ -44,7 +45,7 @@ class Field:
     binder: bool = False
     sees: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def holds_syntax(self) -> bool:
         return hasattr(self.kind, "placed_by")
 
@@ -55,18 +56,23 @@ class Field:
             found = [item for items in found for item in items]
         return found
 
-    def mapped(self, function: Any, value: Any, depth: int | None = None) -> Any:
-        """The field's value, with a function applied to each item."""
-        depth = self.depth if depth is None else depth
-        if depth == 0:
-            return None if value is None else function(value)
-        return [self.mapped(function, item, depth - 1) for item in value]
+    def mapped(self, function: Any, value: Any, *extra: Any) -> Any:
+        """The field's value, with a function applied to each item and any extra arguments."""
+        return _mapped(self.depth, function, value, extra)
 
     def layout(self) -> str:
         text = self.name
         for level in range(self.depth, 0, -1):
             text = f"{text} ..." if self.rest and level == 1 else f"({text} ...)"
         return text
+
+
+def _mapped(depth: int, function: Any, value: Any, extra: tuple[Any, ...]) -> Any:
+    if depth == 0:
+        return None if value is None else function(value, *extra)
+    if depth == 1:
+        return [function(item, *extra) for item in value]
+    return [_mapped(depth - 1, function, item, extra) for item in value]
 
 
 def field_names(cls: type) -> Iterator[str]:

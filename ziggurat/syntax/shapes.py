@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ziggurat.source.data import Datum, List, Literal, Symbol
@@ -37,6 +38,9 @@ class Shape:
             for field in self.fields
         )
         fixed = simple and form.layout is None and "enter" not in _own_names(form)
+        only = self.fields[0] if len(self.fields) == 1 and form.layout is None else Field("")
+        is_list = only.rest and only.depth == 1 and only.holds_syntax and not only.binder
+        self._list = only if is_list and "enter" not in _own_names(form) else None
         self._flat = [(field.name, field.kind) for field in self.fields] if fixed else None
 
     @cached_property
@@ -76,6 +80,11 @@ class Shape:
 
     def parse(self, datum: List, env: Environment) -> Syntax:
         flat, items = self._flat, datum.items
+        if (only := self._list) and datum.tail is None and not self.binding_fields:
+            node = self.form.blank(datum, env)
+            operands = islice(items, self._skip, None)
+            setattr(node, only.name, [parse(item, only.kind, env) for item in operands])
+            return node
         if flat is None or len(items) != len(flat) + self._skip or datum.tail is not None:
             node = self.start(datum, env)
             self.finish(node, env)
@@ -94,10 +103,7 @@ class Shape:
         for field in self.fields:
             setattr(node, field.name, found.get(field.name, [] if field.depth else None))
         for field in self.binding_fields:
-            started = field.mapped(
-                lambda item, field=field: _start(item, field, node), getattr(node, field.name)
-            )
-            setattr(node, field.name, started)
+            setattr(node, field.name, field.mapped(_start, getattr(node, field.name), field, node))
         return node
 
     def finish(self, node: Syntax, env: Environment) -> None:
@@ -112,7 +118,8 @@ class Shape:
                 for item in field.items(value):
                     item.parse_rest(inner)
             else:
-                parsed = field.mapped(lambda d, k=field.kind, e=inner: _value(d, k, e), value)
+                read_item = parse if field.holds_syntax else _value
+                parsed = field.mapped(read_item, value, field.kind, inner)
                 setattr(node, field.name, parsed)
 
     def binders(self, node: Syntax, names: tuple[str, ...] | None = None) -> Iterator[Any]:
@@ -205,8 +212,6 @@ def start_record(datum: Datum, category: type[Syntax], env: Environment) -> Synt
 
 
 def _value(datum: Datum, kind: Any, env: Environment) -> Any:
-    if hasattr(kind, "placed_by"):
-        return parse(datum, kind, env)
     if kind is Datum:
         return datum
     datum = datum.node.datum if isinstance(datum, Embedded) else datum

@@ -91,7 +91,7 @@ class Session:
         services = program.language.services("repl")
         options: dict[str, Any] = {"input": self.input, "fuel": self._fuel}
         resumes = self.outcome.state is not None and not services.get("replay")
-        if resumes:
+        if resumes or not self.entries:
             options |= {"state": self.outcome.state, "part": program.assemble(forms)}
         transcript = Transcript(output, skip=0 if resumes else self._written)
         try:
