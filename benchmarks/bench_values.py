@@ -9,7 +9,7 @@ from workload import blocks
 
 
 def straight(statements: int) -> str:
-    return "\n".join(blocks(statements // 10))
+    return "\n".join(["(mv s 0)", *blocks(statements // 10)])
 
 
 def in_one_loop(statements: int) -> str:

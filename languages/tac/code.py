@@ -8,7 +8,18 @@ from languages.asm import NEXT, Clause, FlowScope, Jmp, Label, Letrec, Seq, Stmt
 from languages.asm.values import View, view
 from languages.tac.grammar import tac
 from languages.tac.operands import Target, label_name
-from ziggurat import Binding, Invalid, Rest, Symbol, did_you_mean, error, note
+from ziggurat import (
+    Binding,
+    Environment,
+    Invalid,
+    List,
+    Rest,
+    Symbol,
+    Syntax,
+    did_you_mean,
+    error,
+    note,
+)
 from ziggurat.tsuriai import Goal, all_of
 
 
@@ -31,6 +42,14 @@ class Labelled(Stmt):
 
     label: Target
     statement: Stmt | None = None
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        """Tell the label where it is placed, so that an editor can go there."""
+        line = super().parse(datum, env)
+        if isinstance(line, Labelled) and (binding := line.label.binding).binder is None:
+            binding.binder, binding.owner = line.label, line
+        return line
 
     @classmethod
     def place(cls, label: Label) -> Labelled:

@@ -161,7 +161,8 @@ def test_termination(text, expected):
 
 def test_a_loop_through_a_funclet_is_not_taken_to_have_left():
     text = """(fletrec (((go k) (fcall k)))
-                (letrec ((*again (fletrec (((back) (jmp *again))) (fcall go back)))) (jmp *again)))"""
+                (letrec ((*again (fletrec (((back) (jmp *again))) (fcall go back))))
+                  (jmp *again)))"""
     assert not halts(loads(text).root)
 
 

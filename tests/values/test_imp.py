@@ -111,7 +111,8 @@ class Writer:
                 finish_round(env)
 
         def count(env):
-            for env[name] in range(value(env), 4):
+            for index in range(value(env), 4):
+                env[name] = index
                 finish_round(env)
 
         return line, repeat if kind == 4 else count

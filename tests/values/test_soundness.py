@@ -53,7 +53,8 @@ class Writer:
         test = (
             f"({choice(['lt', 'le', 'eq', 'sub', 'xor'])} {t} {choice([f'{r} {x}', f'{x} {r}'])})"
         )
-        step = f"({choice(['add', 'add', 'sub', 'sub', 'div', 'mul', 'shr'])} {r} {r} {choice([1, 1, 2, y])})"
+        move = choice(["add", "add", "sub", "sub", "div", "mul", "shr"])
+        step = f"({move} {r} {r} {choice([1, 1, 2, y])})"
         if depth == 0 or self.rng.random() < 0.45:
             simple = [f"(mv {r} {x})", f"({choice([*ARITHMETIC])} {r} {x} {y})", step, test] * 2
             jumps = [f"(seq {test} (bez {t} {choice(labels)}))", f"(bez {x} {choice(labels)})"]
@@ -77,7 +78,7 @@ class Writer:
 
 
 def execute(root, registers, rng, steps=400):
-    """Each statement that starts, at every level, with the registers. It ends with True if the run does."""
+    """Run a program in `registers`, and give each statement, of every level, as it starts."""
     places, numbers = [], {}
 
     def value(operand, scope):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from languages.asm.base import Stmt
 from languages.asm.operands import asm
@@ -12,10 +12,7 @@ from languages.asm.values.domains import Constants, Intervals, Signs
 from languages.asm.values.rules import END, Exits, destinations, transfer
 from languages.asm.values.state import State, join_all
 from languages.asm.values.views import Entry, Uses, View, entries, uses, view
-from ziggurat import Diagnostic, Syntax
-
-if TYPE_CHECKING:
-    from ziggurat.values import Values
+from ziggurat import Diagnostic, Syntax, Values
 
 WARNINGS = ("division-by-zero", "unreachable-code", "constant-condition", "unset-variable")
 

@@ -18,14 +18,15 @@ from languages.asm.values.warnings import warnings_of
 from ziggurat import (
     Diagnostic,
     Identifier,
+    Point,
     SharedMap,
     Span,
     Syntax,
     UsageError,
+    Values,
     did_you_mean,
     whole_program,
 )
-from ziggurat.values import Point, Values
 
 DomainChoice = str | type[Domain[Any]]
 Inputs = Mapping[str, str | int | tuple[int, int]]

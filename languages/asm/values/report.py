@@ -13,8 +13,7 @@ from languages.asm.values.rules import END
 from languages.asm.values.solver import Solution
 from languages.asm.values.state import State, join_all
 from languages.asm.values.views import View, view
-from ziggurat import Identifier, MacroDefinition, Span, Syntax, reachable, walk
-from ziggurat.values import Facts, Point
+from ziggurat import Facts, Identifier, MacroDefinition, Point, Span, Syntax, reachable, walk
 
 _MOST_SHOWN = 8
 _PLAIN = View()

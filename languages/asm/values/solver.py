@@ -19,7 +19,7 @@ from ziggurat import Binding, Identifier, Syntax, tsuriai
 
 _NARROWINGS = 3
 _MOST_LANDMARKS = 12
-_EFFORT_PER_STEP, _LEAST_EFFORT = 40, 60_000
+_EFFORT_PER_STEP, _LEAST_EFFORT = 25, 60_000
 _VERSIONS = tsuriai.Lattice(0, max)
 
 

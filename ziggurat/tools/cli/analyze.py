@@ -4,10 +4,10 @@ from collections.abc import Hashable
 
 import click
 
+from ziggurat import Values
 from ziggurat.tools.cli._options import PATH, Sources, format_option, given, with_sources
 from ziggurat.tools.cli._output import show_diagnostics, show_json
 from ziggurat.tools.dot import dot_text, svg_text
-from ziggurat.values import Values
 
 
 def _inputs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str] | None:
