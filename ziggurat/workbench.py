@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import importlib.util
-import linecache
-import sys
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from ziggurat.language import Language
+from ziggurat.modules import ModuleLoader, project_modules
 from ziggurat.program import Program
 from ziggurat.running import UsageError
-from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean, python_frames
+from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Source
@@ -38,6 +36,7 @@ class Workbench:
         self.unsaved: dict[Path, str] = {}
         """Text to read in place of the files at these resolved paths."""
         self._added: dict[str, Language] = {}
+        self._loader = ModuleLoader()
         for path in load:
             self.load_module(path)
 
@@ -52,13 +51,26 @@ class Workbench:
 
     def load_module(self, path: str | Path) -> list[Language]:
         """Run a Python file, and add the languages that it defines."""
-        languages = _languages_in(Path(path))
+        module = self._loader.load(Path(path))
+        found = dict.fromkeys(v for v in vars(module).values() if isinstance(v, Language))
+        if not found:
+            raise UsageError(f"{path} defines no Language")
+        languages = [
+            language
+            for language in found
+            if language.module == module.__name__ or language.name not in self._entry_points
+        ]
         for language in languages:
             check_templates(language)
         for language in languages:
             self.add(language)
         self.modules.append(Path(path))
         return languages
+
+    def reloaded(self) -> Workbench:
+        """A workbench that has read the same Python files again."""
+        self._loader.forget_neighbours()
+        return Workbench(dict.fromkeys(self.modules), self.limits)
 
     def load_project(self, start: str | Path = ".") -> None:
         """Load what `[tool.ziggurat]` lists in the nearest pyproject.toml at or above `start`."""
@@ -157,60 +169,6 @@ class Workbench:
         except (Exception, SystemExit) as error:
             self.broken[name] = f"{type(error).__name__}: {error}"
         return None
-
-
-def project_modules(start: Path) -> list[Path]:
-    """The files that `load` lists under `[tool.ziggurat]` in the nearest pyproject.toml."""
-    folders = (start.resolve(), *start.resolve().parents)
-    path = next((f / "pyproject.toml" for f in folders if (f / "pyproject.toml").is_file()), None)
-    if path is None:
-        return []
-    try:
-        with path.open("rb") as stream:
-            text = read_source(stream, str(path), Limits())[0].text
-        if "ziggurat" not in text:
-            return []
-        import tomllib
-
-        listed = tomllib.loads(text).get("tool", {}).get("ziggurat", {}).get("load", [])
-    except (OSError, ValueError, AttributeError, SourceError) as error:
-        raise UsageError(f"cannot read {path}: {error}") from None
-    listed = [listed] if isinstance(listed, str) else listed
-    if not (isinstance(listed, list) and all(isinstance(name, str) for name in listed)):
-        raise UsageError(f"{path}: `load` under [tool.ziggurat] must be a list of Python files")
-    return [path.parent / name for name in listed]
-
-
-def _languages_in(path: Path) -> list[Language]:
-    """Run a file as a module that its neighbours can import, as they could beside a script."""
-    if not path.is_file():
-        raise UsageError(f"cannot load {path}: there is no such file")
-    taken = sys.modules.get(path.stem)
-    other = getattr(taken, "__file__", None)
-    is_free = taken is None and path.stem not in sys.stdlib_module_names
-    is_ours = other is not None and Path(other).resolve() == path.resolve()
-    name = path.stem if is_free or is_ours else f"_loaded_{path.stem}"
-    spec = importlib.util.spec_from_loader(name, None, origin=str(path))
-    assert spec is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    module.__file__ = str(path)
-    linecache.checkcache(str(path))
-    sys.path.append(folder := str(path.resolve().parent))
-    try:
-        # Compiled from the text each time: a cached module can hide an edit made within a second.
-        exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
-    except SourceError:
-        raise
-    except (Exception, SystemExit) as error:
-        frames = "" if isinstance(error, SyntaxError) else f"\n{python_frames(error)}"
-        raise UsageError(f"cannot load {path}: {type(error).__name__}: {error}{frames}") from None
-    finally:
-        sys.path.remove(folder)
-    found = [value for value in vars(module).values() if isinstance(value, Language)]
-    languages = [language for language in dict.fromkeys(found) if language.module == name]
-    if not found:
-        raise UsageError(f"{path} defines no Language")
-    return languages
 
 
 def load(path: str | Path, lang: str | Language | None = None) -> Program:

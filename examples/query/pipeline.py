@@ -35,39 +35,7 @@ from ziggurat import (
     note,
 )
 
-GRAMMAR = r"""
-    start: (table | query)*
-    table: "table" NAME "(" column_list ")" ("row" row_list)*
-    column_list: typed_list ("," typed_list)*
-    typed_list: NAME NAME
-    row_list: literal ("," literal)*
-    ?query: "from" NAME                         -> from
-          | query "|" "where" exp               -> where
-          | query "|" "select" output_list      -> select
-          | query "|" "sort" "by" exp           -> sort
-          | query "|" "take" INT                -> take
-          | query "|" "count" "by" NAME         -> count
-          | query "|" "top" INT "by" exp        -> top
-    output_list: output ("," output)*
-    ?output: NAME "=" exp -> named | NAME -> kept
-    ?exp: both | exp OR both                    -> binary
-    ?both: test | both AND test                 -> binary
-    ?test: sum | sum COMPARE sum                -> binary
-         | sum "between" sum _AND sum           -> between
-    ?sum: product | sum PLUS product            -> binary
-    ?product: unit | product TIMES unit         -> binary
-    ?unit: literal | NAME | "(" exp ")"
-    ?literal: SIGNED_INT | ESCAPED_STRING
-    OR: /or\b/
-    AND: /and\b/
-    _AND: ".."
-    COMPARE: "==" | "!=" | "<=" | ">=" | "<" | ">"
-    PLUS: "+" | "-"
-    TIMES: "*" | "/"
-    NAME: /[^\W\d]\w*/
-    %import common (ESCAPED_STRING, INT, SIGNED_INT)
-    %ignore /\s+|#[^\n]*/
-"""
+GRAMMAR = Path(__file__).with_name("pipeline.lark").read_text()
 WORDS = {"OR": "`or`", "AND": "`and`"} | dict.fromkeys(["COMPARE", "PLUS", "TIMES"], "an operator")
 query = Language("query", suffixes=[".query"], reader=Grammar(GRAMMAR, words=WORDS), comment="#")
 

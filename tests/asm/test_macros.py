@@ -201,3 +201,8 @@ def test_programs_do_not_affect_each_other():
     text = define("m", "((_) (mv tmp 1))") + "(m) (m) (kons p 1 2)"
     assert ziggurat.loads(text).expand() == ziggurat.loads(text).expand()
     assert errors("(m)") == [("unknown-form", "m")]
+
+
+def test_a_pattern_variable_without_a_category_gets_a_hint():
+    (found,) = ziggurat.loads(define("m", "((m a) (inc a))") + "(m x)").check().errors
+    assert "(a category)" in found.help

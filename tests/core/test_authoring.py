@@ -236,3 +236,14 @@ def test_languages_and_examples_import_only_public_names():
                     and not hasattr(getattr(imported, alias.name, None), "__all__")
                 ]
     assert private == []
+
+
+def test_a_module_may_import_its_neighbour_in_either_order(tmp_path):
+    (tmp_path / "lower.py").write_text(HEADER.format("self.body"))
+    (tmp_path / "upper.py").write_text(
+        "from lower import Language, mine\nupper = Language('upper', extends=mine)"
+    )
+    for first, second in [("lower.py", "upper.py"), ("upper.py", "lower.py")]:
+        text = "(use upper mine) (oops (print 1))"
+        done = zig("run", "--load", first, "--load", second, "-", input=text, cwd=tmp_path)
+        assert done.stdout == "1\n"

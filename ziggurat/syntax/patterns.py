@@ -46,7 +46,10 @@ class Matcher:
             return SourceError("bad-syntax", message, use, help=f"write {usage}")
         code = "wrong-category" if isinstance(pattern, Variable) else "bad-syntax"
         message = f"{name} expects {pattern.expectation()} here, but found {datum.describe()}"
-        return SourceError(code, message, datum, help=f"write {usage}")
+        advice = f"write {usage}"
+        if isinstance(pattern, Word) and pattern.may_be_meant_as_variable:
+            advice = f"`{pattern}` is a literal keyword; a variable is written ({pattern} category)"
+        return SourceError(code, message, datum, help=advice)
 
 
 class Pattern:
@@ -105,6 +108,7 @@ class Word(Pattern):
 
     name: Identifier
     home: tuple[object, Environment] | None = None
+    may_be_meant_as_variable: bool = False
 
     def match(self, datum: Datum, found: Match, matcher: Matcher) -> bool:
         datum = _unwrapped(datum)

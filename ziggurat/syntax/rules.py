@@ -12,7 +12,7 @@ from ziggurat.syntax.fields import Field
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import Embedded, parse
 from ziggurat.syntax.pattern_syntax import Notation, Standard, Typed
-from ziggurat.syntax.patterns import Items, Match, Matcher, Variable
+from ziggurat.syntax.patterns import Items, Match, Matcher, Variable, Word
 from ziggurat.syntax.shapes import start_record
 from ziggurat.syntax.templates import Expansion, Template
 from ziggurat.syntax.walk import lower, walk
@@ -220,6 +220,9 @@ def _rule(clause: Datum, notation: Notation, captured: Sequence[Identifier]) -> 
         )
     pattern = notation.items(written.items[1:], written.tail)
     pattern.before.insert(0, Variable(None))
+    for part in pattern.before:
+        if isinstance(part, Word) and isinstance(notation, Typed):
+            part.may_be_meant_as_variable = any(s.name == part.name for s in _symbols(template))
     variables = list(pattern.variables())
     paths = {variable.name: path for variable, path in variables}
     fields = {
@@ -232,13 +235,18 @@ def _rule(clause: Datum, notation: Notation, captured: Sequence[Identifier]) -> 
 
 
 def _may_define(template: Datum, category: type[Syntax], env: Environment) -> bool:
+    return any(
+        symbol.text == "syntax-rules"
+        or getattr(env.lookup(category.namespace, symbol.name), "defines_macros", False)
+        for symbol in _symbols(template)
+    )
+
+
+def _symbols(template: Datum) -> Iterator[Symbol]:
     pending = [template]
     while pending:
         datum = pending.pop()
         if isinstance(datum, List):
             pending += datum.items
         elif isinstance(datum, Symbol):
-            meaning = env.lookup(category.namespace, datum.name)
-            if datum.text == "syntax-rules" or getattr(meaning, "defines_macros", False):
-                return True
-    return False
+            yield datum

@@ -88,8 +88,17 @@ def with_sources(command: Command) -> Command:
     load = click.option(
         "--load", multiple=True, type=PATH, metavar="MODULE.py", help="Add a file's languages."
     )
-    lang = click.option("--lang", metavar="NAME", help="The language, whatever the suffix says.")
+    lang = click.option(
+        "--lang",
+        metavar="NAME",
+        shell_complete=_language_names,
+        help="The language, whatever the suffix says.",
+    )
     return lang(load(decorated))
+
+
+def _language_names(_: click.Context, __: click.Parameter, start: str) -> list[str]:
+    return [each.name for each in Workbench().languages() if each.name.startswith(start)]
 
 
 def format_option(*others: str) -> Callable[[Command], Command]:

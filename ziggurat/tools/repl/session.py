@@ -110,7 +110,7 @@ class Session:
     def reloaded(self) -> Session:
         """A session that has read every module and file again, and repeated the entries quietly."""
         twin = copy.copy(self)
-        twin.workbench = Workbench(dict.fromkeys(self.workbench.modules), self.workbench.limits)
+        twin.workbench = self.workbench.reloaded()
         twin.input = BytesIO()
         twin.reset()
         for source in self.entries:
