@@ -63,13 +63,13 @@ def test_templates_may_use_forms_that_programs_cannot():
 
 def test_an_analysis_can_be_overridden_on_a_syntax_rules_macro():
     language = Language("loops", extends=asm)
-    repeat = language.macro(
-        "repeat",
-        "(syntax-rules () ((_ (n asm-const) (s asm-stm)) (seq (mv i n) (while i s (dec i)))))",
-    )
-    halts.override(repeat)(lambda use: use.n.value >= 0 and halts(use.s))
-    assert loads("(repeat 2 (repeat 3 (nop)))", language).analyze("halts")
-    assert not loads("(repeat 2 (repeat -3 (nop)))", language).analyze("halts")
+    rule = "((_ (n asm-const) (s asm-stm)) (seq (mv i n) (while i s (sub j i 1) (and i i j))))"
+    bits = language.macro("bits", f"(syntax-rules () {rule})")
+    assert not loads("(bits 2 (bits -3 (nop)))", language).analyze("halts")
+    halts.override(bits)(lambda use: use.n.value == 0 or halts(use.s))
+    assert loads("(bits 2 (bits -3 (nop)))", language).analyze("halts")
+    assert not loads("(bits 2 (bits -3 (while 1)))", language).analyze("halts")
+    assert loads("(bits 0 (while 1))", language).analyze("halts")
 
 
 def test_a_new_analysis_works_on_old_forms():

@@ -43,6 +43,12 @@ class _Commands(click.Group):
             return None
         raise click.UsageError(f"unknown command `{cmd_name}`{did_you_mean(cmd_name, names)}", ctx)
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Show each command's whole first sentence, which click would cut short."""
+        commands = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
+        with formatter.section("Commands"):
+            formatter.write_dl([(n, c.get_short_help_str(200)) for n, c in commands.items() if c])
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:

@@ -64,14 +64,25 @@ class Sources:
             yield from (str(p) for p in paths if p.suffix.lower() in suffixes and p.is_file())
 
 
+def with_workbench(command: Command) -> Command:
+    """Add `--load`, and pass the command a Workbench first."""
+
+    @wraps(command)
+    def wrapper(load: tuple[str, ...], **options: Any) -> Any:
+        workbench = Workbench(load)
+        workbench.load_project()
+        return command(workbench, **options)
+
+    help = "Add the languages of a Python file."
+    return click.option("--load", multiple=True, type=PATH, metavar="MODULE.py", help=help)(wrapper)
+
+
 def with_sources(command: Command) -> Command:
     """Add `--lang`, `--load` and the limits, and pass the command their Sources first."""
 
     @wraps(command)
-    def wrapper(lang: str | None, load: tuple[str, ...], **options: Any) -> Any:
-        limits = Limits(**{name: options.pop(f"max_{name}") for name in _LIMIT_HELP})
-        workbench = Workbench(load, limits)
-        workbench.load_project()
+    def wrapper(workbench: Workbench, lang: str | None, **options: Any) -> Any:
+        workbench.limits = Limits(**{name: options.pop(f"max_{name}") for name in _LIMIT_HELP})
         if lang is not None:
             workbench.language(lang)
         return command(Sources(workbench, lang), **options)
@@ -85,16 +96,13 @@ def with_sources(command: Command) -> Command:
             metavar="N",
             help=f"{_LIMIT_HELP[limit.name]} Default: {limit.default:,}.",
         )(decorated)
-    load = click.option(
-        "--load", multiple=True, type=PATH, metavar="MODULE.py", help="Add a file's languages."
-    )
     lang = click.option(
         "--lang",
         metavar="NAME",
         shell_complete=_language_names,
         help="The language, whatever the suffix says.",
     )
-    return lang(load(decorated))
+    return lang(with_workbench(decorated))
 
 
 def _language_names(_: click.Context, __: click.Parameter, start: str) -> list[str]:

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 import click
 
-from ziggurat import UsageError, did_you_mean
-from ziggurat.tools.cli._options import Sources, format_option, with_sources
+from ziggurat import UsageError, Workbench, did_you_mean
+from ziggurat.tools.cli._options import format_option, with_workbench
 from ziggurat.tools.cli._output import show_json
 from ziggurat.tools.explanations import Explanation, explanations
 
@@ -14,10 +14,10 @@ from ziggurat.tools.explanations import Explanation, explanations
 @click.command("explain", epilog="Example: zig explain type-mismatch")
 @click.argument("code", required=False)
 @format_option()
-@with_sources
-def command(sources: Sources, code: str | None, output_format: str) -> None:
+@with_workbench
+def command(workbench: Workbench, code: str | None, output_format: str) -> None:
     """Describe a diagnostic's code, with an example. With no CODE, list them."""
-    known = explanations(sources.workbench)
+    known = explanations(workbench)
     chosen = [each for each in known if code in (None, each.code)]
     if code is not None and not chosen:
         suggestion = did_you_mean(code, [each.code for each in known])

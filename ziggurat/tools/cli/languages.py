@@ -6,18 +6,17 @@ from typing import Any
 
 import click
 
-from ziggurat import Language
-from ziggurat.tools.cli._options import Sources, format_option, with_sources
+from ziggurat import Language, Workbench
+from ziggurat.tools.cli._options import format_option, with_workbench
 from ziggurat.tools.cli._output import show_json
 
 
 @click.command("languages", epilog="Example: zig languages zasm")
 @click.argument("name", required=False)
 @format_option()
-@with_sources
-def command(sources: Sources, name: str | None, output_format: str) -> None:
+@with_workbench
+def command(workbench: Workbench, name: str | None, output_format: str) -> None:
     """List the languages, or the forms of the one that is named."""
-    workbench, name = sources.workbench, name or sources.lang
     languages = [workbench.language(name)] if name else list(workbench.languages())
     if output_format == "json":
         show_json({"languages": list(map(_entry, languages)), "broken": workbench.broken})
