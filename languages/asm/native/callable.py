@@ -65,7 +65,9 @@ class Machine:
 
     def __init__(self, blocks: Sequence[BasicBlock], results: list[str], fuelled: bool) -> None:
         module = Module(blocks, results, fuelled=fuelled, pauses=True)
-        image = Optimized(module.text(runtime("python_host.ll")), portable=False).object()
+        image = Optimized(
+            module.text(runtime("python_host.ll")), module.loops, portable=False
+        ).object()
         self._loaded = Loaded(image, ["enter", "registers", "shown", "input", "output"])
         address = self._loaded.address
         self._enter = _Enter(address("enter"))

@@ -75,25 +75,28 @@ class Code:
     """The lines of a function's body. Those that seldom run are kept for the end."""
 
     def __init__(self, sites: list[Site]) -> None:
-        self.lines: list[str] = []
-        self.unlikely: list[str] = []
+        self._lines: list[str] = []
+        self._unlikely: list[str] = []
         self._sites = sites
         self._names = 0
+        self._failures: dict[str, list[list[str]]] = {}
+        self.start("start")
 
     def name(self) -> str:
         self._names += 1
         return f"v{self._names}"
 
     def do(self, instruction: str) -> None:
-        self.lines.append(f"  {instruction}")
+        self._lines.append(f"  {instruction}")
 
     def let(self, instruction: str) -> str:
         name = self.name()
-        self.lines.append(f"  %{name} = {instruction}")
+        self._lines.append(f"  %{name} = {instruction}")
         return f"%{name}"
 
     def start(self, label: str) -> None:
-        self.lines.append(f"{label}:")
+        self.label = label
+        self._lines.append(f"{label}:")
 
     def text(self, word: Word) -> str:
         if word.known is not None:
@@ -107,19 +110,26 @@ class Code:
     def aside(self, *instructions: str) -> str:
         """The label of a block that seldom runs."""
         label = self.name()
-        self.unlikely += [f"{label}:", *(f"  {instruction}" for instruction in instructions)]
+        self._unlikely += [f"{label}:", *(f"  {instruction}" for instruction in instructions)]
         return label
 
-    def failure(self, routine: str, *arguments: object) -> str:
-        """The label of a block that ends the run by a routine of the runtime."""
-        result = self.name()
-        passed = ", ".join(f"i64 {argument}" for argument in arguments)
-        call = f"%{result} = tail call {CONVENTION} i64 @{routine}({passed})"
-        return self.aside(call, f"ret i64 %{result}")
-
-    def require(self, condition: str, otherwise: str, then: str | None = None) -> None:
-        """Go on if a comparison holds, as it nearly always will."""
-        then = then or self.name()
-        holds = self.let(f"icmp {condition}")
+    def expect(self, comparison: str, otherwise: str, then: str) -> None:
+        """Branch on a comparison that nearly always holds, and go on where it does."""
+        holds = self.let(f"icmp {comparison}")
         self.do(f"br i1 {holds}, label %{then}, label %{otherwise}, !prof !0")
         self.start(then)
+
+    def require(self, comparison: str, routine: str, *arguments: object) -> None:
+        """Unless a comparison holds, end the run by a routine of the runtime."""
+        edge = [f"[{argument}, %{self.label}]" for argument in arguments]
+        self._failures.setdefault(routine, []).append(edge)
+        self.expect(comparison, routine, self.name())
+
+    def finished(self) -> list[str]:
+        """All the lines. Checks share one call of each routine, as calls are slow to compile."""
+        for routine, edges in self._failures.items():
+            self.start(routine)
+            merged = [self.let(f"phi i64 {', '.join(one)}") for one in zip(*edges, strict=True)]
+            arguments = ", ".join(f"i64 {value}" for value in merged)
+            self.do(f"ret i64 {self.let(f'tail call {CONVENTION} i64 @{routine}({arguments})')}")
+        return self._lines + self._unlikely

@@ -41,7 +41,7 @@ def standalone(program: Program, run: Run) -> Optimized:
         *("define internal void @zig.set() {", *settings, "  ret void", "}"),
         *_reports(module.sites),
     ]
-    return Optimized(module.text("\n".join(host)), portable=True)
+    return Optimized(module.text("\n".join(host)), module.loops, portable=True)
 
 
 def _reports(sites: list[Site]) -> Iterator[str]:

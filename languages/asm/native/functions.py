@@ -44,7 +44,7 @@ class Function:
             f"define internal {CONVENTION} i64 @{function_name(region)}(ptr noalias %memory{slots})"
             f" noinline nounwind {'' if region.repeats else 'optnone '}{{"
         )
-        self.text = "\n".join([header, *code.lines, *code.unlikely, "}"])
+        self.text = "\n".join([header, *code.finished(), "}"])
 
     def _follow(self, block: BasicBlock | None) -> None:
         """Write a block, and all that nothing else leads to."""
@@ -106,30 +106,28 @@ class Function:
     def _look_up(self, label: Word, jump: Syntax) -> str:
         code = self._code
         index = code.text(label.plus(-FIRST_ADDRESS))
-        stray = code.failure("zig.fail_jump", code.site(Failure.JUMP, jump), index)
-        code.require(f"ult i64 {index}, {len(self._homes.layout.labels)}", stray)
+        is_label = f"ult i64 {index}, {len(self._homes.layout.labels)}"
+        code.require(is_label, "zig.fail_jump", code.site(Failure.JUMP, jump), index)
         return code.let(f"load ptr, ptr {code.let(f'getelementptr ptr, ptr @labels, i64 {index}')}")
 
     def _burn(self, block: BasicBlock) -> None:
         code = self._code
         left = code.text(self._registers.read(FUEL).plus(-block.cost))
         site = code.site(Failure.FUEL, block.first)
-        code.require(f"sge i64 {left}, 0", code.failure("zig.fail_fuel", site))
+        code.require(f"sge i64 {left}, 0", "zig.fail_fuel", site)
         self._registers.write(FUEL, Word(left))
 
     def _tick(self) -> None:
         """Now and then, let the host handle its signals. It gives more ticks, or none to stop."""
         code = self._code
-        here, then, granted, goes_on = (code.name() for _ in range(4))
+        here, then, granted, goes_on = code.label, code.name(), code.name(), code.name()
         left = code.text(self._registers.read(TICKS).plus(-1))
-        code.do(f"br label %{here}")
-        code.start(here)
         pause = code.aside(
             f"%{granted} = call preserve_mostcc i64 @host.pause()",
             f"%{goes_on} = icmp ne i64 %{granted}, 0",
             f"br i1 %{goes_on}, label %{then}, label %{code.aside('ret i64 0')}",
         )
-        code.require(f"ne i64 {left}, 0", pause, then)
+        code.expect(f"ne i64 {left}, 0", pause, then)
         ticks = code.let(f"phi i64 [{left}, %{here}], [%{granted}, %{pause}]")
         self._registers.write(TICKS, Word(ticks))
 

@@ -89,7 +89,7 @@ class Instructions:
         if known is not None and known not in (0, -1):
             return Word(code.let(f"s{operator} i64 {a}, {b}"))
         site = code.site(Failure.DIVISION, statement)
-        code.require(f"ne i64 {b}, 0", code.failure("zig.fail", site, 0))
+        code.require(f"ne i64 {b}, 0", "zig.fail", site, 0)
         return Word(code.let(f"call i64 @zig.{operator}(i64 {a}, i64 {b})"))
 
     def _cell(self, address: Word, statement: Syntax) -> str:
@@ -101,7 +101,7 @@ class Instructions:
         if not low <= offset <= high:
             site = code.site(Failure.ADDRESS, statement)
             top = code.text(self._registers.read(TOP))
-            code.require(f"ult i64 {index}, {top}", code.failure("zig.fail_index", site, index))
+            code.require(f"ult i64 {index}, {top}", "zig.fail_index", site, index)
             if abs(offset) < _NEAR:
                 low, high = checked.get(base, (offset, offset))
                 checked[base] = min(low, offset), max(high, offset)
@@ -113,7 +113,7 @@ class Instructions:
         room = code.let(f"sub i64 {code.let('load i64, ptr @capacity')}, {top}")
         site = code.site(Failure.SIZE, statement)
         code.site(Failure.MEMORY, statement)
-        code.require(f"ule i64 {words}, {room}", code.failure("zig.fail_alloc", site, words, top))
+        code.require(f"ule i64 {words}, {room}", "zig.fail_alloc", site, words, top)
         self._registers.write(TOP, Word(code.let(f"add i64 {top}, {words}")))
         address = code.let(f"add i64 {top}, 1")
         if size.known is not None and 0 < size.known < _NEAR:

@@ -34,6 +34,8 @@ class Module:
         """Where each register is in `@registers`."""
         self.sites: list[Site] = []
         self._functions = [Function(r, self._homes, self.sites).text for r in self.layout.regions]
+        self.loops = [function_name(region) for region in self.layout.regions if region.looping]
+        """The functions that have loops."""
         self.most_shown = max([1, *(place.stop for site in self.sites for place in site.places())])
 
     def text(self, host: str) -> str:

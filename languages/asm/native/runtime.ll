@@ -108,7 +108,7 @@ done:
   ret void
 }
 
-define internal void @zig.putc(i64 %word) {
+define internal void @zig.putc(i64 %word) alwaysinline {
   %at = load i64, ptr @written
   %place = getelementptr i8, ptr @output, i64 %at
   %byte = trunc i64 %word to i8
@@ -165,7 +165,7 @@ define internal preserve_mostcc i64 @zig.refill() cold noinline {
   ret i64 %count
 }
 
-define internal i64 @zig.getc() {
+define internal i64 @zig.getc() alwaysinline {
 start:
   %next = load i64, ptr @read_at
   %end = load i64, ptr @read_end

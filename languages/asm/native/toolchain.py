@@ -30,9 +30,12 @@ def binding() -> Any:
 
 
 class Optimized:
-    """A module after LLVM's passes. A `portable` one runs on any processor of this family."""
+    """A module after LLVM's passes. A `portable` one runs on any processor of this family.
 
-    def __init__(self, text: str, *, portable: bool) -> None:
+    Only the functions named in `loops` repay the whole pipeline, which takes ten times as long.
+    """
+
+    def __init__(self, text: str, loops: Iterable[str], *, portable: bool) -> None:
         llvm = binding()
         cpu = "" if portable else llvm.get_host_cpu_name()
         features = "" if portable else llvm.get_host_cpu_features().flatten()
@@ -43,8 +46,19 @@ class Optimized:
         self._module.data_layout = str(self._machine.target_data)
         self._module.verify()  # LLVM's passes may crash on a module that is not well formed.
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-        passes = llvm.create_pass_builder(self._machine, tuning)
-        passes.getModulePassManager().run(self._module, passes)
+        builder = llvm.create_pass_builder(self._machine, tuning)
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_always_inliner_pass()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(self._module, builder)
+        names = set(loops)
+        for function in self._module.functions:
+            if function.name in names:
+                builder = llvm.create_pass_builder(self._machine, tuning)
+                builder.getFunctionPassManager().run(function, builder)
 
     def llvm(self) -> bytes:
         return str(self._module).encode()
