@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ziggurat import (
-    AlreadyReportedError,
     Analysis,
+    Flow,
     Invalid,
+    Language,
     MacroUse,
     Program,
     SourceError,
@@ -19,6 +20,7 @@ from ziggurat import (
     UsageError,
     ZigguratError,
 )
+from ziggurat.tools.editing.tokens import reads_s_expressions
 
 Basis = Literal["override", "expansion", "rule", "default", "direct", "error"]
 
@@ -51,13 +53,24 @@ def facts(program: Program, node: Syntax) -> Iterator[Fact]:
     for name, analysis in program.language.analyses.items():
         if isinstance(node, analysis.category):
             try:
-                yield _fact(analysis, node, analysis.show(program.analyze(name, node)))
+                yield _fact(analysis, node, _shown(analysis, program.analyze(name, node)))
             except UsageError:  # it needs options, or is only for whole programs
                 continue
             except SourceError as error:
                 yield Fact(name, error.diagnostic.message, "error")
-            except (AlreadyReportedError, UnhandledError):
+            except ZigguratError:
                 yield Fact(name, "an error is in the way", "error")
+
+
+def _shown(analysis: Analysis, answer: object) -> str:
+    """A flow's own table repeats the source, which is already in front of the user."""
+    if not isinstance(answer, Flow):
+        return analysis.show(answer)
+    sites = [f"{s.span.line}:{s.span.column} → {s.destinations()}" for s in answer.sites]
+    values = [(span.summary(), held) for span, held in answer.variables]
+    values += [("result", answer.result)] * bool(answer.result)
+    known = [f"{name} = {', '.join(held) or 'nothing'}" for name, held in values]
+    return "\n".join(sites + known) or "passes control nowhere"
 
 
 def _fact(analysis: Analysis, node: Syntax, answer: str) -> Fact:
@@ -96,6 +109,11 @@ def delegates(node: Syntax | None) -> Iterator[Syntax]:
 
 def title(node: Syntax) -> str:
     return node.keyword or node.noun
+
+
+def signature(form: type[Syntax], language: Language) -> str:
+    """How a form is written. Its fields say so only in s-expressions; elsewhere its doc does."""
+    return form.signature() if reads_s_expressions(language) else form.keyword or form.noun
 
 
 def documentation(form: type[Syntax], comment: str) -> str:

@@ -11,14 +11,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from ziggurat import (
     Binding,
     Datum,
+    Identifier,
     Invalid,
     List,
+    Literal,
     MacroUse,
     Name,
     Program,
@@ -27,10 +29,11 @@ from ziggurat import (
     Symbol,
     Syntax,
     Vector,
+    ZigguratError,
     reachable,
     walk,
 )
-from ziggurat.tools.editing.facts import expansion, operands
+from ziggurat.tools.editing.facts import delegates, expansion, operands
 from ziggurat.tools.editing.outlines import is_form
 
 Key = Any
@@ -60,6 +63,7 @@ class Names:
         self._order: list[Key] = []
         self.unparsed: list[Span] = []
         """Text with errors, whose names are unknown."""
+        self._reads_names: dict[type, bool] = {}
         self._predecessors: dict[Source, dict[int, Datum]] = {}
         for node in _every_level(program.root):
             self._visit(node)
@@ -100,19 +104,34 @@ class Names:
             self._link(head, self._form(type(node)))
 
     def _visit_atom(self, node: Syntax) -> None:
-        written = node.written()
-        name = written.name if isinstance(written, Symbol) else written
-        is_symbol = isinstance(written, Symbol | Name) or isinstance(node.datum, Symbol)
-        if not (is_symbol and isinstance(name, str | Name)):
+        # A variable that rewrites to a register is the same name as that register.
+        *_, lowest = takewhile(_is_sound_atom, delegates(node))
+        named_by = node if self._name_of(lowest) is None else lowest
+        if (name := self._name_of(named_by)) is None:
             return
-        meaning = name if isinstance(name, Binding) else (type(node), name)
+        meaning: Key = name if isinstance(name, Binding) else (type(named_by), name)
         if meaning not in self._meanings:
             self._meanings[meaning] = named = Named(node.noun)
-            if isinstance(name, Binding):
+            if isinstance(name, Binding) and name.bound:
                 named.owner, named.built_in = name.owner, name.predefined
                 named.definition = None if name.binder is None else name.binder.span
         self._order.append(meaning)
         self._link(node.datum, meaning)
+
+    def _name_of(self, atom: Any) -> Identifier | None:
+        written = atom.written()
+        name = written.name if isinstance(written, Symbol) else written
+        if isinstance(name, Binding):
+            return name
+        if not isinstance(name, str | Name):
+            return None
+        if type(atom) not in self._reads_names:  # as an operator or a string does not
+            try:
+                found = atom.read(Symbol("anyName", atom.span), atom.env)
+            except (ZigguratError, NotImplementedError):
+                found = None
+            self._reads_names[type(atom)] = found is not None
+        return name if self._reads_names[type(atom)] else None
 
     def _form(self, form: type[Syntax]) -> type[Syntax]:
         if form not in self._meanings:
@@ -122,7 +141,9 @@ class Names:
 
     def _link(self, datum: Datum, meaning: Key) -> None:
         # A grammar makes up symbols for its rules, and those are nowhere in the text.
-        if isinstance(datum, Symbol) and datum.span.text == datum.text:
+        is_written = isinstance(datum, Symbol) and datum.span.text == datum.text
+        is_numbered = isinstance(datum, Literal) and isinstance(meaning, Binding)
+        if is_written or is_numbered:
             self._links[datum.span].add(meaning)
             self._links[meaning].add(datum.span)
             self._order.append(meaning)
@@ -202,6 +223,10 @@ class Names:
         built_in = any(named.built_in for named in meanings)
         named = Named(chief.noun, spans, chief.definition, chief.form, chief.owner, built_in)
         self.at.update(dict.fromkeys(spans, named))
+
+
+def _is_sound_atom(node: Syntax) -> bool:
+    return node.is_atom and not isinstance(node, Invalid)
 
 
 def _is_macro(meaning: object) -> bool:

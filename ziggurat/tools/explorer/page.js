@@ -73,8 +73,12 @@ const lineStarts = [0];
 characters.forEach((character, n) => character === "\n" && lineStarts.push(n + 1));
 const lineOf = (offset) => Math.min(lastAtMost(lineStarts, offset), lineStarts.length - 2);
 const textOf = ({ start, end }) => characters.slice(start, end).join("");
-const summaryOf = ({ start, end }) =>
-  textOf({ start, end: Math.min(end, start + 40) }).replace(/\s+/g, " ") + (end > start + 40 ? "…" : "");
+
+function summaryOf({ start, end }, width = 60) {
+  const seen = Math.min(end, start + 8 * width);
+  const words = Array.from(textOf({ start, end: seen }).replace(/\s+/g, " "));
+  return words.slice(0, width).join("") + (words.length > width || seen < end ? "…" : "");
+}
 
 const places = [
   ...data.forms,
@@ -279,7 +283,7 @@ function targetButtons(edges) {
   const distinct = new Map(edges.map(({ to }) => [JSON.stringify(to), to]));
   const buttons = [...distinct.values()].slice(0, MOST_LISTED).map((to) =>
     isHere(to)
-      ? button(`${nameOf(to)}: ${summaryOf(to)}`, () => choose(formAround(to), true))
+      ? button(`${nameOf(to)}: ${summaryOf(to, 32)}`, () => choose(formAround(to), true))
       : element("code", "", `${to.name ?? nameOf(to)} `),
   );
   return element("div", "", ...buttons);
@@ -301,7 +305,7 @@ function choose(index, takeFocus = false) {
   const section = (title, isShown, build) => (isShown ? [element("h3", "", title), ...build()] : []);
   const parts = [
     element("h2", "", `${form.title} `, index > 0 && element("small", "", nameOf(form))),
-    kind && element("code", "", kind.signature),
+    kind && kind.signature !== form.title && element("code", "", kind.signature),
     kind?.doc && prose("p", "", kind.doc),
     !index && element("p", "faint", "Choose a form in the source to see what it becomes."),
     ...section("Problems", problems.length, () => problems.slice(0, MOST_LISTED).map(problemBox)),

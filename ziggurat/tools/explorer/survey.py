@@ -8,7 +8,15 @@ from typing import Any
 
 from ziggurat import Diagnostic, Flow, Invalid, Listing, Program, Span, Syntax, ZigguratError
 from ziggurat.tools.editing.colours import colours
-from ziggurat.tools.editing.facts import clipped, documentation, expansion, facts, operands, title
+from ziggurat.tools.editing.facts import (
+    clipped,
+    documentation,
+    expansion,
+    facts,
+    operands,
+    signature,
+    title,
+)
 from ziggurat.tools.editing.names import Names
 
 Json = dict[str, Any]
@@ -75,7 +83,7 @@ class Survey:
 
     def _kind(self, form: type[Syntax]) -> Json:
         doc = documentation(form, self._program.language.comment)
-        return {"signature": form.signature(), "doc": doc}
+        return {"signature": signature(form, self._program.language), "doc": doc}
 
     def _facts(self, node: Syntax) -> list[Json]:
         return [
@@ -119,6 +127,7 @@ class Survey:
         start, end = source.offset(span.line), source.offset(last, len(source.text) + 1)
         cuts = start, span.start, min(span.end, end), end
         excerpt = [source.text[cuts[part] : cuts[part + 1]] for part in range(3)]
+        excerpt[0] = excerpt[0].lstrip()
         return {"file": Path(source.path).name, "line": span.line, "excerpt": excerpt}
 
     def _edges(self) -> Iterator[Json]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ziggurat import Invalid, Listing, Program, Span, Syntax
-from ziggurat.tools.editing.facts import Fact, clipped, documentation, expansion, facts
+from ziggurat.tools.editing.facts import Fact, clipped, documentation, expansion, facts, signature
 from ziggurat.tools.editing.names import Named
 from ziggurat.tools.lsp.document import Document, nodes_around
 from ziggurat.tools.lsp.jobs import Json
@@ -50,7 +50,7 @@ def _name(span: Span | None, named: Named | None) -> Iterator[str]:
 
 
 def _declaration(program: Program, form: type[Syntax]) -> Iterator[str | _Code]:
-    yield _Code(form.signature(), program.language.name)
+    yield _Code(signature(form, program.language), program.language.name)
     yield documentation(form, program.language.comment)
 
 

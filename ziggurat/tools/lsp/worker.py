@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import _thread
+import contextlib
 import gc
 import os
 import pickle
@@ -11,13 +12,15 @@ import sys
 import threading
 import traceback
 from collections.abc import Iterable
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from types import FrameType
 from typing import BinaryIO
 
 from ziggurat.tools.lsp.diagnostics import blame
-from ziggurat.tools.lsp.jobs import CHECK, Job, Order, Reply
+from ziggurat.tools.lsp.jobs import Job, Order, Reply
 from ziggurat.tools.lsp.session import Session
+
+_PAUSE = 0.05
 
 
 class Worker:
@@ -29,16 +32,25 @@ class Worker:
         self._session = Session()
         self._job: Job | None = None
         self._unwanted: Job | None = None
+        self._blocks_in_use = sys.getallocatedblocks()
 
     def run(self) -> None:
         signal.signal(signal.SIGINT, self._interrupt)
         threading.Thread(target=self._listen, daemon=True).start()
         while True:
-            job = self._jobs.get()
+            job = self._next_job()
             self._session.update(job)
             self._reply(self._attempt(job))
-            if job.method == CHECK:
-                gc.collect()  # now, while the user reads, rather than during the next check
+
+    def _next_job(self) -> Job:
+        """Free old programs while the user pauses; with no pause, when memory has doubled."""
+        growth = sys.getallocatedblocks() / self._blocks_in_use
+        if growth < 2:
+            with contextlib.suppress(Empty):
+                return self._jobs.get(timeout=_PAUSE if growth > 1.05 else None)
+        gc.collect()
+        self._blocks_in_use = sys.getallocatedblocks()
+        return self._jobs.get()
 
     def _attempt(self, job: Job) -> Reply:
         try:
