@@ -1,6 +1,6 @@
 """Ziggurat: small languages as towers of macros, which inherit their analyses by delegation."""
 
-from ziggurat.expectations import expectations, unmet_expectations
+from ziggurat.expectations import unmet_expectations
 from ziggurat.flow import Flow, Site
 from ziggurat.graphs import components, on_cycles, reachable
 from ziggurat.language import Analysis, Language
@@ -112,7 +112,6 @@ __all__ = [
     "descend",
     "did_you_mean",
     "error",
-    "expectations",
     "from_sexpdata",
     "generic",
     "improve",

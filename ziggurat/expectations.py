@@ -23,7 +23,7 @@ class Expectation(NamedTuple):
     span: Span
 
 
-def expectations(program: Program) -> list[Expectation]:
+def _expectations(program: Program) -> list[Expectation]:
     """The expectation comments of a program."""
     source, comment = program.source, re.escape(program.language.comment)
     not_quoted = r'^(?:[^"\n]|"(?:[^"\\\n]|\\.)*"|"(?![^"\n]*"))*?'
@@ -45,7 +45,7 @@ class _Trial:
     def __init__(self, program: Program, run_options: dict[str, Any]) -> None:
         self.program = program
         self.run_options = run_options
-        self.expected = expectations(program)
+        self.expected = _expectations(program)
         self.errors = program.check().errors
         self.judges: dict[str, Callable[[Expectation], str | None]] = {
             "output": self.output,

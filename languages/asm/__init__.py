@@ -19,13 +19,12 @@ from languages.asm.base import (
     Stmt,
     labelled,
 )
-from languages.asm.blocks import BasicBlock, Instruction, basic_blocks
 from languages.asm.control import Block, Call, For, If, Ret, RunN, While
 from languages.asm.control_flow import FlowScope, first_part, flow
 from languages.asm.data import Branch, Kar, Kdr, Kons, Left, Pair, Right, Sum
-from languages.asm.failures import Fail, Failure, MachineError
+from languages.asm.failures import Fail
 from languages.asm.halting import halts
-from languages.asm.inference import WORD, TypeScope, Typing, Word, infer, statement_type, type_rule
+from languages.asm.inference import WORD, TypeScope, Typing, Word, infer, type_rule
 from languages.asm.memory import Alloc, Step
 from languages.asm.named_types import Named, Typedef, TypeExp, denoted
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
@@ -41,7 +40,6 @@ __all__ = [
     "WORD",
     "Alloc",
     "Arithmetic",
-    "BasicBlock",
     "Bez",
     "Block",
     "Branch",
@@ -50,13 +48,11 @@ __all__ = [
     "Const",
     "Exp",
     "Fail",
-    "Failure",
     "FlowScope",
     "For",
     "Getc",
     "Halt",
     "If",
-    "Instruction",
     "Jmp",
     "Kar",
     "Kdr",
@@ -66,7 +62,6 @@ __all__ = [
     "Left",
     "Let",
     "Letrec",
-    "MachineError",
     "Mv",
     "Named",
     "Pair",
@@ -88,7 +83,6 @@ __all__ = [
     "While",
     "Word",
     "asm",
-    "basic_blocks",
     "calculate",
     "denoted",
     "first_part",
@@ -96,7 +90,6 @@ __all__ = [
     "halts",
     "infer",
     "labelled",
-    "statement_type",
     "type_rule",
     "wrap",
 ]
