@@ -122,6 +122,7 @@ _PYTHON = Grammar(
         "case_clause": "CASE",
         "call": "CALL",
         "assignment": "=",
+        "not_operator": "not",
         "conditional_expression": "?",
     },
     _set("module block"),
@@ -135,5 +136,7 @@ INTERPOLATIONS = _set("interpolation template_substitution string_interpolation"
 """The parts of a string that are code."""
 LABELS = _set("case_statement switch_label")
 """Kinds that stand for both `case` and `default`."""
+WITH_OPERATORS = ("_expression", "_operator", "_assignment")
+"""The endings of the kinds that may have an operator."""
 COMMA_MATTERS = _set("tuple tuple_pattern subscript")
 """Kinds in which a comma after the only item changes the meaning."""

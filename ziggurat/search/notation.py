@@ -31,7 +31,7 @@ class _Notation(Dialect):
                 current = _Written(span, current)
                 root = root or current
             elif group == "lexeme" and current:
-                lexeme = re.sub(r"\\(['\\])", r"\1", span.text[1:-1])
+                lexeme = re.sub(r"\\(['\\n])", lambda c: c[1].replace("n", "\n"), span.text[1:-1])
                 current.parts.append(Token(lexeme, span, current))
             elif group == "close" and current:
                 current.span.end = span.end
@@ -103,6 +103,6 @@ def show_tree(root: Node) -> str:
                 pieces.append(f"{node.kind if node.named else ''}(")
                 pending += [None, *reversed(node.children)]
             else:
-                quoted = "'" + re.sub(r"(['\\])", r"\\\1", lexeme) + "'"
+                quoted = "'" + re.sub(r"(['\\])", r"\\\1", lexeme).replace("\n", "\\n") + "'"
                 pieces.append(f"{node.kind}({quoted})" if node.named else quoted)
     return "".join(pieces)

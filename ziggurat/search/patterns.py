@@ -124,8 +124,10 @@ class Pattern:
             attempts[node.span, matched, state.position] = matched, state, node
         hits = [attempt for attempt in attempts.values() if attempt[0]]
         misses = (attempt for attempt in attempts.values() if not attempt[0])
-        started = {node.span.start for _, _, node in hits}
-        misses = (miss for miss in misses if miss[2].span.start not in started)
+        if hits:
+            started = {node.span.start for _, _, node in hits}
+            moved = (miss for miss in misses if miss[1].position > matcher.pattern.start)
+            misses = (miss for miss in moved if miss[2].span.start not in started)
         nearest = nlargest(_NEAR_MISSES, misses, key=lambda miss: miss[1].position)
         nearest = [miss for miss in nearest if miss[1].position == nearest[0][1].position]
         for matched, state, node in sorted(hits + nearest, key=lambda each: each[2].span.start):

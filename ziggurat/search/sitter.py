@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ziggurat.running import UsageError
 from ziggurat.search.climbing import Climber
-from ziggurat.search.grammars import COMMA_MATTERS, INTERPOLATIONS, LABELS, Grammar
+from ziggurat.search.grammars import COMMA_MATTERS, INTERPOLATIONS, LABELS, WITH_OPERATORS, Grammar
 from ziggurat.search.tree import Clues, Dialect, Kind, Node, Reach, Role, Token
 from ziggurat.source.text import Source, Span
 
@@ -30,6 +30,7 @@ class SitterDialect(Dialect):
         self.grammar = grammar
         self.name, self.suffixes, self.lexicon = grammar.name, grammar.suffixes, grammar.lexicon
         self.opcodes: dict[tuple[str, str | None], Kind] = {}
+        self._kinds_for: dict[frozenset[str], frozenset[str]] = {}
 
     @cached_property
     def _sitter(self) -> tree_sitter.Language:
@@ -100,16 +101,12 @@ class SitterDialect(Dialect):
 
     def names(self) -> frozenset[str]:
         language = self._sitter
-        kinds = (
-            language.node_kind_for_id(number)
-            for number in range(language.node_kind_count)
-            if language.node_kind_is_visible(number) and language.node_kind_is_named(number)
-        )
+        kinds = (kind for kind in self._kinds if kind[0] != "_")
         tokens = map(language.node_kind_for_id, range(language.node_kind_count))
         operators = (t for t in tokens if t and re.fullmatch(r"\W+|and|or|not in|in|is.{,4}", t))
         fields = map(language.field_name_for_id, range(1, language.field_count + 1))
         categories = (name for names in self._categories.values() for name in names)
-        others = (*self.grammar.aliases.values(), "CASE", "DEFAULT", "ERROR", "statement")
+        others = (*self.grammar.aliases.values(), "CASE", "DEFAULT", "statement")
         words = ("typeof", "void", "delete", "instanceof") if self.name == "javascript" else ()
         return frozenset(filter(None, (*kinds, *operators, *fields, *categories, *others, *words)))
 
@@ -125,6 +122,22 @@ class SitterDialect(Dialect):
                 names.add(str(language.node_kind_for_id(supertype)))
                 pending += language.subtypes(subtype) if subtype in language.supertypes else ()
         return found
+
+    def kinds_for(self, wanted: frozenset[str] | None) -> frozenset[str] | None:
+        """The kinds whose opcode may have one of these names; None if any kind's may."""
+        if wanted is not None and wanted not in self._kinds_for:
+            names = {kind: self.opcode(kind, None).names for kind in self._kinds}
+            found = {kind for kind in names if not wanted.isdisjoint(names[kind])}
+            if not all(name.isupper() or name in names for name in wanted):
+                found |= {kind for kind in names if kind.endswith(WITH_OPERATORS)}
+            self._kinds_for[wanted] = frozenset(found | LABELS)
+        return None if wanted is None else self._kinds_for[wanted]
+
+    @cached_property
+    def _kinds(self) -> set[str]:
+        language = self._sitter
+        named = filter(language.node_kind_is_named, range(language.node_kind_count))
+        return {"ERROR", *filter(None, map(language.node_kind_for_id, named))}
 
     def opcode(self, kind: str, operator: str | None) -> Kind:
         alias = self.grammar.aliases.get(kind, kind)
@@ -184,17 +197,24 @@ def _is_code(raw: tree_sitter.Node) -> bool:
     return raw.is_error if raw.is_extra else raw.start_byte != raw.end_byte
 
 
+def _named_parts(raw: tree_sitter.Node, strings: frozenset[str]) -> list[tree_sitter.Node]:
+    parts = raw.named_children
+    if parts and raw.type in strings:
+        return [part for part in parts if part.type in INTERPOLATIONS]
+    for part in parts:
+        if part.is_extra or part.start_byte == part.end_byte:
+            return list(filter(_is_code, parts))
+    return parts
+
+
 class SitterNode(Node):
     __slots__ = ("encoded", "raw")
 
-    def __init__(
-        self, raw: tree_sitter.Node, parent: Node | None, encoded: Encoded, index: int = 0
-    ) -> None:
+    def __init__(self, raw: tree_sitter.Node, parent: Node | None, encoded: Encoded) -> None:
         # Node's own fields are set here too: a query makes one of these for every node.
         self.raw = raw
         self.parent = parent
         self.encoded = encoded
-        self.index = index
         self.role = self._children = self._kids = None
 
     def __eq__(self, other: object) -> bool:
@@ -214,13 +234,19 @@ class SitterNode(Node):
     bindable = named
 
     @property
+    def size(self) -> int:
+        return self.raw.descendant_count
+
+    @property
     def dialect(self) -> SitterDialect:
         return self.encoded.dialect
 
     @property
     def span(self) -> Span:
         """The text from the first token to the last; a grammar may add comments and blanks."""
-        last = self.raw
+        first = last = self.raw
+        if first.child_count and first.child(0).is_extra:
+            first = next(filter(_is_code, first.children), first)
         while count := last.child_count:
             inner: tree_sitter.Node | None = last.child(count - 1)
             if inner and not _is_code(inner):
@@ -228,7 +254,7 @@ class SitterNode(Node):
             if inner is None:
                 break
             last = inner
-        start, end, data = self.raw.start_byte, last.end_byte, self.encoded.data
+        start, end, data = first.start_byte, last.end_byte, self.encoded.data
         while end > start and data[end - 1] in b" \t\n":
             end -= 1
         return self.encoded.span(start, end)
@@ -247,7 +273,7 @@ class SitterNode(Node):
         kind, operator = raw.type, None
         if kind in LABELS:
             operator = raw.child(0).type.upper()
-        elif raw.child_count > 1:
+        elif kind.endswith(WITH_OPERATORS):
             field = "operators" if kind == "comparison_operator" else "operator"
             if token := raw.child_by_field_name(field):
                 operator = token.type
@@ -289,16 +315,41 @@ class SitterNode(Node):
 
     @property
     def kids(self) -> Sequence[Node]:
-        kids = self._kids
-        if kids is None:
-            raw, encoded = self.raw, self.encoded
-            kids = self._kids = []
-            if raw.named_child_count:
-                is_string = raw.type in encoded.dialect.grammar.strings
-                for kid in raw.named_children:
-                    if kid.type in INTERPOLATIONS if is_string else _is_code(kid):
-                        kids.append(SitterNode(kid, self, encoded, len(kids)))
-        return kids
+        if self._kids is None:
+            encoded = self.encoded
+            raws = _named_parts(self.raw, encoded.dialect.grammar.strings)
+            self._kids = [SitterNode(raw, self, encoded) for raw in raws]
+        return self._kids
+
+    @property
+    def kid_count(self) -> int:
+        return len(self._kids or _named_parts(self.raw, self.encoded.dialect.grammar.strings))
+
+    def descendants(self, wanted: frozenset[str] | None = None) -> Iterator[Node]:
+        """Walks tree-sitter's own nodes, and makes views only of those wanted and those above."""
+        encoded = self.encoded
+        strings, kinds = encoded.dialect.grammar.strings, encoded.dialect.kinds_for(wanted)
+        if wanted is None or not wanted.isdisjoint(self.opcode.names):
+            yield self
+        path, views = [self.raw], [self]
+        levels = [iter(_named_parts(self.raw, strings))]
+        while levels:
+            for raw in levels[-1]:
+                view = None
+                if kinds is None or raw.type in kinds:
+                    while len(views) < len(path):
+                        views.append(SitterNode(path[len(views)], views[-1], encoded))
+                    view = SitterNode(raw, views[-1], encoded)
+                    if wanted is None or not wanted.isdisjoint(view.opcode.names):
+                        yield view
+                if raw.named_child_count:
+                    path.append(raw)
+                    if view is not None:
+                        views.append(view)
+                    levels.append(iter(_named_parts(raw, strings)))
+                    break
+            else:
+                del levels[-1], path[-1], views[len(path) :]
 
     def fields(self) -> Sequence[str | None]:
         raw = self.raw

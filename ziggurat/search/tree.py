@@ -110,29 +110,27 @@ class Dialect(ABC):
         """Every kind, operator and field that its trees can have; None if any name will do."""
 
 
-class Node(ABC):
+class Node:
     """A view of one place in a tree. An adapter supplies `kind`, `span` and `_parts`."""
 
-    __slots__ = ("_children", "_kids", "index", "parent", "role")
+    __slots__ = ("_children", "_kids", "_positions", "parent", "role")
 
     def __init__(self, parent: Node | None, role: Role | None = None) -> None:
         self.parent = parent
         self.role = role
-        self.index = 0
-        """The node's position among its parent's `kids`."""
         self._children: Sequence[Node] | None = None
         self._kids: Sequence[Node] | None = None
 
     @property
-    @abstractmethod
-    def kind(self) -> str: ...
+    def kind(self) -> str:
+        raise NotImplementedError
 
     @property
-    @abstractmethod
-    def span(self) -> Span: ...
+    def span(self) -> Span:
+        raise NotImplementedError
 
-    @abstractmethod
-    def _parts(self) -> Sequence[Node]: ...
+    def _parts(self) -> Sequence[Node]:
+        raise NotImplementedError
 
     @property
     def children(self) -> Sequence[Node]:
@@ -175,9 +173,30 @@ class Node(ABC):
         """The named children."""
         if self._kids is None:
             self._kids = [child for child in self.children if child.named]
-            for index, kid in enumerate(self._kids):
-                kid.index = index
         return self._kids
+
+    @property
+    def size(self) -> int:
+        """Roughly how many nodes the subtree has."""
+        return (self.span.end - self.span.start) // 4
+
+    @property
+    def kid_count(self) -> int:
+        return len(self.kids)
+
+    def position_of(self, kid: Node) -> int | None:
+        if not hasattr(self, "_positions"):
+            self._positions = {each: index for index, each in enumerate(self.kids)}
+        return self._positions.get(kid)
+
+    def descendants(self, wanted: frozenset[str] | None = None) -> Iterator[Node]:
+        """This node and its kids at any depth, outermost first; only the `wanted` opcodes."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            if wanted is None or not wanted.isdisjoint(node.opcode.names):
+                yield node
+            pending += reversed(node.kids)
 
     def fields(self) -> Sequence[str | None]:
         """What the grammar calls each of `kids`."""

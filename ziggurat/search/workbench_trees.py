@@ -17,6 +17,7 @@ from ziggurat.search.scanning import OPERATOR
 from ziggurat.search.tree import Dialect, Kind, Lexicon, Node, Role, Token
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
+from ziggurat.source.grammar import Grammar
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.leaves import Reference
@@ -41,8 +42,16 @@ class WorkbenchDialect(Dialect):
         self.name, self.suffixes = language.name, language.suffixes
         self.is_bracketed = language.reader is read
         self.lexicon = _S_EXPRESSIONS if self.is_bracketed else _SURFACE_SYNTAX
-        comment = re.escape(language.comment)
-        self.token = re.compile(rf"{comment}.*|/\*(?s:.*?)\*/|(\w+|{OPERATOR.pattern}|\S)")
+
+    @cached_property
+    def token(self) -> re.Pattern[str]:
+        """Finds the tokens that a reader has left out of its data, as group `token`."""
+        reader = self.language.reader
+        comments = [re.escape(self.language.comment) + ".*"]
+        if isinstance(reader, Grammar):
+            lark = reader._parser
+            comments = [lark.get_terminal(name).pattern.to_regexp() for name in lark.ignore_tokens]
+        return re.compile("|".join([*comments, rf"(?P<token>\w+|{OPERATOR.pattern}|\S)"]))
 
     def parse(self, source: Source, root: Syntax | None = None) -> Node:
         """`root` is the text's syntax, if the caller has it already."""
@@ -198,6 +207,8 @@ class _Written(SyntaxNode):
     @property
     def span(self) -> Span:
         span: Span = self.value.span
+        if self.parent is None and self.children:  # comments around the forms are no part of them
+            return Span(span.source, self.children[0].span.start, self.children[-1].span.end)
         return span
 
     @property
@@ -218,13 +229,16 @@ class _Written(SyntaxNode):
 
     @cached_property
     def _items(self) -> list[Node]:
-        """The data inside this one, but for any that a grammar adds, such as a rule's name."""
-        span, items = self.span, list[Node]()
-        position, tail = span.start, getattr(self.value, "tail", None)
-        for datum in (*getattr(self.value, "items", ()), *([tail] if tail else [])):
-            is_added = self.parent and datum is getattr(self.value, "head", None)
-            is_added = is_added and datum.span == span and span.text != datum.text
-            if position <= datum.span.start < datum.span.end <= span.end and not is_added:
+        """The data inside this one, but for those that a reader adds, such as a rule's name."""
+        span, tail = self.value.span, getattr(self.value, "tail", None)
+        data = [*getattr(self.value, "items", ()), *([tail] if tail else [])]
+        if self.parent is not None and data and data[0].span == span:
+            del data[0]
+        if len(data) > 1:
+            data = [datum for datum in data if datum.span != span]
+        position, items = span.start, list[Node]()
+        for datum in data:
+            if position <= datum.span.start < datum.span.end <= span.end:
                 items.append(_Written(datum, self, self.file))
                 position = datum.span.end
         return items
@@ -233,8 +247,6 @@ class _Written(SyntaxNode):
     def kids(self) -> Sequence[Node]:
         if self._kids is None:
             self._kids = [item for item in self._items if item.named]
-            for index, kid in enumerate(self._kids):
-                kid.index = index
         return self._kids
 
     def _parts(self) -> Sequence[Node]:
@@ -243,7 +255,7 @@ class _Written(SyntaxNode):
         return self._bracketed() if self.dialect.is_bracketed else self._with_tokens_between()
 
     def _bracketed(self) -> Sequence[Node]:
-        source, start, end = self.span.source, self.span.start, self.span.end
+        source, start, end = self.file.source, self.value.span.start, self.value.span.end
         if self.parent is None or source.text[start] not in "([{#":
             return self._items
         parts, opener = list(self._items), "#(" if isinstance(self.value, Vector) else "("
@@ -253,21 +265,35 @@ class _Written(SyntaxNode):
         return [first, *parts, Token(")", Span(source, end - 1, end), self)]
 
     def _with_tokens_between(self) -> Sequence[Node]:
-        source, position, parts = self.span.source, self.span.start, list[Node]()
+        source, position, parts = self.file.source, self.value.span.start, list[Node]()
+        has_loose_words = not isinstance(self.dialect.language.reader, Grammar)
         for item in (*self._items, None):
-            end = self.span.end if item is None else item.span.start
+            end = self.value.span.end if item is None else item.span.start
             for found in self.dialect.token.finditer(source.text, position, end):
-                if found[1]:
-                    parts.append(Token(found[1], Span(source, *found.span()), self))
+                if text := found["token"]:
+                    sort = _Word if has_loose_words and re.match(r"\w", text) else Token
+                    parts.append(sort(text, Span(source, *found.span()), self))
                     if len(parts) > 2 and _is_parenthesized(parts[-3:]):
                         parts[-3:] = [_Parenthesized(parts[-3:], self)]
             if item is not None:
-                follows = parts and parts[-1].bindable and source.text[position - 1] not in ";}"
+                follows = (
+                    parts
+                    and isinstance(parts[-1], _Written)
+                    and source.text[position - 1] not in ";}"
+                )
                 if follows and "\n" in source.text[position:end]:
                     parts.append(Token(";", Span(source, position, position), self, Role.LINE_END))
                 parts.append(item)
                 position = item.span.end
         return parts
+
+
+class _Word(Token):
+    """A word that a hand-written reader has not placed. It may be an operand, not a keyword."""
+
+    @property
+    def bindable(self) -> bool:
+        return True
 
 
 def _is_parenthesized(parts: Sequence[Node]) -> bool:

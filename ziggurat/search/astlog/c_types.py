@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-import shutil
 import struct
-import subprocess
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import Any
@@ -22,6 +20,9 @@ _RECORDS = ("STRUCT_DECL", "UNION_DECL", "CLASS_DECL")
 @cache
 def _compiler_headers() -> list[str]:
     """PyPI's libclang ships no stddef.h, so the C compiler's own is used."""
+    import shutil
+    import subprocess
+
     if compiler := shutil.which("cc") or shutil.which("gcc") or shutil.which("clang"):
         asked = subprocess.run([compiler, "-print-file-name=include"], capture_output=True)
         return ["-isystem", asked.stdout.decode(errors="replace").strip()]

@@ -31,6 +31,7 @@ from ziggurat.stack import descend
 
 Wanted = TypeVar("Wanted")
 MAX_EMBEDDING = 10_000
+_SKIPS_PER_STEP = 8
 
 
 class Primitive(Term):
@@ -151,7 +152,7 @@ class Op(Primitive):
         self._wanted = _names(self.operands[0])
 
     def match(self, machine: Machine, frame: Frame, current: Any, then: Goal) -> Goal | None:
-        opcode = self.require(current, Node, "a node").opcode  # type: ignore[type-abstract]
+        opcode = self.require(current, Node, "a node").opcode
         if self._wanted is None:
             return self.operands[0].match(machine, frame, opcode, then)
         return None if self._wanted.isdisjoint(opcode.names) else then
@@ -173,7 +174,7 @@ class Index(int):
 
 class Kid(Primitive):
     def match(self, machine: Machine, frame: Frame, current: Any, then: Goal) -> Goal | None:
-        node = self.require(current, Node, "a node")  # type: ignore[type-abstract]
+        node = self.require(current, Node, "a node")
         which, test = self.operands
         kids, position = node.kids, resolved(which.instance(frame))
         if isinstance(position, int):
@@ -187,14 +188,18 @@ class Kid(Primitive):
             machine.choose((test, frame, kid, then) for kid, field in named if field == position)
         else:
             machine.choose(
-                (which, frame, Index(kid.index, field), (test, frame, kid, then))
-                for kid, field in zip(kids, node.fields(), strict=True)
+                (which, frame, Index(index, field), (test, frame, kid, then))
+                for index, (kid, field) in enumerate(zip(kids, node.fields(), strict=True))
             )
         return None
 
 
 class Traversal(Primitive):
     """A predicate `p(x) <- or(x, kid(_, p(x)))`, run as a loop that skips hopeless nodes."""
+
+    def __init__(self, written: Compound) -> None:
+        super().__init__(written)
+        self._failure = Or(Compound(self.span, "or", ()))
 
     @staticmethod
     def is_defined_by(name: str, clauses: Sequence[Clause], lookup: Callable[..., Any]) -> bool:
@@ -208,26 +213,30 @@ class Traversal(Primitive):
         return shapes == expected and (lookup("or", 2), lookup("kid", 2)) == (Or, Kid)
 
     def match(self, machine: Machine, frame: Frame, current: Any, then: Goal) -> Goal | None:
-        node = self.require(current, Node, "a node")  # type: ignore[type-abstract]
+        node = self.require(current, Node, "a node")
         machine.choose(self._goals(machine, frame, node, then))
         return None
 
     def _goals(self, machine: Machine, frame: Frame, root: Node, then: Goal) -> Iterator[Goal]:
         test, run = self.operands[0], machine.run
-        known = resolved(test.instance(frame))
-        wanted = known.term.opcodes() if type(known) is Instance else None
-        is_outermost = machine.found.value is UNBOUND
-        pending = [root]
-        while pending:
-            node = pending.pop()
+        if type(known := resolved(test.instance(frame))) is Instance:
+            test, frame = known.term, known.frame
+        trail, choices = machine.trail, machine.choices
+        found = machine.found if machine.found.value is UNBOUND else Variable()
+        level = len(trail) + 1, len(choices)
+        # The nodes that are skipped are work too.
+        run.steps_left -= root.size // _SKIPS_PER_STEP
+        for node in root.descendants(test.opcodes()):
             run.steps_left -= 1
-            if wanted is None or not wanted.isdisjoint(node.opcode.names):
-                if is_outermost:
-                    machine.bind(machine.found, node)
-                yield test, frame, node, then
-            pending += reversed(node.kids)
-        if run.steps_left < 0:
-            raise run.exceeded(self)
+            if run.steps_left < 0:
+                raise run.exceeded(self)
+            found.value = node
+            if len(trail) < level[0]:
+                trail.append(found)
+            goal = test.match(machine, frame, node, then)
+            # Most nodes fail at once and leave nothing to undo; the machine need not hear of them.
+            if goal is not None or level != (len(trail), len(choices)):
+                yield goal or (self._failure, frame, node, then)
 
 
 class QueryState:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import chain
 from types import UnionType
 from typing import Any
 
 from ziggurat.search.astlog.control import Primitive
-from ziggurat.search.astlog.machine import Frame, Goal, Machine
-from ziggurat.search.astlog.terms import Compound, described
+from ziggurat.search.astlog.machine import UNBOUND, Frame, Goal, Machine
+from ziggurat.search.astlog.terms import Compound, Constant, described
 from ziggurat.source.diagnostics import SourceError, ZigguratError, python_frames
 
 _NOUNS = {"int": "an integer", "str": "a string", "float": "a number", "CType": "a C type"}
@@ -62,31 +63,42 @@ class _Use(Primitive):
     def __init__(self, written: Compound, definition: Function) -> None:
         super().__init__(written)
         self._definition = definition
+        inputs = self.operands[: len(definition.sorts) - 1]
+        is_fixed = all(isinstance(operand, Constant) for operand in inputs)
+        self._fixed_inputs = self._inputs([]) if is_fixed else None
 
     def match(self, machine: Machine, frame: Frame, current: Any, then: Goal) -> Goal | None:
         definition = self._definition
-        sorts = definition.sorts
-        if not isinstance(current, sorts[0]):
-            self.require(current, sorts[0], _noun(sorts[0]))
-        inputs = [current]
-        for index in range(1, len(sorts)):
-            inputs.append(value := self.object(index - 1, frame))
-            if not isinstance(value, sorts[index]):
-                wanted = f"`{self.name}` needs {_noun(sorts[index])} here"
-                raise self.operands[index - 1].fault(f"{wanted}, but this is {described(value)}")
-        context = {name: machine.run.context[sort] for name, sort in definition.needs.items()}
+        if not isinstance(current, definition.sorts[0]):
+            self.require(current, definition.sorts[0], _noun(definition.sorts[0]))
+        inputs, function = self._fixed_inputs, definition.function
+        if inputs is None:
+            inputs = self._inputs(frame)
+        if definition.needs:
+            context = machine.run.context
+            function = partial(function, **{n: context[s] for n, s in definition.needs.items()})
         try:
-            result = definition.function(*inputs, **context)
+            result = function(current, *inputs)
             if not definition.yields:
                 return then if result else None
             # Most give one value at most, and then no choice need be left behind.
-            first = list(islice(result, 2))
+            if (first := next(result, UNBOUND)) is UNBOUND:
+                return None
+            second = next(result, UNBOUND)
         except Exception as error:
             raise self._explained(error) from None
-        if len(first) < 2:
-            return self.operands[-1].match(machine, frame, first[0], then) if first else None
-        machine.choose(self._goals(chain(first, result), frame, then))
-        return None
+        if second is not UNBOUND:
+            machine.choose(self._goals(chain([second], result), frame, then))
+        return self.operands[-1].match(machine, frame, first, then)
+
+    def _inputs(self, frame: Frame) -> list[Any]:
+        inputs = []
+        for index, sort in enumerate(self._definition.sorts[1:]):
+            inputs.append(value := self.object(index, frame))
+            if not isinstance(value, sort):
+                wanted = f"`{self.name}` needs {_noun(sort)} here"
+                raise self.operands[index].fault(f"{wanted}, but this is {described(value)}")
+        return inputs
 
     def _goals(self, values: Iterator[Any], frame: Frame, then: Goal) -> Iterator[Goal]:
         try:

@@ -88,11 +88,11 @@ class MatchPattern(Primitive):
         names = list(dict.fromkeys(mark.name for mark in marks if mark.name != "_"))
         if len(self.operands) - 1 > len(names):
             message = f"there are more predicates than the pattern's {len(names)} metavariables"
-            raise SourceError("wrong-arity", message, self.span)
+            raise SourceError("wrong-operand-count", message, self.span)
         return names
 
     def match(self, machine: Machine, frame: Frame, current: Any, then: Goal) -> Goal | None:
-        node = self.require(current, Node, "a node")  # type: ignore[type-abstract]
+        node = self.require(current, Node, "a node")
         found = self.pattern.match(node)
         if found is None:
             return None
@@ -160,15 +160,12 @@ def parent(node: Node) -> Iterator[Node]:
 
 
 def next_sibling(node: Node) -> Iterator[Node]:
-    siblings = node.parent.kids if node.parent else ()
-    if node.index >= len(siblings) or siblings[node.index] != node:
-        node = next((sibling for sibling in siblings if sibling == node), node)
-    if node.index + 1 < len(siblings) and siblings[node.index] == node:
-        yield siblings[node.index + 1]
+    if (above := node.parent) and (position := above.position_of(node)) is not None:
+        yield from above.kids[position + 1 : position + 2]
 
 
 def kidcount(node: Node) -> Iterator[int]:
-    yield len(node.kids)
+    yield node.kid_count
 
 
 def kind(node: Node) -> Iterator[str]:

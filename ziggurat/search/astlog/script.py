@@ -22,7 +22,7 @@ from ziggurat.source.diagnostics import SourceError, did_you_mean
 from ziggurat.source.text import Source, Span
 
 _HERE = Path(__file__).parent
-BASE_STEPS, STEPS_PER_CHARACTER = 2_000_000, 20
+BASE_STEPS, STEPS_PER_CHARACTER = 1_000_000, 10
 
 Operators = dict[str, list[tuple[Operator, Sequence[int]]]]
 """For each name its operators, the innermost first, with the arities that each takes."""
@@ -185,4 +185,4 @@ def _unknown(name: str, arity: int | None, span: Span, operators: Operators) -> 
     )
     noun = "operand" if takes == ["1"] else "operands"
     message = f"`{name}` takes {' or '.join(takes)} {noun}, but is given {arity}"
-    return SourceError("wrong-arity", message, span)
+    return SourceError("wrong-operand-count", message, span)

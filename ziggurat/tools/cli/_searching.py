@@ -20,6 +20,7 @@ from ziggurat.tools.cli._output import complain, wants_colour
 _WORTH_PROCESSES = 1 << 20
 """Bytes of source below which starting other processes costs more than it saves."""
 _LARGEST_BATCH = 8
+_MOST_BLAMED = 3
 _PATIENCE = 1.0
 _STYLES = {"path": "35", "number": "32", "match": "1;31", "-": "31", "+": "32", "@": "36"}
 
@@ -32,6 +33,8 @@ class Findings(NamedTuple):
     remarks: str = ""
     """For standard error."""
     failed: bool = False
+    blames_query: bool = False
+    """Whether the failure may well recur in every other file."""
 
 
 Examiner = Callable[[Source, bytes | None, Dialect], Findings]
@@ -108,7 +111,7 @@ class Search:
 
     def run(self, examine: Examiner, jobs: int | None, quiet: bool = False) -> int:
         """Examine each file and print the findings in order. Gives grep's exit status."""
-        hits = 0
+        hits = blamed = 0
         with _Progress(len(self.paths)) as progress:
             for findings in self._findings(examine, jobs):
                 hits += findings.hits
@@ -118,6 +121,8 @@ class Search:
                 if findings.output or findings.remarks:
                     progress.hide()
                     _write(findings)
+                if (blamed := blamed + findings.blames_query) == _MOST_BLAMED:
+                    raise UsageError(f"stopped, since the query has failed on {blamed} files")
                 progress.advance()
         return 2 if self.failed else 0 if hits else 1
 
@@ -132,8 +137,7 @@ class Search:
             found = error.diagnostic
             if found.code == "bad-encoding":
                 return Findings(remarks=f"error: {path}: {found.message}\n", failed=True)
-            where = "" if found.span.source.path.startswith(path) else f"while searching {path}:\n"
-            return Findings(remarks=where + rendered([found]), failed=True)
+            return Findings(remarks=rendered([found]), failed=True)
         finally:
             gc.collect(1)  # a tree is a cycle, and holds memory that the collector cannot see
 

@@ -7,12 +7,19 @@ from typing import Any
 
 import click
 
-from ziggurat import Source, UsageError, Workbench, did_you_mean
-from ziggurat.search import Corpus, Dialect, Script, builtin_scripts
+from ziggurat import Source, SourceError, UsageError, Workbench, did_you_mean
+from ziggurat.search import Corpus, Dialect, Hit, Script, builtin_scripts
 from ziggurat.tools.cli._listing import Listing
 from ziggurat.tools.cli._options import PATH, format_option
 from ziggurat.tools.cli._output import wants_colour
-from ziggurat.tools.cli._searching import Findings, Search, as_usage, harmless, with_corpus
+from ziggurat.tools.cli._searching import (
+    Findings,
+    Search,
+    as_usage,
+    harmless,
+    rendered,
+    with_corpus,
+)
 
 _EXAMPLES = f"""\b
 Built-in scripts, for C:
@@ -37,7 +44,7 @@ Examples:
     "--max-steps",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Steps for each file. Default: 2,000,000, and 20 for each character.",
+    help="Steps for each file. Default: 1,000,000, and 10 for each character.",
 )
 @format_option()
 @with_corpus
@@ -53,13 +60,20 @@ def command(corpus: Corpus, paths: tuple[str, ...], **options: Any) -> None:
     clang = [f"-I{each}" for each in options["folders"]] + [f"-D{m}" for m in options["macros"]]
     listing = Listing(wants_colour(sys.stdout))
 
-    def examine(source: Source, data: bytes | None, dialect: Dialect) -> Findings:
-        root = dialect.parse(source)
-        hits = script.run(root, max_steps=options["max_steps"], clang_arguments=clang)
+    def shown(hit: Hit) -> str:
         if options["output_format"] == "json":
-            lines = [json.dumps(hit.to_json()) + "\n" for hit in hits]
-        else:
-            lines = [f"{listing.place(hit.span)} {harmless(str(hit))}\n" for hit in hits]
+            return json.dumps(hit.to_json()) + "\n"
+        return f"{listing.place(hit.span)} {harmless(str(hit))}\n"
+
+    def examine(source: Source, data: bytes | None, dialect: Dialect) -> Findings:
+        root, lines = dialect.parse(source), []
+        try:
+            for hit in script.run(root, max_steps=options["max_steps"], clang_arguments=clang):
+                lines.append(shown(hit))
+        except SourceError as error:
+            in_script = error.diagnostic.span.source is not source
+            remarks = f"while searching {source.path}:\n" * in_script + rendered([error.diagnostic])
+            return Findings("".join(lines), len(lines), remarks, True, in_script)
         return Findings("".join(lines), len(lines))
 
     sys.exit(files.run(examine, options["jobs"]))
