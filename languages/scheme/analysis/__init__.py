@@ -1,0 +1,1 @@
+"""m-CFA, on two engines."""

@@ -1,0 +1,1 @@
+"""From terms, through continuation-passing style and closures, to assembly."""

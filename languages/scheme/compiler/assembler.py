@@ -1,0 +1,142 @@
+"""Builds assembly statements, each of which knows the Scheme that it stands for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from languages.asm import (
+    ARITHMETIC,
+    Alloc,
+    Bez,
+    Clause,
+    Const,
+    Exp,
+    Fail,
+    Halt,
+    Jmp,
+    Label,
+    Ld,
+    Mv,
+    Putc,
+    Register,
+    Seq,
+    St,
+    Stmt,
+)
+from languages.scheme.compiler.layout import CALLER, MESSAGE, Statics, T, Word
+from languages.scheme.terms import Place
+from ziggurat import Binding, Datum, Name, Syntax
+
+Source = Word | Name
+"""A constant, a label or a register."""
+
+_FORMS: dict[str, Any] = {
+    **ARITHMETIC,
+    **{str(form.keyword): form for form in (Mv, Ld, St, Bez, Jmp, Putc, Halt, Alloc)},
+}
+
+
+class Assembler:
+    """Statements go to `code`, and are attributed to `place`."""
+
+    def __init__(self, place: Place) -> None:
+        self.place = place
+        self.code: list[Stmt] = []
+        self.statics = Statics()
+        self.blame = Binding("*blame")
+        """Fails at the user's latest call, with the message that is in memory."""
+        self._sections: dict[Binding, list[Stmt]] = {}
+        self._atoms: dict[Source, Exp] = {}
+        self._data: dict[Syntax, Datum] = {}
+        self._failures: dict[tuple[Syntax | None, str, tuple[Source, ...]], Binding] = {}
+        self._callers: dict[Place, int] = {}
+
+    def atom(self, source: Source) -> Any:
+        if source not in self._atoms:
+            form = (
+                Const
+                if isinstance(source, int)
+                else Label
+                if isinstance(source, Binding)
+                else Register
+            )
+            self._atoms[source] = form(source)  # type: ignore[arg-type]
+        return self._atoms[source]
+
+    def statement(self, keyword: str, *operands: Source) -> Stmt:
+        return self.placed(_FORMS[keyword](*map(self.atom, operands)))
+
+    def placed(self, statement: Stmt) -> Stmt:
+        node = self.place.node
+        if node not in self._data:
+            self._data[node] = statement.at(node).datum
+        statement.datum = self._data[node]
+        return statement
+
+    def emit(self, keyword: str, *operands: Source) -> None:
+        self.code.append(self.statement(keyword, *operands))
+
+    def section(self, label: Binding) -> list[Stmt]:
+        """The statements that a label names, for the caller to fill."""
+        return self._sections.setdefault(label, [])
+
+    def clauses(self) -> list[Clause]:
+        """Every section. No more can be added."""
+        self._dispatch_blame()
+        return [
+            Clause(Label(label), code[0] if len(code) == 1 else Seq(code))
+            for label, code in self._sections.items()
+        ]
+
+    def store(self, base: Source, offset: int, source: Source) -> None:
+        self.emit("st", self._address(base, offset), source)
+
+    def load(self, register: Name, base: Source, offset: int) -> None:
+        self.emit("ld", register, self._address(base, offset))
+
+    def _address(self, base: Source, offset: int) -> Source:
+        if isinstance(base, int):
+            return base + offset
+        if offset:
+            self.emit("add", T, base, offset)
+        return T if offset else base
+
+    def failure(self, message: str, *shown: Source) -> Binding:
+        """A label that fails here. In the library, it fails at the user's call."""
+        if self.place.in_library:
+            return self.callers_failure(message.replace("{} ", ""))
+        key = self.place.node, message, shown
+        if key not in self._failures:
+            label = self._failures[key] = Binding("*fail")
+            self.section(label).append(self.placed(Fail(message, [*map(self.atom, shown)])))
+        return self._failures[key]
+
+    def callers_failure(self, message: str) -> Binding:
+        key = None, message, ()
+        if key not in self._failures:
+            label = self._failures[key] = Binding("*fail")
+            text, code = message.encode()[:400] + b"\0", self.section(label)
+            for start in range(0, len(text), 8):
+                word = int.from_bytes(text[start : start + 8], "little", signed=True)
+                code.append(self.statement("st", MESSAGE + start // 8, word))
+            code.append(self.statement("jmp", self.blame))
+        return self._failures[key]
+
+    def note_caller(self) -> list[Stmt]:
+        """What tells a callee whom to blame. The library passes the blame on to its own caller."""
+        if self.place.in_library:
+            return []
+        number = self._callers.setdefault(self.place, len(self._callers) + 1)
+        return [self.statement("st", CALLER, number)]
+
+    def _dispatch_blame(self) -> None:
+        whole_program = self.place
+        self.code = self.section(self.blame)
+        self.emit("ld", T, CALLER)
+        for self.place in self._callers:
+            name = self.place.procedure
+            prefix = "" if not name or name == "error" or name[0] == "%" else f"in `{name}`: "
+            self.emit("sub", T, T, 1)
+            self.emit("bez", T, self.failure(prefix + "{text}", MESSAGE))
+        self.place = whole_program
+        self.emit("jmp", self.failure("{text}", MESSAGE))

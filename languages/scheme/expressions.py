@@ -1,0 +1,158 @@
+"""The `scheme` language, and its core forms that bind no names."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from languages.asm import asm
+from languages.scheme import library
+from languages.scheme.data import Data, quoted
+from ziggurat import (
+    Atom,
+    Datum,
+    Diagnostic,
+    Environment,
+    Language,
+    List,
+    Literal,
+    Reference,
+    Rest,
+    SourceError,
+    Symbol,
+    Syntax,
+    Vector,
+    did_you_mean,
+    warning,
+)
+
+internals = Language("scheme-internals", extends=asm, doc="Forms that only Scheme's own code uses")
+scheme = Language(
+    "scheme",
+    uses=internals,
+    suffixes=[".scm", ".ss", ".sch"],
+    doc="Scheme with fixnums, hygienic macros and call/cc, and m-CFA",
+)
+
+# Assembly's checks and analyses ask about statements, and a Scheme program shows none.
+for _kind in ("check", "analysis"):
+    for _name in asm.services(_kind):
+        scheme.provide(_kind, _name, None)
+
+
+@scheme.category("scheme-exp")
+class Expr(Syntax):
+    """An expression."""
+
+    noun = "expression"
+    recovers = True
+
+
+@scheme.atom
+@scheme.category("scheme-variable")
+class Variable(Reference, Expr):
+    """A variable. If the program does not bind it, it names a standard procedure."""
+
+    noun = "variable"
+
+    @classmethod
+    def scope(cls) -> object:
+        return Expr  # variables and keywords shadow one another
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Self | None:
+        node = super().read(datum, env)
+        if node is None and isinstance(datum, Symbol):
+            message = f"{datum.describe()} is a keyword, so it has no value"
+            raise SourceError("bad-syntax", message, datum)
+        return node
+
+    @property
+    def is_from_language(self) -> bool:
+        """Whether a language's template wrote the name, so that no program can redefine it."""
+        env = self.env
+        name: Any = self.binding.identifier
+        while hasattr(name, "home"):
+            env, name = name.home, name.original
+        return env.context is not self.env.context
+
+    def unbound(self) -> Diagnostic | None:
+        name = self.binding.text
+        if library.provides(name, private=self.is_from_language):
+            return None
+        message = library.why_unbound(name)
+        if message.endswith("unbound"):
+            message += did_you_mean(name, [*self.env.visible(Expr), *library.standard_names()])
+        return warning("unbound-name", message, self, help="the run fails if it gets here")
+
+
+@scheme.atom
+class Constant(Atom, Expr):
+    """A number, boolean, character, string or vector, which stands for itself."""
+
+    noun = "constant"
+
+    value: Data
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Self | None:
+        return cls(quoted(datum)) if isinstance(datum, Literal | Vector) else None
+
+    def written(self) -> Datum:
+        return self.datum
+
+
+@scheme.form("quote")
+class Quote(Expr):
+    """The datum itself."""
+
+    text: Datum
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        node = super().parse(datum, env)
+        quoted(datum.items[1])  # so that a check finds the numbers that are no fixnums
+        return node
+
+
+@scheme.form("if")
+class If(Expr):
+    """Evaluate `then` unless `test` is #f, and `otherwise` if it is."""
+
+    test: Expr
+    then: Expr
+    otherwise: Expr | None = None
+
+
+@scheme.form("set!")
+class Set(Expr):
+    """Assign to a variable."""
+
+    variable: Variable
+    value: Expr
+
+
+@scheme.form("begin")
+class Begin(Expr):
+    """Evaluate in order, and give the last value. In a body it may also hold definitions."""
+
+    expressions: Rest[Expr]
+
+
+@scheme.form()
+class Call(Expr):
+    """Call a procedure. The operator and the operands are evaluated from left to right."""
+
+    operator: Expr
+    operands: Rest[Expr]
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        if datum.tail is not None:
+            raise SourceError("bad-syntax", "a call cannot have a dot", datum, help="use `apply`")
+        if not datum.items:
+            raise SourceError(
+                "bad-syntax", "`()` calls nothing", datum, help="the empty list is '()"
+            )
+        call = cls.blank(datum, env)
+        call.operator, *call.operands = [env.parse(item, Expr) for item in datum.items]
+        return call

@@ -1,0 +1,162 @@
+"""A Scheme file, and the levels through which it delegates down to assembly."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from languages.asm import Stmt
+from languages.scheme.bodies import Scan
+from languages.scheme.expressions import Expr, internals, scheme
+from ziggurat import Datum, Environment, List, Rest, Syntax
+
+if TYPE_CHECKING:
+    from languages.scheme.analysis.solution import Solution
+    from languages.scheme.compiler.cps import Procedure
+    from languages.scheme.terms import Module
+
+
+class Form(Syntax):
+    """A top-level form. Reading it defines its names. The rest is parsed when all are known."""
+
+    noun = "top-level form"
+    recovers = True
+    expand_on_check = False
+
+    _scan: Scan
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Self:
+        form = cls.blank(datum, env)
+        form._scan = Scan(env, top_level=True)
+        form._scan.add(datum)
+        if env.lookup(Expr, "use"):
+            env.define(Form, "use", True)  # the program's own, rather than the workbench's
+        return form
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        return cls.read(datum, env)
+
+    @cached_property
+    def items(self) -> list[Expr]:
+        """Its definitions and expressions."""
+        return self._scan.finish()
+
+    def children(self) -> list[Syntax]:
+        return list(self.items)
+
+    def written(self) -> Any:
+        return self.datum
+
+
+scheme.form()(Form)
+# Otherwise the workbench's own forms of these names, with their typed patterns, would be found.
+for _keyword in ("let-syntax", "letrec-syntax"):
+    scheme.form(_keyword)(type("MacroScope", (Form,), {"__doc__": "Define macros for a body."}))
+
+
+@scheme.program
+class File(Syntax):
+    """A program: definitions and expressions, run in order."""
+
+    expand_on_check = False
+
+    forms: Rest[Form]
+
+    echoes: ClassVar[bool] = False
+
+    @cached_property
+    def module(self) -> Module:
+        from languages.scheme.linker import link
+
+        return link(self, [item for form in self.forms for item in form.items], echo=self.echoes)
+
+    @cached_property
+    def flow(self) -> Solution:
+        """What `check` and `-O` go by: the cheapest analysis, at m = 0."""
+        from languages.scheme.analysis.machine import solve
+
+        return solve(self.module, 0)
+
+    def rewrite(self) -> Syntax:
+        return CoreProgram.of(self)
+
+
+class EchoingFile(File):
+    """A program that writes the value of its last form, as a REPL does."""
+
+    echoes = True
+
+
+class _Level(Syntax):
+    home = internals
+
+    _file: File
+    _procedures: list[Procedure]
+
+    @classmethod
+    def of(cls, file: File, procedures: list[Procedure] | None = None) -> Self:
+        level = cls()
+        level._file, level._procedures = file, procedures or []
+        return level
+
+
+class CoreProgram(_Level):
+    """The program in core forms, with the part of the library that it needs."""
+
+    keyword = "core-scheme"
+
+    def written(self) -> Any:
+        from languages.scheme.compiler import notation
+
+        return notation.core(self._file.module.body)
+
+    def rewrite(self) -> Syntax:
+        from languages.scheme.compiler.conversion import convert
+
+        return CpsProgram.of(self._file, convert(self._file.module))
+
+
+class CpsProgram(_Level):
+    """The program in continuation-passing style."""
+
+    keyword = "cps"
+
+    def written(self) -> Any:
+        from languages.scheme.compiler import notation
+
+        return notation.procedure(self._procedures[-1], closed=False)
+
+    def rewrite(self) -> Syntax:
+        from languages.scheme.compiler.closures import close
+
+        close(self._procedures)
+        return ClosedProgram.of(self._file, self._procedures)
+
+
+class ClosedProgram(_Level):
+    """The program as procedures with no free variables."""
+
+    keyword = "closures"
+
+    def written(self) -> Any:
+        from languages.scheme.compiler import notation
+
+        return [notation.procedure(procedure, closed=True) for procedure in self._procedures]
+
+    def rewrite(self) -> Stmt:
+        from languages.scheme.compiler.generator import generate
+
+        return generate(self._procedures, lambda: self._file.flow, self)
+
+
+@scheme.service("repl", "echo")
+def _(root: File) -> Syntax:
+    """The node to run in place of a program, so that its last value is written."""
+    echoing = EchoingFile.blank(root.datum, root.env)
+    echoing.forms = root.forms
+    return echoing
+
+
+scheme.provide("repl", "replay", True)
