@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from languages.asm import NEXT, FlowScope, Stmt, flow, halts
+from languages.asm import NEXT, FlowScope, Stmt, first_part, flow, halts
 from languages.jvm.calls import Invoke, Print, Return
 from languages.jvm.descriptors import java_name
 from languages.jvm.instruction import Instruction, jvm
@@ -45,6 +45,11 @@ def _edges(routine: Routine, continuations: list[Syntax], scope: FlowScope) -> I
             yield scope.bind({NEXT: code[number + 1]}).continues(instruction)
         elif instruction.falls_through or (isinstance(instruction, Return) and not continuations):
             yield scope.continues(instruction)
+
+
+@first_part.override(Instruction)
+def _(_: Instruction) -> None:
+    return None
 
 
 # The verifier takes the place of assembly's type inference.

@@ -15,7 +15,7 @@ def _prepared(program: Program, run: Run) -> Run:
     if run.registers:
         raise UsageError("JVM code has no registers to set; use --arg=N for each argument")
     listing = (run.part or program.root).view(Listing)
-    if run.entry is not None or listing.default_entry or (listing.forms and run.part is None):
+    if run.entry is not None or listing.default_entry or (listing.is_file and listing.forms):
         entry = choose_entry(listing, run.entry, len(run.arguments))
         listing = listing.calling(entry, read_arguments(entry, run.arguments))
     return replace(run, entry=None, arguments=(), part=listing)
@@ -51,3 +51,7 @@ for _name in asm.engines:
     jvm.provide("engine", _name, partial(_run, _name))
 for _name in asm.services("build"):
     jvm.provide("build", _name, partial(_build, _name))
+
+# These would infer assembly's types, which say nothing here.
+jvm.provide("repl", "goes on", None)
+jvm.provide("repl", "register types", None)

@@ -9,7 +9,7 @@ _LONGEST = 20_000
 _MODIFIER = "public|protected|private|static|final|synchronized|native|abstract|strictfp|default"
 _NAME = r"(?![0-9])[\w$-]+"
 _TYPE = rf"({_NAME}(?:[./]{_NAME})*)((?:\[\]){{0,254}}(?:\.\.\.)?)"
-_CLASS = re.compile(r"(?:[a-z-]+\s+)*?(?:class|interface|enum|record)\s+([\w$./-]+)[^()=;:]*")
+_CLASS = re.compile(r"(?:[a-z-]+\s+){0,6}?(?:class|interface|enum)\s++([\w$./-]++)[^()=;:]*")
 _METHOD = re.compile(
     rf"((?:(?:{_MODIFIER})\s+)*+)(?:{_TYPE}\s+)?([\w$.-]+)\s*\(([^()]*)\)"
     r"(?:\s+throws\s[\w$.,/\s]+)?\s*[;:]?"

@@ -38,6 +38,7 @@ jvm = Language(
     decoders={".class": _disassemble},
 )
 
+
 UNNUMBERED = -1
 """The offset of an instruction that was written without one."""
 

@@ -212,8 +212,8 @@ def _runs(code: list[Instruction]) -> Iterator[list[Instruction]]:
 
 
 def _is_whole(code: list[Instruction]) -> bool:
-    """Whether instructions come from a listing, rather than being typed one by one."""
-    return code[-1].offset != UNNUMBERED and not code[-1].span.source.path.startswith("<repl")
+    """Whether instructions come from a listing, rather than being typed in a REPL."""
+    return code[-1].offset != UNNUMBERED and not code[-1].span.source.path.startswith("<entry")
 
 
 def _inputs(code: list[Instruction]) -> dict[int, tuple[Instruction, str]]:

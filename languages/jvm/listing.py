@@ -57,6 +57,11 @@ class Listing(Stmt):
         return linked
 
     @property
+    def is_file(self) -> bool:
+        """False for entries in a REPL, where defining a method does not run it."""
+        return self is self.env.context.root
+
+    @property
     def methods(self) -> list[Routine]:
         """The static methods that a user may call."""
         named = (routine for routine in self.linked.routines if routine.name and routine.static)
@@ -67,7 +72,7 @@ class Listing(Stmt):
         """The instructions outside methods, or else `main`, or else the only static method."""
         if first := self._first_instruction:
             return self.linked.routine_of[first]
-        if self is not self.env.context.root:
+        if not self.is_file:
             return None
         choices = [routine for routine in self.methods if is_main(routine)] or self.methods
         return choices[0] if len(choices) == 1 else None
@@ -106,8 +111,7 @@ class Listing(Stmt):
     def _without_entry(self, entry: Routine | None) -> Stmt:
         if entry is not None:
             return Fail(f"{entry} cannot run", [])
-        is_class = self is self.env.context.root and self.methods
-        return Fail("there is no `main` to run", []) if is_class else Seq([])
+        return Fail("there is no `main` to run", []) if self.is_file and self.forms else Seq([])
 
     def _running(self, entry: Routine) -> list[Stmt]:
         if not entry.name:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from languages.asm import NEXT, Clause, Fail, Jmp, Label, Let, Stmt
 from languages.jvm.instruction import Instruction, jvm
-from ziggurat import Rest
+from ziggurat import Name, Rest
 
 if TYPE_CHECKING:
     from languages.jvm.routines import Routine
@@ -27,9 +27,7 @@ class Method(Stmt):
 
     @property
     def routine(self) -> Routine:
-        root: Any = self.env.context.root
-        found: Routine = root.linked.routine_of[self]
-        return found
+        return _routine_of(self)
 
     def rewrite(self) -> Stmt:
         routine = self.routine
@@ -54,7 +52,19 @@ class Headless(Stmt):
         node._start = start
         return node
 
+    @property
+    def routine(self) -> Routine:
+        return _routine_of(self._start)
+
+    def written(self) -> list[Any]:
+        return [Name(str(self.keyword)), *self.routine.code]
+
     def rewrite(self) -> Stmt:
-        root: Any = self.env.context.root
-        routine: Routine = root.linked.routine_of[self._start]
+        routine = self.routine
         return Let([Clause(Label(routine.end), Jmp(Label(NEXT)))], routine.body(self._start))
+
+
+def _routine_of(form: Stmt) -> Routine:
+    root: Any = form.env.context.root
+    found: Routine = root.linked.routine_of[form]
+    return found

@@ -29,52 +29,26 @@ from ziggurat import did_you_mean
 Form = tuple[Any, ...]
 """A keyword, and the fields that follow the offset."""
 
+FORMS = {str(form.keyword): form for form in jvm.forms if issubclass(form, Instruction)}
+
 _SLOTS = (0, 0xFFFF)
 _OFFSETS = (0, RANGES[INT][1])
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}")
 _COMMENT = re.compile(r"//|/\*|[;%]|#(?![0-9])")
-_POOL = re.compile(r"#[0-9]+(?:\s*,\s*([0-9]{1,3}))?\s*;?\s*(?://\s*(.*))?")
+_POOL = re.compile(r"#[0-9]++\s*+(?:,\s*+([0-9]{1,3}))?[\s;]*+(?://\s*+(.*))?")
 _MEMBER = re.compile(rf'(?:(?:Interface)?Method\s+)?(?:(\S+)\.)?"?([^\s.:"(]+)"?:?({METHOD})')
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)")
 _ESCAPES = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
 
 _FLOATING = "it works on floating-point numbers"
+_FLOATING_VERBS = ("add", "sub", "mul", "div", "rem", "neg", "cmpl", "cmpg", "2i", "2l", "return")
+_FLOATING_MOVES = [
+    *(verb + end for verb in ("load", "store") for end in ("", "_0", "_1", "_2", "_3", "_w")),
+    *("aload", "astore", "const_0", "const_1"),
+]
 _FLOATING_MNEMONICS = [
-    *(
-        prefix + rest
-        for prefix in "fd"
-        for rest in [
-            "add",
-            "sub",
-            "mul",
-            "div",
-            "rem",
-            "neg",
-            "cmpl",
-            "cmpg",
-            "aload",
-            "astore",
-            "return",
-            "load",
-            "store",
-            "2i",
-            "2l",
-        ]
-    ),
-    *(f"{p}{verb}_{end}" for p in "fd" for verb in ("load", "store") for end in "0123w"),
-    *[
-        "fconst_0",
-        "fconst_1",
-        "fconst_2",
-        "dconst_0",
-        "dconst_1",
-        "f2d",
-        "d2f",
-        "i2f",
-        "i2d",
-        "l2f",
-        "l2d",
-    ],
+    *(prefix + rest for prefix in "fd" for rest in (*_FLOATING_VERBS, *_FLOATING_MOVES)),
+    *("fconst_2", "f2d", "d2f", "i2f", "i2d", "l2f", "l2d"),
 ]
 _FOREIGN = {
     **dict.fromkeys(_FLOATING_MNEMONICS, _FLOATING),
@@ -141,8 +115,7 @@ def _plain() -> dict[str, tuple[Form, tuple[tuple[int, int], ...]]]:
         **{f"iconst_{value}": (("iconst", value), ()) for value in range(6)},
         **{f"lconst_{value}": (("lconst", value), ()) for value in range(2)},
     }
-    for form in jvm.forms:
-        keyword = str(form.keyword)
+    for keyword, form in FORMS.items():
         if issubclass(form, Increment):
             table[keyword] = table[f"{keyword}_w"] = (keyword,), (_SLOTS, RANGES["S"])
         elif issubclass(form, LocalAccess):
@@ -150,7 +123,7 @@ def _plain() -> dict[str, tuple[Form, tuple[tuple[int, int], ...]]]:
             table |= {f"{keyword}_{slot}": ((keyword, slot), ()) for slot in range(4)}
         elif issubclass(form, Jump | PrintLocal):
             table[keyword] = (keyword,), (_OFFSETS if issubclass(form, Jump) else _SLOTS,)
-        elif issubclass(form, Instruction) and len(form.__match_args__) == 1:
+        elif len(form.__match_args__) == 1:
             table[keyword] = (keyword,), ()
     return table
 

@@ -11,9 +11,12 @@ from typing import Any
 from languages.jvm.descriptors import INT, METHOD, RANGES
 from languages.jvm.headers import Header, class_name, is_field, method_header
 from languages.jvm.instruction import UNNUMBERED
-from languages.jvm.mnemonics import SpellingError, number, translate, without_comment
+from languages.jvm.mnemonics import FORMS, SpellingError, number, translate, without_comment
 from ziggurat import Datum, IncompleteError, List, Literal, Source, SourceError, Span, Symbol
 
+_GAP = re.compile(r"(?:[\s\u200b\ufeff]++|/\*.*?\*/)*+", re.DOTALL)
+# A block comment ends a line, unless it is itself in a string or in another comment.
+_LINE = re.compile(r'[^"/;%#\n]++(?=/\*)|.*')
 _NUMBERED = re.compile(r"([0-9]{1,9})\s*:\s*([A-Za-z]\w*)(.*)")
 _UNNUMBERED = re.compile(r"()([a-z]\w*)(.*)")
 _CASE = re.compile(r"(default|[^\s:]+)\s*:\s*(\S+)")
@@ -60,6 +63,10 @@ class _Reader:
         self._class: str | None = None
         self._table: str | None = None
         """The heading of the table that is being passed over."""
+        self._goes_on = True
+        """Whether control passes the last instruction of the current method."""
+        self._unmet: tuple[int, str, Span] | None = None
+        """The furthest target that is still ahead, and the instruction that goes there."""
         self._numbered = re.search(r"(?m)^[^\S\n]*[0-9]+[^\S\n]*:\s*[a-z]", source.text) is not None
 
     def read(self) -> list[Datum]:
@@ -68,23 +75,31 @@ class _Reader:
                 self._read_line(line, span)
             except SpellingError as fault:
                 raise _located(fault, span) from None
+        self._check_finished()
         return [form.datum() if isinstance(form, _Method) else form for form in self._forms]
 
+    def _check_finished(self) -> None:
+        """A listing may be cut short. A REPL takes this error as a reason to read on."""
+        advice = "is the listing cut short?"
+        if self._unmet is not None:
+            target, where, span = self._unmet
+            message = f"{where} goes to offset {target}, which is past the last instruction"
+            raise IncompleteError("bad-offset", message, span, help=advice)
+        method = self._method
+        if method and self._goes_on and not {"native", "abstract"} & {*method.header.modifiers}:
+            message = f"control runs off the end of `{method.header.name}`"
+            last = method.code[-1] if method.code else method.span
+            raise IncompleteError("missing-return", message, last, help=advice)
+
     def _trimmed_lines(self) -> Iterator[tuple[str, Span]]:
-        """The lines that hold anything, without their indentation and leading block comments."""
+        """The lines that hold anything, without their indentation and block comments."""
         text, position = self._source.text, 0
-        start_of_line = re.compile(r"(?:[\s\u200b\ufeff]++|/\*.*?\*/)*+", re.DOTALL)
-        while (start := _end_of(start_of_line, text, position)) < len(text):
-            position = end if (end := text.find("\n", start)) >= 0 else len(text)
+        while (start := _end_of(_GAP, text, position)) < len(text):
+            position = _end_of(_LINE, text, start)
             line = text[start:position].rstrip(" \t")
             span = Span(self._source, start, start + len(line))
             if line.startswith("/*"):
                 raise IncompleteError("bad-listing", "this comment is never closed", span)
-            # A comment after an instruction may run on over the lines that follow.
-            if (opening := re.match(r'[^"/]*(?=/\*)', line)) and line[0] != "#":
-                position = start + opening.end()
-                line = opening[0].rstrip()
-                span = Span(self._source, start, start + len(line))
             yield line, span
 
     def _read_line(self, line: str, span: Span) -> None:
@@ -110,6 +125,7 @@ class _Reader:
         elif (not self._table or line.endswith(";")) and (header := method_header(line)):
             self._method = _Method(self._class or "", header, span)
             self._forms.append(self._method)
+            self._goes_on, self._unmet = True, None
         elif self._class is not None and is_field(line):
             self._method = None
         else:
@@ -148,6 +164,13 @@ class _Reader:
         self._table = None
         code = self._forms if self._method is None else self._method.code
         code.append(_form(keyword, [offset, *fields], span))
+        instruction = FORMS[keyword](offset, *fields)
+        self._goes_on = instruction.falls_through
+        furthest = max(instruction.targets(), default=0)
+        if offset != UNNUMBERED and furthest > (self._unmet[0] if self._unmet else offset):
+            self._unmet = furthest, f"`{mnemonic}` at offset {offset}", span
+        if self._unmet and self._unmet[0] <= offset:
+            self._unmet = None
 
     def _switch(self, mnemonic: str, rest: str, start: Span) -> tuple[list[Any], Span]:
         """The keys, their targets and the default, which follow on lines of their own."""
@@ -186,9 +209,9 @@ def _end_of(pattern: re.Pattern[str], text: str, position: int) -> int:
 
 def _located(fault: SpellingError, span: Span, offset: str = "") -> SourceError:
     message = f"at offset {offset}: {fault}" if offset else str(fault)
-    odd = next((c for c in without_comment(span.text) if not (c.isascii() or c.isspace())), None)
-    if odd is not None:
-        message += f" (it holds U+{ord(odd):04X}, {unicodedata.name(odd, 'which has no name')})"
+    if odd := re.search(r"[^ -~\s]", without_comment(span.text)):
+        name = unicodedata.name(odd[0], "a control character")
+        message += f" (it holds U+{ord(odd[0]):04X}, {name})"
     code = "unknown-form" if fault.unknown else "bad-listing"
     return SourceError(code, message, span, help=fault.help)
 

@@ -53,9 +53,12 @@ _ZEROS_IN = """(shr scratch -9223372036854775808 right) (shl scratch scratch 1)
 
 for _operator, _bits, _assembly in [
     *((name, 32, f"({name} dest left right) {_WRAP}") for name in ("add", "sub", "mul", "div")),
+    ("rem", 32, "(rem dest left right)"),
     ("shl", 32, f"{_COUNT} (shl dest left scratch) {_WRAP}"),
     ("shr", 32, f"{_COUNT} (shr dest left scratch)"),
     ("ushr", 32, f"{_COUNT} (and dest left 4294967295) (shr dest dest scratch) {_WRAP}"),
+    ("div", 64, "(div dest left right)"),
+    ("rem", 64, "(rem dest left right)"),
     ("ushr", 64, _ZEROS_IN),
     ("cmp", 64, "(lt scratch left right) (lt dest right left) (sub dest dest scratch)"),
 ]:
@@ -123,19 +126,23 @@ class NewArray(Stmt):
         # Java checks every length before it allocates, even those inside an empty array.
         return self.template(
             """(seq (seq (lt scratch lengths 0) (when scratch (fail message lengths))) ...
-                    (add array length 1) (alloc array array) (st array length)
-                    rows ... (mv dest array))""",
+                    (allocate-array array (lengths ...)) (mv dest array))""",
             captures=_SCRATCH,
             message="NegativeArraySizeException: the length {} is negative",
-            length=self.lengths[0],
-            rows=[self._rows()] if len(self.lengths) > 1 else [],
         )
 
-    def _rows(self) -> Stmt:
-        return self.template(
-            """(for i 0 length
-                 (new-array row (inner ...)) (add place array i) (add place place 1)
-                 (st place row))""",
-            length=self.lengths[0],
-            inner=self.lengths[1:],
-        )
+
+@runtime.form("allocate-array")
+class AllocateArray(Stmt):
+    """`new-array`, for lengths that are not negative and a `dest` that holds none of them."""
+
+    dest: Register
+    lengths: list[Exp]
+
+    def rewrite(self) -> Stmt:
+        length, *inner = self.lengths
+        text = "(add dest length 1) (alloc dest dest) (st dest length)"
+        if inner:
+            text += """(for i 0 length (allocate-array row (inner ...))
+                         (add place dest i) (add place place 1) (st place row))"""
+        return self.template(f"(seq {text})", length=length, inner=inner)

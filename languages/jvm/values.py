@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-from languages.asm import Const
+from languages.asm import Const, Exp
 from languages.asm.values import (
     Entry,
     State,
@@ -125,16 +124,13 @@ def _range(kind: str | None) -> tuple[int, int]:
 
 @entries.override(Listing)
 def _(listing: Listing, name: str | None) -> list[Entry]:
-    routines = _covered(listing) if name is None else [choose_entry(listing, name)]
+    covered = [routine for routine in listing.linked.routines if not routine.obstacle]
+    routines = covered if name is None else [choose_entry(listing, name)]
     obstacles = [routine.obstacle for routine in listing.methods if routine.obstacle]
     if obstacles and not routines:
         raise CheckError(obstacles)
     called = {callee for routine in routines for callee in routine.callees if name is None}
     return [Entry(routine.node, _parameters(routine, routine in called)) for routine in routines]
-
-
-def _covered(listing: Listing) -> list[Routine]:
-    return [routine for routine in listing.linked.routines if not routine.obstacle]
 
 
 def _parameters(routine: Routine, by_bytecode: bool) -> dict[str, tuple[Identifier, int, int]]:
@@ -186,8 +182,12 @@ def _(_: Method) -> None:
 
 @uses.override(Operation)
 def _(step: Operation) -> Uses:
-    divides = step.keyword in ("idiv", "irem", "ldiv", "lrem")
-    return Uses(divisor=step.point.operands[1] if divides and step.point else None)
+    return Uses(divisor=_divisor(step.point) if step.point else None)
+
+
+def _divisor(point: Point) -> Exp | None:
+    divides = point.instruction.keyword in ("idiv", "irem", "ldiv", "lrem")
+    return point.operands[1] if divides else None
 
 
 @uses.override(Conditional)
@@ -201,5 +201,7 @@ def _(branch: Conditional) -> Uses:
 @jvm.check("values")
 def _(listing: Listing) -> list[Diagnostic]:
     """As `javac` does, warn of a certain division by zero."""
-    found = value_check("division-by-zero")(listing) if _covered(listing) else []
-    return [replace(warning, notes=()) for warning in found]
+    divisors = filter(None, map(_divisor, listing.linked.points.values()))
+    if all(isinstance(divisor, Const) and divisor.value for divisor in divisors):
+        return []
+    return value_check("division-by-zero")(listing)

@@ -40,9 +40,7 @@ def test_run_with_an_entry():
 def test_an_exception_names_its_instruction():
     done = zig("run", PRIMES, "--entry", "countBelow", "--arg=-1")
     assert (done.returncode, done.stdout) == (1, "")
-    assert (
-        "-1 is negative, in `newarray` at offset 1 of `countBelow(int)`" in done.stderr
-    )
+    assert "-1 is negative, in `newarray` at offset 1 of `countBelow(int)`" in done.stderr
     assert ".py" not in done.stderr
 
 
@@ -126,3 +124,13 @@ def test_javap_is_missing(tmp_path):
 def test_a_damaged_class_file(classes, tmp_path, length):
     (path := tmp_path / "A.class").write_bytes((classes / "Calls.class").read_bytes()[:length])
     assert [found.code for found in load(path).check().errors] == ["bad-class-file"]
+
+
+def test_the_repl_takes_methods_listings_and_single_instructions():
+    method = "static int neg(int);\n0: iload_0\n1: ineg\n2: ireturn\n"
+    power = (ROOT / "examples/jvm/power.jbc").read_text()
+    typed = "iconst 7\niadd\ninvokestatic neg:(I)I\nireturn\n"
+    done = zig("repl", "--lang", "jvm", input=method + power + typed)
+    lines = done.stdout.splitlines()
+    assert (lines[0], lines[-1]) == ("32", "-7")
+    assert done.stdout.count("error[") == done.stdout.count("[stack-underflow]") == 1
