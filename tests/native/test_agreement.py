@@ -148,22 +148,35 @@ def test_funclets_without_their_closures(seed):
     assert ziggurat.loads(improved_text(program)).run(check=False).output == printed
 
 
+def workbench_for(folder):
+    workbench = Workbench()
+    workbench.load_project(folder)
+    return workbench
+
+
 def source_files():
-    suffixes = {suffix for language in Workbench().languages() for suffix in language.suffixes}
-    paths = (path for top in ("tests/programs", "examples") for path in (ROOT / top).rglob("*"))
-    return sorted(str(path.relative_to(ROOT)) for path in paths if path.suffix in suffixes)
+    """Each with the languages of its project. Those that expect an error do not run."""
+    for top in ("tests/programs", "examples"):
+        for folder in sorted({path.parent for path in (ROOT / top).rglob("*.*")}):
+            workbench = workbench_for(folder)
+            suffixes = {s for language in workbench.languages() for s in language.suffixes}
+            for path in sorted(folder.iterdir()):
+                if path.suffix in suffixes and b"=> error" not in path.read_bytes():
+                    yield pytest.param(workbench, path, id=str(path.relative_to(ROOT)))
 
 
-@pytest.mark.parametrize("name", source_files())
-def test_examples_and_files_with_expectations(name):
-    path = ROOT / name
-    program = Workbench().load(path)
-    if program.check().errors or "native" not in program.language.engines:
-        pytest.skip("it does not run")
+@pytest.mark.parametrize(("workbench", "path"), list(source_files()))
+def test_examples_and_files_with_expectations(workbench, path):
+    program = workbench.load(path)
+    if "native" not in program.language.engines:
+        pytest.skip(f"`{program.language.name}` is not on the tower")
+    options = {"input": b"3 1 2\nwrite to me@example.org\n"}
     try:
-        ending = behaviour(program, "python", False, fuel=20_000_000)[1]
+        ending = behaviour(program, "python", False, fuel=20_000_000, **options)[1]
     except UsageError as error:
         pytest.skip(str(error))
     if "out of fuel" in str(ending):
-        pytest.skip("it does not end")
-    agreed(program)
+        options["fuel"] = 1000
+        assert all("out of fuel" in behaviour(program, *way, **options)[1] for way in WAYS)
+    else:
+        agreed(program, **options)

@@ -17,6 +17,7 @@ from ziggurat import components, on_cycles
 
 _LARGEST = 1000
 _LONGEST_PREAMBLE = 200
+_COST_OF_A_LOOP = 15
 _PATIENCE = 4
 
 
@@ -68,19 +69,17 @@ class Layout:
                     self._earlier[successor].append(block)
                 else:
                     self._back_edges.append((block, successor))
+        self._heads = {head for _, head in self._back_edges}
         self._loop_sizes = {
-            min(loop, key=position.__getitem__): sum(map(_size, loop))
+            min(loop, key=position.__getitem__): sum(map(self._size, loop))
             for loop in components(self._order, BasicBlock.successors)
         }
-        heads = {head for _, head in self._back_edges}
-        self.checkpoints = heads | self._repeatable.intersection(self.labels)
+        self.checkpoints = self._heads | self._repeatable.intersection(self.labels)
         """Blocks that every endless run keeps coming to."""
-        self.region_of = self._partition({blocks[0], *self.labels}, heads)
+        self.region_of = self._partition({blocks[0], *self.labels})
         self.regions = list(dict.fromkeys(self.region_of[b] for b in (blocks[0], *self._order)))
 
-    def _partition(
-        self, entries: set[BasicBlock], heads: set[BasicBlock]
-    ) -> dict[BasicBlock, Region]:
+    def _partition(self, entries: set[BasicBlock]) -> dict[BasicBlock, Region]:
         """A loop that turns out to span regions makes an entry of its head, and we try again."""
         for _ in range(_PATIENCE):
             region_of = self._grow(entries)
@@ -92,7 +91,7 @@ class Layout:
             if not strays:
                 return region_of
             entries |= strays
-        return self._grow(entries | heads)
+        return self._grow(entries | self._heads)
 
     def _grow(self, entries: set[BasicBlock]) -> dict[BasicBlock, Region]:
         region_of: dict[BasicBlock, Region] = {}
@@ -105,7 +104,7 @@ class Layout:
             region.blocks.append(block)
             region.repeats |= block in self._repeatable
             region_of[block] = region
-            sizes[region] = sizes.get(region, 0) + _size(block)
+            sizes[region] = sizes.get(region, 0) + self._size(block)
         return region_of
 
     def _has_room(self, region: Region, size: int, block: BasicBlock) -> bool:
@@ -113,11 +112,11 @@ class Layout:
             return size < 2 * _LARGEST
         if block in self._repeatable and not region.repeats and size > _LONGEST_PREAMBLE:
             return False
-        return size + self._loop_sizes.get(block, _size(block)) <= _LARGEST
+        return size + self._loop_sizes.get(block, self._size(block)) <= _LARGEST
 
-
-def _size(block: BasicBlock) -> int:
-    return len(block.instructions) + (block.test is not None)
+    def _size(self, block: BasicBlock) -> int:
+        branches = block.test is not None
+        return len(block.instructions) + branches + _COST_OF_A_LOOP * (block in self._heads)
 
 
 def _reverse_postorder(
