@@ -2,7 +2,6 @@
 
 import json
 import random
-from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -136,7 +135,8 @@ def exercise(path, text, chance, load=()):
 @pytest.mark.parametrize("suffix", [".zasm", ".imp", ".tac", ".scm", ".jbc"])
 def test_damaged_programs_get_answers(suffix, tmp_path):
     chance, workbench = random.Random(suffix), Workbench()
-    paths = sorted(Path(ROOT, "tests/programs").rglob(f"*{suffix}"))
+    folders = (ROOT / "tests/programs", ROOT / "examples")
+    paths = sorted(path for folder in folders for path in folder.rglob(f"*{suffix}"))
     short = [path for path in paths if path.stat().st_size < 700 and "endless" not in path.name]
     for path in chance.choices(short, k=8):
         text = mutated(path.read_text("utf-8"), chance)

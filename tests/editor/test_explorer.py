@@ -57,10 +57,12 @@ def test_a_form_shows_its_levels_and_who_answered(show):
     assert marked(browser, "chosen") == "(run-n 3 (swap x😀 y))"
     rows = dict(zip(browser.texts("th"), browser.texts("td.basis"), strict=True))
     assert rows["halts"] == "from an override on run-n"
-    assert rows["type"] == "from the expansion: let at level 1"
     assert "halts" in browser.texts(".level:first-child .badge")
     _, first, second = browser.texts(".level pre")
     assert "(seq" in first and "(seq" not in second and "(swap x😀 y)" in second
+    browser.press("ArrowRight")
+    assert "from the expansion: seq at level 1" in browser.texts("td.basis")
+    assert "halts" in browser.texts(".level:nth-child(2) .badge")
 
 
 def test_each_piece_leads_back_to_the_text_that_made_it(show):

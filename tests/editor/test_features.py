@@ -74,7 +74,6 @@ async def test_hover_gives_the_declaration_each_analysis_and_one_step(editor):
     text = await hovered(editor, "(run|-n")
     assert "(run-n count body)" in text and "Run `body` a fixed number of times." in text
     assert "halts: `yes` (from an override on `run-n`)" in text
-    assert "from the expansion: `let` at level 1" in text
     assert "type" in text and "flow" in text and "(sub rounds rounds 1)" in text
     assert "tmp=" in await hovered(editor, "(print |tmp)", "(mv tmp 2) (print tmp)")
 
@@ -82,6 +81,9 @@ async def test_hover_gives_the_declaration_each_analysis_and_one_step(editor):
 async def test_hover_shows_the_comment_above_a_macro_as_text(editor):
     text = await hovered(editor, "(sw|ap tmp")
     assert r"Exchange two \<registers\>." in text and "(mv tmp.1 tmp)" in text
+    assert "halts: `yes` (from the expansion: `seq` at level 1)" in text
+    assert "Of the `name` around it" not in await hovered(editor, "n c|ount 4")
+    assert "Of the `typedef` around it" in await hovered(editor, "count w|ord")
     assert "label `*done`, bound on line 10" in await hovered(editor, "(jmp *d|one)")
     assert await editor.ask("hover", "a.zasm", "(mv tmp 1)| ") is None
 

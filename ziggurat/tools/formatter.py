@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ziggurat import Program, Syntax, UsageError, descend
+from ziggurat import Datum, Program, Symbol, Syntax, UsageError, descend
 from ziggurat.tools.editing.outlines import Slot, keywords, outlines
 from ziggurat.tools.editing.tokens import CLOSERS, Token, reads_s_expressions, tokens
 
@@ -187,7 +187,8 @@ class _Writer:
             self._outlines[keyword.text] = outlines(form)
         ways = [(way.parts or ())[1:] for way in self._outlines[keyword.text]]
         slots = max(ways, key=lambda way: _agreement(way, operands), default=())
-        return _body_start(form, slots, len(operands))
+        fewest = min((sum(not slot.repeats for slot in way) for way in ways), default=0)
+        return min(_body_start(form, slots, operands), fewest) + _has_extra_name(slots, operands)
 
 
 def _agreement(slots: tuple[Slot, ...], operands: list[_Item]) -> int:
@@ -201,14 +202,23 @@ def _agreement(slots: tuple[Slot, ...], operands: list[_Item]) -> int:
     return score
 
 
-def _body_start(form: type[Syntax], slots: tuple[Slot, ...], operands: int) -> int:
+def _body_start(form: type[Syntax], slots: tuple[Slot, ...], operands: list[_Item]) -> int:
     """The body is the repeated operands, or else those from the first of the form's own kind."""
+    kinds = [slot.field.kind if slot.field else None for slot in slots]
     compound = [(n, s) for n, s in enumerate(slots) if not (s.category and s.category.is_atom)]
     for number, slot in compound:
         if slot.repeats:
-            return number
+            # An untyped pattern says "one or more" as `first rest ...`.
+            is_run = 1 < number <= len(operands) and kinds[number - 1 : number + 1] == [Datum] * 2
+            return number - (is_run and bool(operands[number - 1].closer))
     for number, slot in compound:
         if slot.category is not None and slot.category.family is form.family:
             return number
-    declares_nothing = not any(slot.field for slot in slots)
-    return max(operands - 1, 0) if declares_nothing else 0
+    is_definition = not any(kinds) or kinds[-2:] == [Symbol, Datum]
+    return max(len(operands) - 1, 0) if is_definition else 0
+
+
+def _has_extra_name(slots: tuple[Slot, ...], operands: list[_Item]) -> bool:
+    """Whether a name stands before a list of clauses, as in a named `let`."""
+    takes_clauses = bool(slots) and any(part.parts for part in slots[0].parts or ())
+    return takes_clauses and len(operands) > 1 and operands[0].kind == "word"

@@ -24,6 +24,7 @@ from ziggurat import (
     MacroUse,
     Name,
     Program,
+    Reference,
     Source,
     Span,
     Symbol,
@@ -51,6 +52,8 @@ class Named:
     owner: Syntax | None = None
     """The form that binds the name."""
     built_in: bool = False
+    home: object = None
+    """The language that calls it by this noun."""
 
 
 class Names:
@@ -101,7 +104,9 @@ class Names:
         head = node.datum.head if isinstance(node.datum, List) else None
         if head is not None and node.keyword is not None:
             self._order.append(type(node))
-            self._link(head, self._form(type(node)))
+            # A form may parse to another, as a `define` of a procedure does to a `lambda`.
+            if is_form(form := node.env.lookup(node.namespace, head.name)):
+                self._link(head, self._form(form))
 
     def _visit_atom(self, node: Syntax) -> None:
         # A variable that rewrites to a register is the same name as that register.
@@ -110,13 +115,21 @@ class Names:
         if (name := self._name_of(named_by)) is None:
             return
         meaning: Key = name if isinstance(name, Binding) else (type(named_by), name)
+        is_free = isinstance(name, Binding) and not name.bound
+        if is_free:
+            meaning = type(named_by), str(name)
         if meaning not in self._meanings:
-            self._meanings[meaning] = named = Named(node.noun)
-            if isinstance(name, Binding) and name.bound:
+            self._meanings[meaning] = named = Named(node.noun, home=node.home)
+            if is_free:  # a language may supply it some other way than by a binding
+                named.built_in = isinstance(named_by, Reference) and named_by.unbound() is None
+            elif isinstance(name, Binding):
                 named.owner, named.built_in = name.owner, name.predefined
                 named.definition = None if name.binder is None else name.binder.span
         self._order.append(meaning)
-        self._link(node.datum, meaning)
+        # A rewrite may build a name by hand, and place it at the text that it stands for.
+        span = node.span
+        is_placed = span.end - span.start == len(str(name)) and span.text == str(name)
+        self._link(Symbol(name, span) if is_placed else node.datum, meaning)
 
     def _name_of(self, atom: Any) -> Identifier | None:
         written = atom.written()
@@ -219,7 +232,8 @@ class Names:
         spans = [member for member in group if isinstance(member, Span)]
         spans.sort(key=lambda span: (span.source is not self._program.source, span.start))
         meanings = [self._meanings[member] for member in group if not isinstance(member, Span)]
-        chief = min(meanings, key=lambda named: (named.definition is None, named.owner is None))
+        own = self._program.language
+        chief = min(meanings, key=lambda it: (it.definition is None, it.home is not own, it.noun))
         built_in = any(named.built_in for named in meanings)
         named = Named(chief.noun, spans, chief.definition, chief.form, chief.owner, built_in)
         self.at.update(dict.fromkeys(spans, named))

@@ -158,8 +158,12 @@ function reveal(place) {
   (first ?? line).scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
-/** The innermost form around a range. Forms are in order, each before those inside it. */
-const formAround = (range) => Math.max(0, data.forms.findLastIndex((form) => contains(form, range)));
+/** The innermost form around a range; of several forms with one text, the outermost. */
+function formAround(range) {
+  let index = Math.max(0, data.forms.findLastIndex((form) => contains(form, range)));
+  while (index > 1 && contains(data.forms[index], data.forms[index - 1])) index -= 1;
+  return index;
+}
 
 // Where a piece came from
 
@@ -311,7 +315,7 @@ function choose(index, takeFocus = false) {
     ...section("Problems", problems.length, () => problems.slice(0, MOST_LISTED).map(problemBox)),
     ...section("Analyses", form.facts?.length, () => [factTable(form)]),
     ...section("Control goes to", exits.length, () => [targetButtons(exits)]),
-    ...section("Expansion", index && form.levels && kind, () => [tower(form)]),
+    ...section("Expansion", index ? form.levels && kind : form.levels.length, () => [tower(form)]),
     !form.levels && element("p", "faint", "To expand this form, give zig explore its --lines."),
   ];
   byId("details").replaceChildren(...parts.filter(Boolean));

@@ -62,7 +62,7 @@ class Survey:
         while pending:
             node, parent = pending.pop()
             if not node.is_atom:
-                if node.origin is None and node.span.source is self._program.source:
+                if self._is_written(node):
                     nodes.append(node)
                     forms.append(self._form(node, parent))
                     parent = len(forms) - 1
@@ -72,7 +72,14 @@ class Survey:
             if self._budget > 0 and (self._lines is None or node.span.line in self._lines):
                 self._budget -= len(forms) // _FORMS_PER_CHARACTER
                 form |= {"facts": self._facts(node), **self._levels(node)}
+        if not (root.splices or self._report.errors):
+            forms[0] |= self._levels(root, descends=False)
         return forms
+
+    def _is_written(self, node: Syntax) -> bool:
+        """A node with no keyword that only wraps another is not a form that the user sees."""
+        is_wrapper = node.keyword is None and any(p.span == node.span for p in operands(node))
+        return node.origin is None and node.span.source is self._program.source and not is_wrapper
 
     def _form(self, node: Syntax, parent: int | None) -> Json:
         place = {"start": node.span.start, "end": node.span.end, "parent": parent}
@@ -91,8 +98,8 @@ class Survey:
             for fact in facts(self._program, node)
         ]
 
-    def _levels(self, form: Syntax) -> Json:
-        """Each level rewrites all that the one before wrote, but not the user's operands."""
+    def _levels(self, form: Syntax, descends: bool = True) -> Json:
+        """Each level rewrites what the one before wrote: all of it, or just the outermost form."""
         levels: list[Json] = []
         expanded: set[Syntax] = set()
         top, ripe = form, {form} if expansion(form) else set()
@@ -106,11 +113,11 @@ class Survey:
             levels.append(
                 {
                     "text": listing.text,
-                    "rewritten": sorted({title(node) for node in ripe}),
+                    "rewritten": sorted(set(map(title, ripe))),
                     "pieces": [[*at, self._origin(node)] for node, at in pieces],
                 }
             )
-            made = (node for node in shown if node is top or node.origin is not None)
+            made = (node for node in shown if node is top or (descends and node.origin))
             ripe = {node for node in made if expansion(node)}
         return {"levels": levels, "continues": bool(ripe)}
 

@@ -114,7 +114,7 @@ class _Completer:
 
     def items(self, data: Sequence[Datum]) -> Iterator[Json]:
         expected = _Expected({self._program.language.top_category})
-        parsed = {node.span: node.family for node in self._around if node.origin is None}
+        parsed = {node.span: node.family for node in self._around[::-1] if node.origin is None}
         datum, in_macro = self._containing(data), False
         while isinstance(datum, List):
             inner = self._containing(datum.items)
@@ -124,12 +124,16 @@ class _Completer:
                 languages = self._program.workbench.languages()
                 yield from ({"label": one.name, "kind": _MODULE} for one in languages)
                 return
-            if expected.anything and (family := parsed.get(datum.span)):
+            # A form that parses itself may take more than its declaration shows.
+            family = parsed.get(datum.span)
+            if family and not any(kind.family is family for kind in expected.categories):
                 expected = _Expected({family})
             if isinstance(inner, Symbol) and inner is datum.head:
                 yield from self._forms(expected, "{}")
             index = datum.items.index(inner) if inner else len(datum.items)
             expected, datum = self._operand(datum, index, expected, in_macro), inner
+        if isinstance(taken := next(iter(self._around), None), Reference) and _is_use(taken):
+            expected.categories.add(type(taken))
         yield from ({"label": word, "kind": _KEYWORD} for word in expected.words - {"_"})
         yield from self._names(expected, data)
         if in_macro and expected.anything:
@@ -198,6 +202,7 @@ class _Completer:
             if issubclass(atom, Reference):
                 visible = self._env.visible(cast(Reference, atom).scope()).items()
                 names = {name for name, meaning in visible if isinstance(meaning, Binding)}
+                names |= _standard_names(self._program, atom)
                 if not (self._around and self._around[0].is_atom):
                     names |= {name.text for name, kind in self._binders if issubclass(atom, kind)}
             else:
@@ -217,6 +222,16 @@ class _Completer:
             beside = [item for item in unfinished.items[1:] if isinstance(item, Symbol)]
             return names | {s.text for s in beside if atom.read(s, self._env)}  # type: ignore[attr-defined]
         return names
+
+
+def _standard_names(program: Program, kind: type[Syntax]) -> set[str]:
+    """Names that a language supplies without binding them, from its `names` services."""
+    supplier = program.language.services("names").get(kind.noun)
+    return set(supplier() if supplier else ())
+
+
+def _is_use(reference: Reference) -> bool:
+    return reference.binding.binder is not reference
 
 
 def _form_item(program: Program, name: str, form: type[Syntax]) -> Json:

@@ -6,8 +6,16 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ziggurat import Invalid, Listing, Program, Span, Syntax
-from ziggurat.tools.editing.facts import Fact, clipped, documentation, expansion, facts, signature
+from ziggurat import Invalid, List, Listing, Program, Span, Syntax
+from ziggurat.tools.editing.facts import (
+    Fact,
+    clipped,
+    documentation,
+    expansion,
+    facts,
+    signature,
+    title,
+)
 from ziggurat.tools.editing.names import Named
 from ziggurat.tools.lsp.document import Document, nodes_around
 from ziggurat.tools.lsp.jobs import Json
@@ -29,7 +37,11 @@ def hover(document: Document, params: Json) -> Json | None:
     span, named = document.names.near(offset) or (None, None)
     if span is not None and offset == span.end:
         span = named = None
-    if named and named.form and not (chain and type(chain[0]) is named.form):
+    headed = [node for node in chain if span and _keyword_span(node) == span]
+    if named and named.form and headed:
+        start = next((node for node in headed if type(node) is named.form), headed[0])
+        blocks = list(_explanation(program, chain[chain.index(start) :]))
+    elif named and named.form:
         blocks = list(_declaration(program, named.form))
     elif chain:
         blocks = [*_name(span, named), *_explanation(program, chain)]
@@ -39,6 +51,10 @@ def hover(document: Document, params: Json) -> Json | None:
     value = "\n\n".join(_rendered(block, markdown) for block in blocks if block)
     contents = {"kind": "markdown" if markdown else "plaintext", "value": value}
     return {"contents": contents, "range": document.places.range(span or chain[0].span)}
+
+
+def _keyword_span(node: Syntax) -> Span | None:
+    return node.datum.head.span if isinstance(node.datum, List) and node.datum.head else None
 
 
 def _name(span: Span | None, named: Named | None) -> Iterator[str]:
@@ -57,29 +73,36 @@ def _declaration(program: Program, form: type[Syntax]) -> Iterator[str | _Code]:
 def _explanation(program: Program, chain: list[Syntax]) -> Iterator[str | _Code]:
     form = next((node for node in chain if not node.is_atom), chain[0])
     yield from _declaration(program, type(form))
-    for fact in _nearest_facts(program, chain):
-        answer = clipped(fact.answer, _ANSWER_LINES)
-        if len(answer) <= _LONGEST_INLINE and not re.search("[\n`]", answer):
-            yield f"{fact.analysis}: `{answer or ' '}` ({fact.provenance})"
-        else:
-            yield f"{fact.analysis} ({fact.provenance}):"
-            yield _Code(answer)
+    for node, found in _nearest_facts(program, chain):
+        if chain.index(node) > chain.index(form):
+            yield f"Of the `{title(node)}` around it:"
+        for fact in found:
+            yield from _answer(fact)
     if (delegate := expansion(form)) is not None:
         yield "Expands to:"
         text = Listing([delegate], width=_WIDTH).text
         yield _Code(clipped(text, _EXPANSION_LINES), program.language.name)
 
 
-def _nearest_facts(program: Program, chain: list[Syntax]) -> list[Fact]:
+def _answer(fact: Fact) -> Iterator[str | _Code]:
+    answer = clipped(fact.answer, _ANSWER_LINES)
+    if len(answer) <= _LONGEST_INLINE and not re.search("[\n`]", answer):
+        yield f"{fact.analysis}: `{answer or ' '}` ({fact.provenance})"
+    else:
+        yield f"{fact.analysis} ({fact.provenance}):"
+        yield _Code(answer)
+
+
+def _nearest_facts(program: Program, chain: list[Syntax]) -> Iterator[tuple[Syntax, list[Fact]]]:
     """An operand has few analyses of its own, so those of the form around it are shown too."""
-    found: dict[str, Fact] = {}
-    kinds: set[object] = set()
+    answered: set[str] = set()
+    families: set[object] = set()
     for node in chain:
-        if node.family not in kinds:
-            kinds.add(node.family)
-            for fact in facts(program, node):
-                found.setdefault(fact.analysis, fact)
-    return list(found.values())
+        if node.family not in families:
+            families.add(node.family)
+            if found := [fact for fact in facts(program, node) if fact.analysis not in answered]:
+                answered.update(fact.analysis for fact in found)
+                yield node, found
 
 
 def _rendered(block: str | _Code, markdown: bool) -> str:

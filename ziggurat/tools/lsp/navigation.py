@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ziggurat import Invalid, Program, Source, Span, Syntax, ZigguratError
+from ziggurat import Invalid, MacroUse, Program, Source, Span, Syntax, ZigguratError
 from ziggurat.tools.editing.names import Named, Names
 from ziggurat.tools.lsp.diagnostics import library_uses
 from ziggurat.tools.lsp.document import Document, nodes_around
@@ -49,6 +49,8 @@ def _definition(named: Named) -> Span | None:
 
 def _python_home(form: type[Syntax]) -> Span | None:
     """The `class` line of a form, or its keyword if the class is made by a call."""
+    if issubclass(form, MacroUse):
+        return form.definition.span
     path = getattr(sys.modules.get(form.__module__), "__file__", None)
     if path is None:
         return None
