@@ -15,6 +15,10 @@ def type_errors(text):
         ("(add a b c)", "{b: word, c: word}"),
         ("(seq (kdr y x) (kar z y) (print z))", "{x: (x _ (x word _))}"),
         ("(seq (mv a 1) (print a))", "{}"),
+        (
+            "(let-syntax ((m (syntax-rules () ((_) (inc a))))) (seq (m) (m)))",
+            "{a.1: word, a.2: word}",
+        ),
         ("(jmp rp)", "{rp: #1=code{rp: #1 | 'a} | 'a}"),
         ("(run-n 3 (kons x 1 2))", "{}"),
     ],

@@ -17,6 +17,11 @@ LARGE = {
         "".join(f"(let ((*l{n} (mv a {n}))) " for n in range(2000)) + "(jmp *l7)" + ")" * 2000,
         7,
     ),
+    "nested type": (
+        f"(typedef ((t {'(x word ' * 2000}word{')' * 2000}))"
+        " (seq (alloc m 1) (st m m) (ld v m) (unname p t v) (kar a p)))",
+        1,
+    ),
     "recursive macro": (EACH + "(each " + "(inc a) " * 5000 + ")", 5000),
     "many registers": (
         "".join(f"(mv r{n} 1)" for n in range(5000))

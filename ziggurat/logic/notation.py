@@ -1,6 +1,7 @@
 """Types as text."""
 
 from collections import Counter
+from collections.abc import Iterator
 from string import ascii_lowercase
 
 from ziggurat.logic.terms import ANY, Code, Row, Term, Type
@@ -22,6 +23,19 @@ def type_text(term: Term) -> str:
     return _Writer(counter.uses).term(term, 0)
 
 
+def _named(fields: list[tuple[object, Term]]) -> Iterator[tuple[str, Term]]:
+    """Fields in order. Names that only hygiene sets apart are numbered, as the printer has them."""
+
+    def order(field: tuple[object, Term]) -> tuple[str, bool, str, int]:
+        name, term = field
+        return str(name), not isinstance(name, str), type(term).__name__, term.depth
+
+    numbers: Counter[str] = Counter()
+    for name, term in sorted(fields, key=order):
+        numbers[str(name)] += not isinstance(name, str)
+        yield name if isinstance(name, str) else f"{name}.{numbers[str(name)]}", term
+
+
 class _Writer:
     """Run twice: first to count uses, so that only what is used twice gets a name."""
 
@@ -34,7 +48,7 @@ class _Writer:
 
     def row(self, row: Row, depth: int) -> str:
         sealed = row.tail.shape.items() if row.tail.shape else ()
-        fields = sorted([*row.fields.items(), *sealed], key=lambda field: str(field[0]))
+        fields = _named([*row.fields.items(), *sealed])
         text = ", ".join(f"{name}: {self.term(term, depth + 1)}" for name, term in fields)
         tail = self.variable(row.tail)
         return "{" + (text if tail == "_" else f"{text} | {tail}".lstrip()) + "}"

@@ -9,6 +9,7 @@ from unification import Var
 
 from ziggurat.objects import Delegating
 from ziggurat.sharedmap import SharedMap
+from ziggurat.stack import descend
 
 Term = Any
 """A Type, a Row or a logic variable."""
@@ -136,7 +137,9 @@ def with_evidence(
     elif not term.arguments:
         marked = term.rebuilt(())
     else:
-        parts = [with_evidence(part, statement, operand, needed, True) for part in term.arguments]
+        parts = [
+            descend(with_evidence, a, statement, operand, needed, True) for a in term.arguments
+        ]
         marked = term.rebuilt(parts)
     marked.evidence = Evidence(statement, operand, needed, nested)
     marked.evidence.type = marked

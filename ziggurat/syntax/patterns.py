@@ -206,7 +206,8 @@ class Items(Pattern):
     @cached_property
     def test(self) -> Any:
         parts = (*self.before, self.repeated, *self.after, self.tail)
-        return self.kind, len(self.before), *(part and (part.test,) for part in parts)
+        tests = [part and (descend(getattr, part, "test"),) for part in parts]
+        return self.kind, len(self.before), *tests
 
     def __str__(self) -> str:
         words = [*self.before, *([self.repeated, "..."] if self.repeated else []), *self.after]

@@ -246,7 +246,8 @@ def _mirrors(part: _Part | _Repeat, pattern: Pattern | None) -> bool:
         patterns.append(pattern.repeated)
     elif pattern.repeated:
         return False
-    return len(parts) == len(patterns) and all(map(_mirrors, parts, patterns))
+    pairs = zip(parts, patterns, strict=False)
+    return len(parts) == len(patterns) and all(descend(_mirrors, *pair) for pair in pairs)
 
 
 def _is(datum: Datum, text: str | None) -> bool:
