@@ -36,7 +36,7 @@ class Flow:
     sites: list[Site]
     result: list[str] = field(default_factory=list)
     variables: list[tuple[Span, list[str]]] = field(default_factory=list)
-    entries: dict[Span, list[Span]] = field(default_factory=dict)
+    entries: dict[Span | str, list[Span]] = field(default_factory=dict)
     """For a target that is not a site, such as a procedure, the sites that entering it leads to."""
 
     @classmethod
@@ -73,7 +73,7 @@ class Flow:
         lines = [f"{at:<{place}}  {summary:<{text}}  {fact}" for at, summary, fact in cells]
         return "\n".join(lines + [f"result: {', '.join(self.result)}"] * bool(self.result))
 
-    def edges(self) -> Iterator[tuple[Span, Span | str]]:
+    def edges(self) -> Iterator[tuple[Span | str, Span | str]]:
         for site in self.sites:
             for target in (*site.targets, *["unknown"] * site.unknown):
                 yield site.span, target

@@ -37,6 +37,7 @@ scheme = Language(
 for _kind in ("check", "analysis"):
     for _name in asm.services(_kind):
         scheme.provide(_kind, _name, None)
+scheme.provide("names", "variable", library.standard_names)
 
 
 @scheme.category("scheme-exp")

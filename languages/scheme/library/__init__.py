@@ -30,8 +30,8 @@ _LEFT_OUT = {
 
 def source_of(name: str) -> Source:
     """One of the library's files."""
-    text = Path(__file__).with_name(f"{name}.scm").read_text(encoding="utf-8")
-    return Source(text, f"<scheme>/{name}.scm")
+    path = Path(__file__).with_name(f"{name}.scm")
+    return Source(path.read_text(encoding="utf-8"), str(path))
 
 
 @cache
