@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from support import ROOT, outside_program
 
-from ziggurat import SourceError
-from ziggurat.search import Script, builtin_scripts, parse
+from ziggurat import Source, SourceError
+from ziggurat.search import Corpus, Script, builtin_scripts, parse
 
 PITFALLS = Path(__file__).with_name("pitfalls.c")
 
@@ -66,6 +66,24 @@ def test_headers_and_macros_reach_clang(tmp_path):
         hits("struct-gaps", path)
     (hit,) = hits("struct-gaps", path, clang_arguments=[f"-I{tmp_path}/include", "-DWIDE=int"])
     assert hit.message == "3 bytes of padding before `v` in struct s"
+
+
+def test_a_conditional_that_splits_a_statement():
+    text = """int f(int a) {
+        #if 0
+          while (a && a ||
+        #elif WIDE
+          if (a &&
+        #else
+          if (
+        #endif
+              a > 1) { return 1; }
+        return 0;
+    }
+    int g(void) { return 2; }"""
+    root, warnings = Corpus("c").chosen.mended(Source(text))
+    found = Script(builtin_scripts()["mccabe"]).run(root)
+    assert ([hit.bindings["complexity"] for hit in found], warnings) == ([3, 1], [])
 
 
 def test_atype():

@@ -19,10 +19,12 @@ _PYTHON_SKIPPED = "|".join(
     ]
 )
 
-_C_SKIPPED = r"""/\*.*?\*/|//(?:[^\\\n]++|\\.)*+|"(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+'"""
-_C_LANDMARK = rf"""(?s)(?:[^{{}}#/"']++|{_C_SKIPPED}|/)*+
+C_COMMENT_OR_STRING = (
+    r"""/\*.*?\*/|//(?:[^\\\n]++|\\.)*+|"(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+'"""
+)
+_C_LANDMARK = rf"""(?s)(?:[^{{}}#/"']++|{C_COMMENT_OR_STRING}|/)*+
     (?: (?P<brace>[{{}}])
-      | \#[ \t]*+(?P<directive>\w*+)(?:[^\\\n/"']++|{_C_SKIPPED}|\\.|[^\n])*+ )"""
+      | \#[ \t]*+(?P<directive>\w*+)(?:[^\\\n/"']++|{C_COMMENT_OR_STRING}|\\.|[^\n])*+ )"""
 
 
 def python_cuts(text: str, reach: Reach) -> Iterator[int]:

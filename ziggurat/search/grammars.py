@@ -21,8 +21,8 @@ class Grammar(NamedTuple):
     """Kinds in which the end of a line separates statements."""
     cuts: Callable[[str, Reach], Iterator[int]] | None = None
     """Where a file can be cut into pieces that are parsed apart."""
-    recovers: bool = False
-    """Whether errors are so usual, as macros make them, that a piece with one is still trusted."""
+    has_preprocessor: bool = False
+    """Macros make errors so usual that a piece with one is still trusted."""
 
 
 def _set(words: str) -> frozenset[str]:
@@ -49,7 +49,7 @@ _C = Grammar(
         "conditional_expression": "?",
     },
     cuts=c_cuts,
-    recovers=True,
+    has_preprocessor=True,
 )
 
 _CPP = _C._replace(

@@ -9,6 +9,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
 from ziggurat.language import Language
+from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.source.text import Source, Span
 
 
@@ -89,6 +90,10 @@ class Dialect(ABC):
     @abstractmethod
     def parse(self, source: Source) -> Node:
         """The root of a text's tree. Raises SourceError if the text has none."""
+
+    def mended(self, source: Source) -> tuple[Node, list[Diagnostic]]:
+        """A tree that may leave text out to keep its shape, and warnings where it has lost it."""
+        return self.parse(source), []
 
     def candidates(self, source: Source, clues: Clues) -> Iterator[Node]:
         """Outermost first, the nodes that may match or, for `Reach.SIBLINGS`, hold a match."""

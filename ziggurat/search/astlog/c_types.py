@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from ziggurat.running import UsageError
-from ziggurat.search.sitter import Encoded, SitterNode
+from ziggurat.search.sitter_nodes import Encoded, SitterNode
 from ziggurat.search.tree import Node
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Span

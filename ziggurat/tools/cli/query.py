@@ -40,6 +40,7 @@ Examples:
 @click.option("--include", multiple=True, type=PATH, metavar="SCRIPT", help="More predicates.")
 @click.option("-I", "folders", multiple=True, metavar="FOLDER", help="Where clang finds headers.")
 @click.option("-D", "macros", multiple=True, metavar="NAME[=VALUE]", help="A macro for clang.")
+@click.option("--clang", multiple=True, metavar="ARGUMENT", help="Any other argument for clang.")
 @click.option(
     "--max-steps",
     type=click.IntRange(min=1),
@@ -58,6 +59,7 @@ def command(corpus: Corpus, paths: tuple[str, ...], **options: Any) -> None:
         script = Script(text, include=include, primitives=_primitives(workbench, files))
         script.check(files.dialects)
     clang = [f"-I{each}" for each in options["folders"]] + [f"-D{m}" for m in options["macros"]]
+    clang += options["clang"]
     listing = Listing(wants_colour(sys.stdout))
 
     def shown(hit: Hit) -> str:
@@ -66,7 +68,8 @@ def command(corpus: Corpus, paths: tuple[str, ...], **options: Any) -> None:
         return f"{listing.place(hit.span)} {harmless(str(hit))}\n"
 
     def examine(source: Source, data: bytes | None, dialect: Dialect) -> Findings:
-        root, lines = dialect.parse(source), []
+        root, warnings = dialect.mended(source)
+        lines = []
         try:
             for hit in script.run(root, max_steps=options["max_steps"], clang_arguments=clang):
                 lines.append(shown(hit))
@@ -74,7 +77,7 @@ def command(corpus: Corpus, paths: tuple[str, ...], **options: Any) -> None:
             in_script = error.diagnostic.span.source is not source
             remarks = f"while searching {source.path}:\n" * in_script + rendered([error.diagnostic])
             return Findings("".join(lines), len(lines), remarks, True, in_script)
-        return Findings("".join(lines), len(lines))
+        return Findings("".join(lines), len(lines), rendered(warnings))
 
     sys.exit(files.run(examine, options["jobs"]))
 
