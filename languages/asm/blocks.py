@@ -153,6 +153,26 @@ def repeatable(blocks: Sequence[BasicBlock]) -> set[BasicBlock]:
     return {block for block in on_cycles(starts, following) if block is not None}
 
 
+def reverse_postorder(
+    starts: Sequence[BasicBlock], successors: Callable[[BasicBlock], list[BasicBlock]]
+) -> list[BasicBlock]:
+    """The blocks that the starts lead to, each before its successors, except along loops."""
+    order: list[BasicBlock] = []
+    seen: set[BasicBlock] = set()
+    path: list[BasicBlock] = []
+    remaining = [iter(starts)]
+    while remaining:
+        block = next((block for block in remaining[-1] if block not in seen), None)
+        if block is None:
+            remaining.pop()
+            order += [path.pop()] if path else []
+        else:
+            seen.add(block)
+            path.append(block)
+            remaining.append(iter(successors(block)))
+    return order[::-1]
+
+
 def _absorb_successors(block: BasicBlock, absorbed: set[BasicBlock]) -> None:
     while block.test is None and isinstance(after := block.target, BasicBlock):
         if after.entries > 1 or after.address is not None or after is block:

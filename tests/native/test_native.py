@@ -60,6 +60,26 @@ def test_checks_on_one_base_cover_only_what_lies_between_them():
         compiled(text)({"a": 1})
 
 
+@pytest.mark.parametrize(
+    "between", ["(nop)", "(print 1)", "(div x 1 a)", "(alloc x 2)", "(ld x 3)"]
+)
+def test_accesses_that_share_a_check_fail_in_order(between):
+    program = loads(f"""(alloc p 6) (when 1
+        (add b a 1) (st b 7) (sub b b 3) (ld x b) {between}
+        (add a a 3) (mv b a) (st b 7) (sub a a 1) (ld x a) (ld x 6) (ld x 7))""")
+    native = NativeProgram(program)
+
+    def ending(run, a):
+        printed = io.BytesIO()
+        try:
+            return run(registers={"a": a}, output=printed).registers
+        except RunError as failure:
+            return failure.diagnostic, printed.getvalue()
+
+    for a in [*range(-4, 10), MAX_WORD, MAX_WORD - 2, MIN_WORD, MIN_WORD + 1]:
+        assert ending(native, a) == ending(program.run, a)
+
+
 @pytest.mark.parametrize("engine", ["python", "native"])
 def test_a_failure_shows_text_from_memory(engine):
     letters = int.from_bytes(b"abcdefgh", "little")

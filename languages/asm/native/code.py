@@ -39,6 +39,8 @@ class Site(NamedTuple):
     failure: Failure | None
     """None for a `fail` statement."""
     statement: Syntax
+    offset: int = 0
+    """For an access in a batch, how far it is above the lowest."""
 
     @property
     def message(self) -> str:
@@ -103,8 +105,8 @@ class Code:
             return str(word.offset)
         return self.let(f"add i64 {word.base}, {word.offset}") if word.offset else word.base
 
-    def site(self, failure: Failure | None, statement: Syntax) -> int:
-        self._sites.append(Site(failure, statement))
+    def site(self, failure: Failure | None, statement: Syntax, offset: int = 0) -> int:
+        self._sites.append(Site(failure, statement, offset))
         return len(self._sites) - 1
 
     def aside(self, *instructions: str) -> str:

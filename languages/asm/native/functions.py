@@ -57,13 +57,12 @@ class Function:
                 block = self._write(block)
 
     def _write(self, block: BasicBlock) -> BasicBlock | None:
-        code, registers = self._code, self._registers
-        if self._homes.pauses and block in self._homes.layout.checkpoints:
+        code, registers, layout = self._code, self._registers, self._homes.layout
+        if self._homes.pauses and block in layout.checkpoints:
             self._tick()
         if self._homes.fuelled and block.cost:
             self._burn(block)
-        for step in block.instructions:
-            self._instructions.write(step)
+        self._instructions.write(block.instructions, layout.assured_words(block))
         if block.fails:
             return None
         if block.test is None:
@@ -71,7 +70,7 @@ class Function:
         is_zero = code.let(f"icmp eq i64 {code.text(registers.read(block.test))}, 0")
         registers.prepare_to_branch(self._liveness.after(block))
         taken, untaken = code.name(), code.name()
-        code.do(f"br i1 {is_zero}, label %{taken}, label %{untaken}{_odds(block)}")
+        code.do(f"br i1 {is_zero}, label %{taken}, label %{untaken}{_odds(block, layout.doomed)}")
         self._branches.append((taken, registers.path.fork(), block.target, block.jump))
         self._branches.append((untaken, registers.path, block.otherwise, block.jump))
         return None
@@ -132,8 +131,8 @@ class Function:
         self._registers.write(TICKS, Word(ticks))
 
 
-def _odds(block: BasicBlock) -> str:
-    """A branch seldom goes to a block that fails."""
-    if block.otherwise is not None and block.otherwise.fails:
+def _odds(block: BasicBlock, doomed: set[BasicBlock]) -> str:
+    """A branch seldom goes where the run is sure to fail."""
+    if block.otherwise in doomed:
         return ", !prof !0"
-    return ", !prof !1" if isinstance(block.target, BasicBlock) and block.target.fails else ""
+    return ", !prof !1" if block.target in doomed else ""

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from languages.asm.blocks import Instruction
 from languages.asm.failures import Failure
+from languages.asm.native.accesses import Access, batches
 from languages.asm.native.code import Code, Site, Word
 from languages.asm.native.homes import TOP
 from languages.asm.native.registers import RegisterFile
@@ -12,6 +15,7 @@ from ziggurat import Syntax
 
 _COMPARISONS = {"eq": "eq", "lt": "slt", "le": "sle"}
 _SHIFTS = {"shl": "shl", "shr": "ashr"}
+_WIDEST_BATCH = 1 << 16
 _NEAR = 1 << 32  # Between two addresses whose offsets are this small, the sum cannot have wrapped.
 
 
@@ -21,12 +25,19 @@ class Instructions:
     def __init__(self, code: Code, registers: RegisterFile) -> None:
         self._code = code
         self._registers = registers
+        self._assured = 0
 
-    def write(self, step: Instruction) -> None:
-        operands = [self._registers.read(operand) for operand in step.operands]
-        result = self._result(step.operator, operands, step.statement)
-        if step.dest is not None and result is not None:
-            self._registers.write(step.dest, result)
+    def write(self, steps: Sequence[Instruction], assured: int) -> None:
+        """Write a block's instructions. At least `assured` words are allocated when it starts."""
+        self._assured = assured
+        starts = batches(steps)
+        for step in steps:
+            operands = [self._registers.read(operand) for operand in step.operands]
+            if step in starts:
+                self._check_together(operands[0], starts[step])
+            result = self._result(step.operator, operands, step.statement)
+            if step.dest is not None and result is not None:
+                self._registers.write(step.dest, result)
 
     def _result(self, operator: str, operands: list[Word], statement: Syntax) -> Word | None:
         code = self._code
@@ -92,20 +103,42 @@ class Instructions:
         code.require(f"ne i64 {b}, 0", "zig.fail", site, 0)
         return Word(code.let(f"call i64 @zig.{operator}(i64 {a}, i64 {b})"))
 
+    def _check_together(self, first: Word, batch: list[Access]) -> None:
+        """One comparison does for a batch, provided that memory is at least as long as it is."""
+        code = self._code
+        unchecked = [access for access in batch if not self._is_checked(first.plus(access.offset))]
+        offsets = [access.offset for access in unchecked]
+        if len(unchecked) < 2 or max(offsets) - min(offsets) > min(self._assured, _WIDEST_BATCH):
+            return
+        low, high = min(offsets), max(offsets)
+        sites = [code.site(Failure.ADDRESS, at, offset - low) for at, offset in unchecked]
+        index, top = code.text(first.plus(low - 1)), self._registers.read(TOP)
+        fits = f"ult i64 {index}, {code.text(top.plus(low - high))}"
+        code.require(fits, "zig.fail_among", sites[0], index, code.text(top))
+        self._note_checked(first.plus(low))
+        self._note_checked(first.plus(high))
+
     def _cell(self, address: Word, statement: Syntax) -> str:
         """The pointer to a word of memory. Address 1 is the first."""
-        code, checked = self._code, self._registers.path.checked
-        base, offset = address
+        code = self._code
         index = code.text(address.plus(-1))
-        low, high = checked.get(base, (offset + 1, offset - 1))
-        if not low <= offset <= high:
-            site = code.site(Failure.ADDRESS, statement)
-            top = code.text(self._registers.read(TOP))
-            code.require(f"ult i64 {index}, {top}", "zig.fail_index", site, index)
-            if abs(offset) < _NEAR:
-                low, high = checked.get(base, (offset, offset))
-                checked[base] = min(low, offset), max(high, offset)
+        if not self._is_checked(address):
+            site, top = code.site(Failure.ADDRESS, statement), self._registers.read(TOP)
+            code.require(f"ult i64 {index}, {code.text(top)}", "zig.fail_index", site, index)
+            self._note_checked(address)
         return code.let(f"getelementptr inbounds i64, ptr %memory, i64 {index}")
+
+    def _is_checked(self, address: Word) -> bool:
+        if address.known is not None and 0 < address.known <= self._assured:
+            return True
+        low, high = self._registers.path.checked.get(address.base, (1, 0))
+        return low <= address.offset <= high
+
+    def _note_checked(self, address: Word) -> None:
+        checked, (base, offset) = self._registers.path.checked, address
+        if abs(offset) < _NEAR:
+            low, high = checked.get(base, (offset, offset))
+            checked[base] = min(low, offset), max(high, offset)
 
     def _allocate(self, size: Word, statement: Syntax) -> Word:
         code = self._code

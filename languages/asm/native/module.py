@@ -41,7 +41,9 @@ class Module:
     def text(self, host: str) -> str:
         regions = [self.layout.region_of[label] for label in self.layout.labels]
         table = ", ".join(f"ptr @{function_name(region)}" for region in regions)
+        offsets = ", ".join(f"i32 {site.offset}" for site in self.sites)
         parts = [
+            f"@offsets = internal constant [{len(self.sites)} x i32] [{offsets}]",
             f"@registers = dso_local global [{len(self.index)} x i64] zeroinitializer",
             f"@shown = dso_local global [{self.most_shown} x i64] zeroinitializer",
             f"@labels = internal constant [{len(regions)} x ptr] [{table}]",

@@ -8,11 +8,12 @@ compile time linear whatever LLVM does within one.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from languages.asm.blocks import BasicBlock, repeatable
+from languages.asm.blocks import BasicBlock, repeatable, reverse_postorder
+from languages.asm.native.accesses import assured_words
 from ziggurat import components, on_cycles
 
 _LARGEST = 1000
@@ -59,7 +60,7 @@ class Layout:
         self.labels = sorted(labels, key=lambda block: block.address or 0)
         """Where a computed jump may go, by address."""
         self._repeatable = repeatable(blocks)
-        self._order = _reverse_postorder([blocks[0], *self.labels], BasicBlock.successors)
+        self._order = reverse_postorder([blocks[0], *self.labels], BasicBlock.successors)
         position = {block: number for number, block in enumerate(self._order)}
         self._earlier: dict[BasicBlock, list[BasicBlock]] = defaultdict(list)
         self._back_edges = []
@@ -76,8 +77,19 @@ class Layout:
         }
         self.checkpoints = self._heads | self._repeatable.intersection(self.labels)
         """Blocks that every endless run keeps coming to."""
+        self.doomed: set[BasicBlock] = set()
+        """Blocks from which every path fails."""
+        for block in reversed(self._order):
+            is_direct = isinstance(block.target, BasicBlock)
+            if block.fails or (is_direct and self.doomed.issuperset(block.successors())):
+                self.doomed.add(block)
+        self._first, self._assured = blocks[0], assured_words(blocks[0])
         self.region_of = self._partition({blocks[0], *self.labels})
         self.regions = list(dict.fromkeys(self.region_of[b] for b in (blocks[0], *self._order)))
+
+    def assured_words(self, block: BasicBlock) -> int:
+        """How many words are sure to be allocated when a block starts."""
+        return 0 if block is self._first else self._assured
 
     def _partition(self, entries: set[BasicBlock]) -> dict[BasicBlock, Region]:
         """A loop that turns out to span regions makes an entry of its head, and we try again."""
@@ -117,22 +129,3 @@ class Layout:
     def _size(self, block: BasicBlock) -> int:
         branches = block.test is not None
         return len(block.instructions) + branches + _COST_OF_A_LOOP * (block in self._heads)
-
-
-def _reverse_postorder(
-    starts: list[BasicBlock], successors: Callable[[BasicBlock], list[BasicBlock]]
-) -> list[BasicBlock]:
-    order: list[BasicBlock] = []
-    seen: set[BasicBlock] = set()
-    path: list[BasicBlock] = []
-    remaining = [iter(starts)]
-    while remaining:
-        block = next((block for block in remaining[-1] if block not in seen), None)
-        if block is None:
-            remaining.pop()
-            order += [path.pop()] if path else []
-        else:
-            seen.add(block)
-            path.append(block)
-            remaining.append(iter(successors(block)))
-    return order[::-1]

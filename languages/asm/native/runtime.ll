@@ -225,6 +225,24 @@ define internal preserve_nonecc i64 @zig.fail_index(i64 %site, i64 %index) cold 
   ret i64 %end
 }
 
+; One of a batch of accesses is at fault. Their sites are numbered in order, from `first`.
+define internal preserve_nonecc i64 @zig.fail_among(i64 %first, i64 %lowest, i64 %top) cold noinline {
+start:
+  br label %try
+try:
+  %site = phi i64 [%first, %start], [%next, %try]
+  %entry = getelementptr i32, ptr @offsets, i64 %site
+  %narrow = load i32, ptr %entry
+  %offset = zext i32 %narrow to i64
+  %index = add i64 %lowest, %offset
+  %next = add i64 %site, 1
+  %allocated = icmp ult i64 %index, %top
+  br i1 %allocated, label %try, label %found
+found:
+  %end = call preserve_nonecc i64 @zig.fail_index(i64 %site, i64 %index)
+  ret i64 %end
+}
+
 define internal preserve_nonecc i64 @zig.fail_jump(i64 %site, i64 %index) cold noinline {
   %first = load i64, ptr @first_label
   %target = add i64 %index, %first

@@ -1,9 +1,10 @@
 """Which registers may still be read, at the boundaries of basic blocks."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
 
-from languages.asm.blocks import BasicBlock, is_register
+from languages.asm.blocks import BasicBlock, is_register, reverse_postorder
 from ziggurat import Identifier
 
 _MOST_TRACKED = 8192  # Each block has a bit for each, so the rest count as always live.
@@ -52,16 +53,20 @@ class Liveness:
         read = {block: self._set_of(self._inputs[block]) for block in blocks}
         kept = {block: ~self._set_of(s.dest for s in block.instructions) for block in blocks}
         computed = [block for block in blocks if block.is_computed]
-        sources = defaultdict(list)
+        sources: dict[BasicBlock, list[BasicBlock]] = defaultdict(list)
         for block in blocks:
             for successor in block.successors():
                 sources[successor].append(block)
+        # In this order a loop's registers reach all the loops within it together.
+        exits = [block for block in blocks if not block.successors()]
+        order = reverse_postorder([*exits, *blocks], sources.__getitem__)
+        rank = {block: number for number, block in enumerate(order)}
         stale: Sequence[BasicBlock] = blocks
         while stale:
             at_labels = self.at_labels
-            pending, waiting = deque(reversed(stale)), set(stale)
+            pending, waiting = sorted(map(rank.__getitem__, stale)), set(stale)
             while pending:
-                waiting.remove(block := pending.popleft())
+                waiting.remove(block := order[heappop(pending)])
                 live = read[block] | self.after(block) & kept[block]
                 if live != self.before[block]:
                     self.before[block] = live
@@ -70,7 +75,7 @@ class Liveness:
                     for source in sources[block]:
                         if source not in waiting:
                             waiting.add(source)
-                            pending.appendleft(source)
+                            heappush(pending, rank[source])
             stale = computed if self.at_labels != at_labels else ()
 
 
