@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from importlib.util import find_spec
+from itertools import cycle
 from pathlib import Path
 
 from measure import ZIG, cost, has_peer, report
@@ -152,13 +153,33 @@ def compile_times(folder: Path) -> None:
     )
 
 
+def scheme_compile_time(folder: Path) -> None:
+    """The Scheme benchmarks, each in a scope of its own, until there are 600 lines of code."""
+    lines: list[str] = []
+    for path in cycle(sorted((HERE / "scheme").glob("*.scm"))):
+        code = [line for line in path.read_text().splitlines() if line and line[0] != ";"]
+        lines += [f"(let () {code[0]}", *code[1:-1], f"{code[-1]})"]
+        if len(lines) >= 600:
+            break
+    path = written(folder / "long.scm", "\n".join(lines))
+    compile_by_guile = f'(compile-file "{path}" #:output-file "{folder / "long.go"}")'
+    if has_peer("guile", what := "600 lines of Scheme: zig build"):
+        peer = cost(["guile", "-c", compile_by_guile], repeats=1).seconds
+        for flags in ([], ["-O"]):
+            ours = cost(
+                [*ZIG, "build", *flags, "--emit=object", "-o", folder / "o", path], repeats=1
+            )
+            report(f"{' '.join([what, *flags])} / Guile's compiler", ours.seconds, peer)
+
+
 def python_engine(folder: Path) -> None:
     ours = [*ZIG, "run", "--set=n=20000000", written(folder / "count.zasm", COUNTING)]
     compare("counting: Python engine / by hand", ours, [sys.executable, "-c", COUNTING_BY_HAND], 3)
 
 
 def main() -> None:
-    parts = [python_engine, against_gcc, against_re, optimizer_gains, compile_times]
+    parts = [python_engine, against_gcc, against_re, optimizer_gains]
+    parts += [compile_times, scheme_compile_time]
     if find_spec("llvmlite") is None:
         print("the native engine's benchmarks are skipped: `llvmlite` is not installed")
         parts = parts[:1]
