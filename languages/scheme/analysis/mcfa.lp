@@ -10,6 +10,9 @@
 %
 % Three functions lie outside Datalog. @fold does arithmetic on 62 bits. @widen(A, V) is V for the
 % first few constants of a kind at A, and then the kind. @tick lets a long run be watched.
+%
+% No rule joins two derived relations that share only a context. The grounder orders joins before
+% it knows any sizes, and would take such a pair first, which is a cross product at m = 0.
 
 eval(E, top) :- program(E).
 returns(E, C) :- value(E, C, _).
@@ -75,7 +78,8 @@ tail(E, C, F, C) :- at(E, C, N), block(E, N, F).
 
 eval(F, C) :- eval(E, C), operand(E, _, F).
 evaluated(E, C, 0) :- eval(E, C), operand_count(E, _).
-evaluated(E, C, N + 1) :- evaluated(E, C, N), operand(E, N, F), returns(F, C).
+gave(E, C, N) :- operand(E, N, F), returns(F, C).
+evaluated(E, C, N + 1) :- evaluated(E, C, N), gave(E, C, N).
 ready(E, C) :- evaluated(E, C, N), operand_count(E, N).
 
 % Entering the lambda or let S, from a closure whose context is From. Closures are flat.
@@ -94,9 +98,10 @@ enters(E, C, E, C, D) :- inner(E, C, D), let(E, _).
 % Calls.
 
 eval(F, C) :- eval(E, C), call(E, _, F).
-applied(E, C) :- ready(E, C), call(E, _, F), returns(F, C).
-callee(E, C, L, From) :- applied(E, C), call(E, _, F), value(F, C, closure(L, From)).
-throws(E, C, G, D) :- applied(E, C), call(E, _, F), value(F, C, kont(G, D)).
+operator(E, C, V) :- call(E, _, F), value(F, C, V).
+applied(E, C) :- ready(E, C), operator(E, C, _).
+callee(E, C, L, From) :- ready(E, C), operator(E, C, closure(L, From)).
+throws(E, C, G, D) :- ready(E, C), operator(E, C, kont(G, D)).
 
 positional(E) :- call(E, "call", _).
 arguments(E, N) :- call(E, "call", _), operand_count(E, N).
@@ -106,7 +111,7 @@ calls(E, C, L, From) :- callee(E, C, L, From), arguments(E, N), lambda(L, R, _),
 enters(E, C, L, From, D) :- calls(E, C, L, From), inner(E, C, D).
 
 binds(X, D, kont(E, C)) :- enters(E, C, L, _, D), call(E, "capture", _), parameter(L, 0, X).
-value(G, D, V) :- throws(E, C, G, D), arguments(E, 1), operand(E, 0, F), value(F, C, V).
+tail(G, D, F, C) :- throws(E, C, G, D), arguments(E, 1), operand(E, 0, F).
 value(G, D, kont(E, C)) :- throws(E, C, G, D), call(E, "capture", _).
 
 % Rest arguments: a call has a pair for each position.
@@ -117,9 +122,9 @@ list(E, 0, cell("pair", E, 0)) :- call(E, "capture", _).
 lists(E, C, R) :- calls(E, C, L, _), rest_parameter(L, _), lambda(L, R, _).
 lists(E, C, N + 1) :- lists(E, C, N), arguments(E, Total), N < Total.
 binds(X, D, V) :- enters(E, _, L, _, D), rest_parameter(L, X), lambda(L, R, _), list(E, R, V).
-offered(field(cell("pair", E, N), "car"), V) :- lists(E, C, N), operand(E, N, F), value(F, C, V).
+fills(F, C, field(cell("pair", E, N), "car")) :- lists(E, C, N), operand(E, N, F).
 offered(field(cell("pair", E, 0), "car"), kont(E, C)) :- lists(E, C, 0), call(E, "capture", _).
-offered(field(cell("pair", E, N - 1), "cdr"), V) :- lists(E, C, N), lists(E, C, N - 1), list(E, N, V).
+offered(field(cell("pair", E, N), "cdr"), V) :- lists(E, _, N), list(E, N + 1, V).
 
 % A continuation takes any number of values but one in a record.
 
@@ -131,7 +136,7 @@ offered(field(cell("record", E, 0), "contents"), V) :- several(E, _, _, _), list
 
 % apply: there may be any number of arguments, and each may be any item of the list.
 
-spine(E, C, V) :- applied(E, C), call(E, "apply", _), operand(E, 0, F), value(F, C, V).
+spine(E, C, V) :- call(E, "apply", _), operand(E, 0, F), value(F, C, V).
 spine(E, C, V) :- spine(E, C, P), store(field(P, "cdr"), V).
 item(E, C, V) :- spine(E, C, P), store(field(P, "car"), V).
 has_item(E, C) :- item(E, C, _).
@@ -156,51 +161,55 @@ value(E, C, cell(K, E, 0)) :- ready(E, C), operation(E, P), constructor(P, K).
 fills(F, C, field(cell(K, E, 0), Name)) :-
     ready(E, C), initializes(E, N, Name), operand(E, N, F), operation(E, P), constructor(P, K).
 changer(E, O, K, Name, F) :- operation(E, P), mutator(P, K, Name, N), operand(E, 0, O), operand(E, N, F).
-fills(F, C, field(cell(K, S, N), Name)) :- ready(E, C), changer(E, O, K, Name, F), value(O, C, cell(K, S, N)).
+changes(O, C, K, Name, F) :- ready(E, C), changer(E, O, K, Name, F).
+fills(F, C, field(cell(K, S, N), Name)) :- changes(O, C, K, Name, F), value(O, C, cell(K, S, N)).
 offered(A, V) :- fills(F, C, A), value(F, C, V).
 loader(E, O, K, Name) :- operation(E, P), accessor(P, K, Name), operand(E, 0, O).
-reads(E, C, field(cell(K, S, N), Name)) :- ready(E, C), loader(E, O, K, Name), value(O, C, cell(K, S, N)).
+reads(E, C, field(cell(K, S, N), Name)) :- loader(E, O, K, Name), value(O, C, cell(K, S, N)).
 
 % The other primitives see only the shapes of their operands: constants and kinds.
 
-inspected(F) :- operand(E, _, F), operation(E, P), predicate(P, _).
-inspected(F) :- counts(F).
-counts(F) :- operand(E, _, F), operation(E, P), arithmetic(P, _, _).
-counts(F) :- operand(E, _, F), operation(E, "eq?").
-shape(F, C, @widen(operand(F, C), k(K, T))) :- counts(F), value(F, C, k(K, T)), counted(K).
-shape(F, C, k(K, T)) :- inspected(F), value(F, C, k(K, T)), not counted(K).
-shape(F, C, k(K, "")) :- inspected(F), not counts(F), value(F, C, k(K, _)), counted(K).
-shape(F, C, k(K, "")) :- inspected(F), value(F, C, cell(K, _, _)).
-shape(F, C, k("procedure", "")) :- inspected(F), value(F, C, closure(_, _)).
-shape(F, C, k("procedure", "")) :- inspected(F), value(F, C, kont(_, _)).
-kind(F, C, K) :- shape(F, C, k(K, _)).
-vague(F, C, K) :- shape(F, C, k(K, "")).
+counts(E) :- operation(E, P), arithmetic(P, _, _).
+counts(E) :- operation(E, "eq?").
+inspects(E, N, F) :- operand(E, N, F), counts(E).
+inspects(E, N, F) :- operand(E, N, F), operation(E, P), predicate(P, _).
+given(E, C, N, V) :- inspects(E, N, F), value(F, C, V).
+shape(E, C, N, @widen(operand(E, C, N), k(K, T))) :- given(E, C, N, k(K, T)), counts(E), counted(K).
+shape(E, C, N, k(K, "")) :- given(E, C, N, k(K, _)), not counts(E), counted(K).
+shape(E, C, N, k(K, T)) :- given(E, C, N, k(K, T)), not counted(K).
+shape(E, C, N, k(K, "")) :- given(E, C, N, cell(K, _, _)).
+shape(E, C, N, k("procedure", "")) :- given(E, C, N, closure(_, _)).
+shape(E, C, N, k("procedure", "")) :- given(E, C, N, kont(_, _)).
+kind(E, C, N, K) :- shape(E, C, N, k(K, _)).
 
 any("boolean", k("boolean", "#t"); "boolean", k("boolean", "#f"); "void", k("void", "void")).
 any(K, k(K, "")) :- counted(K).
 value(E, C, V) :- ready(E, C), operation(E, P), opaque(P, K), any(K, V).
 
-tester(E, F, K) :- operation(E, P), predicate(P, K), operand(E, 0, F).
-value(E, C, k("boolean", "#t")) :- tester(E, F, K), kind(F, C, K).
-value(E, C, k("boolean", "#f")) :- tester(E, F, K), kind(F, C, Other), Other != K.
+tests(E, K) :- operation(E, P), predicate(P, K).
+value(E, C, k("boolean", "#t")) :- tests(E, K), kind(E, C, 0, K).
+value(E, C, k("boolean", "#f")) :- tests(E, K), kind(E, C, 0, Other), Other != K.
 
-unary(E, P, F, K, R) :- operation(E, P), arithmetic(P, K, R), operand_count(E, 1), operand(E, 0, F).
-value(E, C, @fold(P, A)) :- unary(E, P, F, K, _), shape(F, C, k(K, A)), A != "".
-value(E, C, V) :- unary(E, _, F, K, R), vague(F, C, K), any(R, V).
+computes(E, P, K, R) :- operation(E, P), arithmetic(P, K, R).
+factor(E, C, N, T) :- computes(E, _, K, _), shape(E, C, N, k(K, T)).
+folds(E, C, A) :- factor(E, C, 0, A), operand_count(E, 1).
+folds(E, C, A, B) :- factor(E, C, 0, A), factor(E, C, 1, B).
+value(E, C, @fold(P, A)) :- folds(E, C, A), operation(E, P), A != "".
+value(E, C, @fold(P, A, B)) :- folds(E, C, A, B), operation(E, P), A != "", B != "".
+unfolded(E, C) :- folds(E, C, "").
+unfolded(E, C) :- folds(E, C, "", _).
+unfolded(E, C) :- folds(E, C, _, "").
+value(E, C, V) :- unfolded(E, C), computes(E, _, _, R), any(R, V).
 
-binary(E, P, F, G, K, R) :- operation(E, P), arithmetic(P, K, R), operand(E, 0, F), operand(E, 1, G).
-value(E, C, @fold(P, A, B)) :-
-    binary(E, P, F, G, K, _), shape(F, C, k(K, A)), shape(G, C, k(K, B)), A != "", B != "".
-value(E, C, V) :- binary(E, _, F, G, K, R), vague(F, C, K), kind(G, C, K), any(R, V).
-value(E, C, V) :- binary(E, _, F, G, K, R), kind(F, C, K), vague(G, C, K), any(R, V).
-
-compares(E, F, G; E, G, F) :- operation(E, "eq?"), operand(E, 0, F), operand(E, 1, G).
-inexact(F, C, K) :- vague(F, C, K).
-inexact(F, C, "string") :- kind(F, C, "string").
-value(E, C, k("boolean", "#t")) :- compares(E, F, G), shape(F, C, V), shape(G, C, V).
-value(E, C, k("boolean", "#t")) :- compares(E, F, G), inexact(F, C, K), kind(G, C, K).
-value(E, C, k("boolean", "#f")) :- compares(E, F, G), shape(F, C, V), shape(G, C, W), V < W.
-value(E, C, k("boolean", "#f")) :- compares(E, F, G), inexact(F, C, _), returns(G, C).
+compared(E, C, N, V) :- shape(E, C, N, V), operation(E, "eq?").
+compares(E, C, V, W) :- compared(E, C, 0, V), compared(E, C, 1, W).
+inexact(k(K, T)) :- compared(_, _, _, k(K, T)), T = "".
+inexact(k("string", T)) :- compared(_, _, _, k("string", T)).
+value(E, C, k("boolean", "#t")) :- compares(E, C, V, V).
+value(E, C, k("boolean", "#t")) :- compares(E, C, k(K, T), k(K, _)), inexact(k(K, T)).
+value(E, C, k("boolean", "#t")) :- compares(E, C, k(K, _), k(K, T)), inexact(k(K, T)).
+value(E, C, k("boolean", "#f")) :- compares(E, C, V, W), V != W.
+value(E, C, k("boolean", "#f")) :- compares(E, C, V, V), inexact(V).
 
 % The answer, with the contexts joined.
 
