@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import partial
 from zlib import crc32
 
-from ziggurat.audit.catalogue import Form, Tree, text_of
+from ziggurat.audit.catalogue import Form, Tree
 from ziggurat.audit.engines import compare_engines
 from ziggurat.audit.findings import Finding, Override, Trial, Verdict
-from ziggurat.audit.generator import UngeneratableError
+from ziggurat.audit.generator import Choose, UngeneratableError
 from ziggurat.audit.results import Audit, declared_overrides, require_auditable, watch
 from ziggurat.audit.shrinking import shrink
-from ziggurat.audit.staging import Example, Stage
+from ziggurat.audit.staging import Stage
 from ziggurat.language import Language
 from ziggurat.program import CheckError, Program
 from ziggurat.running import UsageError
@@ -21,13 +21,14 @@ from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_y
 from ziggurat.source.render import render
 from ziggurat.workbench import Workbench
 
-_FUEL = 2000
-_MEMORY = 1 << 12
+_FUEL = 600
+_CHOICES = 100
+_MEMORY = 1 << 21
 _INPUTS = (b"", b"a", b"\0\xff", b"ab\nba\n")
-_MOST_EXAMPLES, _ALL_EXAMPLES = 100, 1000
+_MOST_EXAMPLES, _ALL_EXAMPLES = 100, 800
+_FEW_ATTEMPTS, _MOST_ATTEMPTS = 6, 600
 _INHERITED_SHARE = 5
 _OTHER_ENGINES_SHARE = 10
-_FAULTS = ("macro-fault", "delegation-cycle", "unhandled-message")
 
 
 def audit_language(
@@ -37,11 +38,13 @@ def audit_language(
     seed: int = 0,
     forms: Collection[str] = (),
     fuel: int = _FUEL,
+    until_found: bool = False,
     workbench: Workbench | None = None,
 ) -> Audit:
     """Audit generated uses of the named forms; by default, of all. Needs the extra `audit`.
 
     Each form gets so many `examples`, or a fifth as many if the language only inherits it.
+    `until_found` moves on from a form as soon as it is caught in a lie.
     """
     require_auditable(language)
     stage = Stage(language, workbench or Workbench(), seed)
@@ -52,7 +55,7 @@ def audit_language(
     watched, campaign.audit.unwatched = declared_overrides(language, shares)
     campaign.audit.exercised.update(dict.fromkeys(watched, 0))
     for form, share in shares.items():
-        campaign.test(form, max(1, round(examples * share)), seed)
+        campaign.test(form, max(1, round(examples * share)), seed, until_found)
     return campaign.audit
 
 
@@ -81,8 +84,12 @@ def _shares(every: list[Form], language: Language, chosen: Collection[str]) -> d
     return own | {form: 1 / _INHERITED_SHARE if own else 1 for form in every if form not in own}
 
 
-def _drawn(stage: Stage, form: Form, count: int, seed: int) -> list[Example]:
-    """Distinct examples for a form, by Hypothesis's choices."""
+def _drawn(form: Form, count: int, seed: int) -> list[Choose]:
+    """A source of choices for each example.
+
+    Each is one draw. Given a draw for each choice, Hypothesis spends most examples on near copies
+    of a few, and misses lies that these find.
+    """
     try:
         import hypothesis
         from hypothesis import strategies
@@ -90,8 +97,7 @@ def _drawn(stage: Stage, form: Form, count: int, seed: int) -> list[Example]:
         raise UsageError(
             "generating programs needs Hypothesis: pip install 'ziggurat-workbench[audit]'"
         ) from None
-    names = stage.template_names(form)
-    found: dict[str, Example] = {}
+    streams: list[bytes] = []
 
     @hypothesis.seed(crc32(f"{seed} {form.keyword}".encode()))
     @hypothesis.settings(
@@ -103,14 +109,16 @@ def _drawn(stage: Stage, form: Form, count: int, seed: int) -> list[Example]:
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
     )
-    @hypothesis.given(strategies.data())
-    def collect(data: strategies.DataObject) -> None:
-        with suppress(UngeneratableError):
-            example = stage.example(form, lambda n: data.draw(strategies.integers(0, n - 1)), names)
-            found.setdefault(text_of(example.trees), example)
+    @hypothesis.given(strategies.binary(min_size=_CHOICES, max_size=_CHOICES))
+    def collect(stream: bytes) -> None:
+        streams.append(stream)
 
     collect()
-    return list(found.values())[-count:]
+    return [partial(_choose, iter(stream)) for stream in streams[-count:]]
+
+
+def _choose(stream: Iterator[int], options: int) -> int:
+    return next(stream, 0) % options
 
 
 class _Campaign:
@@ -121,39 +129,48 @@ class _Campaign:
         self._engines = list(stage.catalogue.language.engines)
         self._reported: set[tuple[Verdict, Override]] = set()
 
-    def test(self, form: Form, count: int, seed: int) -> None:
+    def test(self, form: Form, count: int, seed: int, until_found: bool) -> None:
         name = form.keyword or form.__name__
         self.audit.programs[name] += 0
-        for number, example in enumerate(_drawn(self._stage, form, count, seed)):
+        phase = len(self.audit.programs) % _OTHER_ENGINES_SHARE
+        choices, names = _drawn(form, count, seed), self._stage.template_names(form)
+        for number, choose in enumerate(choices):
+            try:
+                example = self._stage.example(form, choose, names)
+            except UngeneratableError:
+                continue
             # Engines after the first compile to machine code, which takes longer than all the rest.
-            engines = self._engines if number % _OTHER_ENGINES_SHARE == 1 else self._engines[:1]
-            program = self._stage.checked(example)
+            engines = self._engines if number % _OTHER_ENGINES_SHARE == phase else self._engines[:1]
+            trees, program = self._stage.checked(example, form)
             trial = self._trial(program, _INPUTS[number % len(_INPUTS)], engines)
-            self.audit.programs[name] += not program.check().errors
+            self.audit.programs[name] += trial.ran
             self.audit.exercised.update(trial.exercised)
             self.audit.cut_short += not trial.finished
             for key in [key for key in trial.findings if key not in self._reported]:
                 self._reported.add(key)
-                self.audit.findings.append(self._shrunk(example.trees, trial, key, engines))
+                self.audit.findings.append(self._shrunk(trees, trial, key, engines))
+            if until_found and any(lie.override.form == name for lie in self.audit.lies):
+                return
 
     def _trial(self, program: Program, input: bytes, engines: list[str]) -> Trial:
         trial = Trial(program, input, self._fuel, _MEMORY)
         errors = []
         try:
             watch(trial)
+            trial.ran = True
             if trial.finished and trial.repeatable:
                 compare_engines(trial, engines)
         except CheckError as error:
             errors = error.diagnostics
         except SourceError as error:
             errors = [error.diagnostic]
+        except UsageError:  # the program would have to be told what to run
+            pass
         except AlreadyReportedError:
             errors = program.context.diagnostics
-        for found in errors:
-            if found.code in _FAULTS:
-                activity = found.message.partition(" raised ")[0]
-                override = Override("fault", activity, "", 0)
-                trial.findings["fault", override] = Finding("fault", override, found)
+        for found in self._stage.faults(errors):
+            override = Override("fault", found.message.partition(" raised ")[0], "", 0)
+            trial.findings["fault", override] = Finding("fault", override, found)
         return trial
 
     def _shrunk(
@@ -170,7 +187,9 @@ class _Campaign:
                 smallest = attempt
             return key in attempt.findings
 
-        still_fails(shrink(trees, still_fails), b"")
+        # Each attempt on an undecided claim uses up all the fuel.
+        attempts = _FEW_ATTEMPTS if key[0] == "undecided" else _MOST_ATTEMPTS
+        still_fails(shrink(trees, still_fails, attempts), b"")
         return replace(
             smallest.findings[key], program=smallest.program.source.text, input=smallest.input
         )

@@ -59,9 +59,9 @@ def _behaviour(trial: Trial, engine: str, optimize: bool) -> Behaviour | None:
             input=trial.input,
             output=output,
             optimize=optimize,
-            registers=trial.registers,
             fuel=trial.fuel * _FUEL_FACTOR,
             memory=trial.memory,
+            **trial.request,
         )
     except RunError as error:
         message = error.diagnostic.message
@@ -84,10 +84,12 @@ def _override(node: Syntax) -> Override:
 
 
 def _blame_improvement(trial: Trial) -> bool:
-    """Look for one improvement that makes a difference by itself, the innermost first."""
+    """Look for one improvement that makes a difference by itself, from the top level down."""
     if trial.rerun is None or (expected := trial.rerun(None)) is None:
         return False
     nodes = [node for node in walk(trial.program.root, lower) if improvement(node)]
+    levels: list[object] = [None, *trial.program.language.lineage()]
+    nodes.sort(key=lambda node: levels.index(node.home) if node.home in levels else len(levels))
     for node in islice(reversed(nodes), _MOST_SUSPECTS):
         seen, better = trial.rerun(node), improvement(node)
         if better is not None and seen is not None and seen != expected:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import inspect
 import linecache
+import os
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ziggurat.program import Program
-from ziggurat.running import DEFAULT_MEMORY
+from ziggurat.running import DEFAULT_MEMORY, Run
 from ziggurat.source.diagnostics import Diagnostic, Note, Place, error, warning
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.nodes import Syntax
@@ -30,13 +32,14 @@ class Override(NamedTuple):
     line: int
 
     @staticmethod
-    @lru_cache(maxsize=4096)
     def of(analysis: str, form: type[Syntax] | None, method: Callable[..., Any]) -> Override:
         name = "" if form is None else form.keyword or form.__name__
         code = getattr(inspect.unwrap(method), "__code__", None)
         if code is None:
             return Override(analysis, name, repr(method), 0)
-        return Override(analysis, name, _shortened(code.co_filename), code.co_firstlineno)
+        return Override(
+            analysis, name, _shortened(code.co_filename, os.getcwd()), code.co_firstlineno
+        )
 
     @property
     def place(self) -> str:
@@ -50,9 +53,10 @@ class Override(NamedTuple):
         return [Note("the claim is made here", line)]
 
 
-def _shortened(path: str) -> str:
-    whole = Path(path).absolute()
-    return str(whole.relative_to(Path.cwd())) if whole.is_relative_to(Path.cwd()) else path
+@lru_cache(maxsize=256)
+def _shortened(path: str, here: str) -> str:
+    whole = Path(here, path)
+    return str(whole.relative_to(here)) if whole.is_relative_to(here) else path
 
 
 @dataclass(frozen=True)
@@ -92,17 +96,27 @@ class Trial:
     input: bytes = b""
     fuel: int = DEFAULT_FUEL
     memory: int = DEFAULT_MEMORY
-    registers: dict[str, int] = field(default_factory=dict)
+    request: dict[str, Any] = field(default_factory=dict)
+    """Other fields of Run: `registers`, `entry` and `arguments`."""
 
     exercised: Counter[Override] = field(default_factory=Counter)
     """How often each override's claim has been compared with the run."""
     findings: dict[tuple[Verdict, Override], Finding] = field(default_factory=dict)
+    ran: bool = False
     finished: bool = True
     """False if the watched run was cut short."""
     repeatable: bool = True
     """False if the run never ends, or may rightly differ from one engine to the next."""
     rerun: Callable[[Syntax | None], Behaviour | None] | None = None
     """Runs the program on no engine, with at most one node improved. None is a run cut short."""
+
+    @cached_property
+    def run(self) -> Run:
+        """What is run. A service of the kind "request" may turn an entry point into a `part`."""
+        run = Run(BytesIO(), BytesIO(), **self.request)
+        for prepare in self.program.language.services("request").values():
+            run = prepare(self.program, run)
+        return run
 
     def lie(self, override: Override, at: Place, claim: str, evidence: str) -> None:
         """Record that a run contradicts a claim. Only an override's first lie is kept."""

@@ -25,7 +25,7 @@ class UngeneratableError(Exception):
 
 
 class Scope(NamedTuple):
-    """The names in sight. The lists may still grow, as a `letrec`'s do while its clauses are made."""
+    """The names in sight. The lists may still grow, as while a `letrec`'s clauses are made."""
 
     bound: tuple[Bound, ...] = ()
     kinds: frozenset[object] = frozenset()
@@ -51,15 +51,20 @@ class _Use:
 class Generator:
     """Writes trees by one source of choices. `names` are spellings to use besides the usual few."""
 
-    def __init__(self, catalogue: Catalogue, choose: Choose, names: Sequence[str] = ()) -> None:
+    def __init__(
+        self, catalogue: Catalogue, choose: Choose, names: Sequence[str] = (), rarity: int = 6
+    ) -> None:
+        self._rarity = rarity
+        """How much rarer a bound name is than a free one, where either may stand."""
         self.catalogue = catalogue
         self.choose = choose
         self._names = names
         self._references: list[tuple[list[Tree], int, Any, Scope]] = []
         self.used: list[str] = []
         """The free names written so far."""
-        self.block: tuple[list[Tree], Scope] | None = None
+        self.block: list[Tree] | None = None
         """The sequence whose last statement is the subject, if that is not at the top level."""
+        self.scope = Scope()
 
     def pick(self, options: Sequence[Item]) -> Item:
         if not options:
@@ -120,8 +125,9 @@ class Generator:
         for items, index, kind, scope in self._references:
             bound = [name for names in scope.bound for of, name in names if of == kind.scope()]
             predefined = self.catalogue.predefined(kind.scope())
-            if bound and (not predefined or self.choose(4) < 3):
-                items[index] = self.pick(bound)
+            if bound and (not predefined or self.choose(6) < 5):
+                unused = [name for name in bound if name not in items]
+                items[index] = self.pick(unused * 2 + bound)
             else:
                 # The first of the predefined names is taken to be the most useful.
                 usual = predefined[:1] * 3 + predefined
@@ -132,7 +138,8 @@ class Generator:
     def _listed(self, items: list[Any]) -> list[Tree]:
         for index, item in enumerate(items):
             if isinstance(item, tuple):
-                self._references.append((items, index, *item))
+                kind, scope = item
+                self._references.append((items, index, kind, scope))
         return items
 
     def _part(
@@ -144,7 +151,7 @@ class Generator:
         exports: Bound,
         goal: Sequence[Form] = (),
     ) -> Any:
-        """A tree of a category, or the kind and the scope of a reference that is still to choose."""
+        """A tree of a category, or the kind and scope of a reference that is yet to be chosen."""
         catalogue = self.catalogue
         if depth > _DEEPEST:
             raise UngeneratableError
@@ -175,18 +182,20 @@ class Generator:
         for sequence in self.catalogue.forms_of(top) if issubclass(form, top) else ():
             fields = sequence.fields()
             if len(fields) == 1 and fields[0].rest and fields[0].kind is top and sequence.keyword:
-                self.block = [sequence.keyword, use], scope
-                return self.block[0]
+                self.block, self.scope = [sequence.keyword, use], scope
+                return self.block
         return use
 
     def _in_sight(self, kind: object, scope: Scope) -> bool:
-        return kind in scope.kinds or bool(self.catalogue.predefined(kind))
+        catalogue = self.catalogue
+        return bool(
+            kind in scope.kinds or catalogue.predefined(kind) or not catalogue.is_bindable(kind)
+        )
 
     def _atom(self, atoms: list[Any], scope: Scope) -> Any:
-        # Beside registers and constants a label is seldom of the right type, so it is rarer.
         free = [atom for atom in atoms if not issubclass(atom, Reference)]
         has_names = any(self.catalogue.tokens(atom).names for atom in free)
-        atom = self.pick(free * (2 if scope.kinds else 6) + atoms if has_names else atoms)
+        atom = self.pick(free * self._rarity + atoms if has_names else atoms)
         if samples := self.catalogue.samples(atom):
             return self.pick(samples)
         return (atom, scope) if issubclass(atom, Reference) else self.token(atom)

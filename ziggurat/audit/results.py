@@ -49,13 +49,16 @@ def audit_program(
     program: Program,
     *,
     input: bytes = b"",
-    registers: dict[str, int] | None = None,
     fuel: int = DEFAULT_FUEL,
     memory: int = DEFAULT_MEMORY,
+    **request: Any,
 ) -> Audit:
-    """Run a program with every claim watched. Raises CheckError if it has errors."""
+    """Run a program with every claim watched. Raises CheckError if it has errors.
+
+    The other options are `registers`, `entry` and `arguments`, as for `Program.run`.
+    """
     require_auditable(program.language)
-    trial = Trial(program, input, fuel, memory, registers or {})
+    trial = Trial(program, input, fuel, memory, request)
     watch(trial)
     if trial.repeatable:
         compare_engines(trial, program.language.engines)

@@ -10,17 +10,18 @@ from collections.abc import Callable, Iterator
 
 from ziggurat.audit.catalogue import Tree, text_of, tokens_in
 
-_MOST_ATTEMPTS = 600
 _SIMPLEST = ("0", "1", "-1", "a", "b")
 
 
-def shrink(trees: list[Tree], still_fails: Callable[[list[Tree]], bool]) -> list[Tree]:
-    """A program that no single deletion, lifting or simpler token keeps failing."""
+def shrink(
+    trees: list[Tree], still_fails: Callable[[list[Tree]], bool], attempts: int
+) -> list[Tree]:
+    """A program that still fails, reached by deleting, lifting and simplifying its parts."""
     tried: set[str] = set()
     while True:
         for candidate in _simpler(trees):
             if (text := text_of(candidate)) not in tried:
-                if len(tried) >= _MOST_ATTEMPTS:
+                if len(tried) >= attempts:
                     return trees
                 tried.add(text)
                 if still_fails(candidate):

@@ -13,11 +13,11 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
-from ziggurat.audit.catalogue import Catalogue, Form, Tree, text_of, tokens_in
+from ziggurat.audit.catalogue import NAMES, Catalogue, Form, Tree, text_of, tokens_in
 from ziggurat.audit.generator import Choose, Generator, Scope, UngeneratableError
 from ziggurat.language import Language
 from ziggurat.program import Program
-from ziggurat.source.data import Name, Symbol
+from ziggurat.source.data import Datum, List, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, ZigguratError
 from ziggurat.source.reader import read
 from ziggurat.syntax.walk import lower, walk
@@ -26,8 +26,11 @@ from ziggurat.workbench import Workbench
 SUFFIX = ".sexp"
 """Marks a program that is written in s-expressions, whatever reader its language has."""
 
-_REPAIRS = 4
-_LESSONS = 3
+_FAULTS = ("macro-fault", "delegation-cycle", "unhandled-message")
+
+_REPAIRS = 5
+_SUBSTITUTES = 4
+_LESSONS = 2
 _REHEARSALS = 3
 
 
@@ -43,6 +46,18 @@ def suffix_for(language: Language) -> str:
     return own if language.reader is read else SUFFIX
 
 
+def _tree(datum: Datum) -> Tree:
+    return [_tree(item) for item in datum.items] if isinstance(datum, List) else datum.span.text
+
+
+def _replace(tree: list[Tree], old: str, new: str) -> None:
+    for index, part in enumerate(tree):
+        if isinstance(part, list):
+            _replace(part, old, new)
+        elif part == old:
+            tree[index] = new
+
+
 @dataclass
 class Example:
     """A program, as the statements before its subject, the subject, and those after."""
@@ -50,7 +65,11 @@ class Example:
     before: list[Tree]
     subject: Tree
     after: list[Tree] = field(default_factory=list)
-    block: tuple[list[Tree], Scope] | None = None
+    block: list[Tree] | None = None
+    """The sequence within the subject that ends with the use being tested, if there is one."""
+    scope: Scope | None = None
+    scripts: list[str] = field(default_factory=list)
+    """Instead, whole programs that the language has written, of which one should check."""
 
     @property
     def trees(self) -> list[Tree]:
@@ -61,7 +80,7 @@ class Example:
         if self.block is None:
             self.before.append(statement)
         else:
-            self.block[0].insert(-1, statement)
+            self.block.insert(-1, statement)
 
 
 class Stage:
@@ -75,20 +94,28 @@ class Stage:
         self._random = Random(seed)
         top = self.catalogue.forms_of(self.catalogue.top)
         self._leaves = [form for form in top if form.keyword and self.catalogue.is_leaf(form)]
+        self._writers = [form for form in self._leaves if self._may_write(form)]
         self._printers = self._find_printers()
         self._setters = self._find_setters()
         self._makers: dict[str, list[Form]] = defaultdict(list)
         """For each complaint about a name, the forms that have cured it."""
         self._lessons: Counter[str] = Counter()
+        self._scripts = list(language.services("programs").values())
+        self._lucky: Counter[Form] = Counter()
+        """For each form, which of the language's scripts was the last to check."""
 
     def load(self, trees: list[Tree]) -> Program:
         text = "".join(f"{text_of(tree)}\n" for tree in trees)
         return self._workbench.loads(text, self._language, self._path)
 
+    def faults(self, errors: list[Diagnostic]) -> list[Diagnostic]:
+        """The errors in an author's Python; none where a grammar might rule the program out."""
+        return [] if self.catalogue.has_grammar else [e for e in errors if e.code in _FAULTS]
+
     def template_names(self, form: Form) -> list[str]:
         """The names that a form's expansions bring in, with which a user's may collide."""
         names: dict[str, None] = {}
-        for _ in range(_REHEARSALS):
+        for _ in range(0 if self._scripts else _REHEARSALS):
             with suppress(UngeneratableError, ZigguratError):
                 tree = Generator(self.catalogue, self._random.randrange).subject(form)
                 uses = (node for node in self.load([tree]).nodes() if type(node) is form)
@@ -98,12 +125,19 @@ class Stage:
                         names[str(getattr(written, "name", written))] = None
         return list(names)[:40]
 
-    def example(self, form: Form, choose: Choose, names: list[str]) -> Example:
+    def example(self, form: Form, choose: Choose, names: list[str], rarity: int = 6) -> Example:
         """A program around a use of a form. It may still have type errors."""
-        generator = Generator(self.catalogue, choose, names)
+        for write in self._scripts:
+            if texts := list(write(form, choose)):
+                return Example([], texts[0], scripts=texts)
+        generator = Generator(self.catalogue, choose, names, rarity)
         subject = generator.subject(form)
         operands = list(dict.fromkeys(generator.used))[:4]
-        example = Example([], subject, block=generator.block)
+        example = Example([], subject, block=generator.block, scope=generator.scope)
+        if example.block and self._printers:
+            # Now going on differs from leaving the forms around, and the output shows which it was.
+            outer, example.block = example.block, example.block.copy()
+            outer[1:] = example.block, [self._printers[0], "1"]
         for name in operands if self._setters else ():
             if choose(4) < 3:
                 example.before.append([self._setters[0], name, generator.token(int)])
@@ -114,36 +148,59 @@ class Stage:
         example.after += [[printer, name] for printer in self._printers[:1] for name in operands]
         return example
 
-    def checked(self, example: Example) -> Program:
-        """The example's program, changed where that cures an error. Some errors may remain."""
-        program = self.load(example.trees)
-        for _ in range(_REPAIRS):
-            errors = program.check().errors
-            if not errors or not self._repair(example, errors):
-                break
+    def checked(self, example: Example, form: Form) -> tuple[list[Tree], Program]:
+        """The example with its errors cured, or else another in its place. Errors may remain."""
+        if example.scripts:
+            return self._first_valid(example.scripts, form)
+        for attempt in range(_SUBSTITUTES + 1):
             program = self.load(example.trees)
-        return program
+            for _ in range(_REPAIRS):
+                errors = program.check().errors
+                if not errors or self.faults(errors) or not self._repair(example, errors):
+                    break
+                program = self.load(example.trees)
+            errors = program.check().errors
+            if not errors or self.faults(errors) or attempt == _SUBSTITUTES:
+                break
+            with suppress(UngeneratableError):
+                example = self.example(form, self._random.randrange, [], rarity=attempt % 2)
+        return example.trees, program
+
+    def _first_valid(self, scripts: list[str], form: Form) -> tuple[list[Tree], Program]:
+        start = self._lucky[form]
+        for number in (n % len(scripts) for n in range(start, start + len(scripts))):
+            trees = [_tree(datum) for datum in read(scripts[number])]
+            program = self.load(trees)
+            if not program.check().errors:
+                self._lucky[form] = number
+                break
+        return trees, program
 
     def _repair(self, example: Example, errors: list[Diagnostic]) -> bool:
-        """Drop each neighbour that has an error, or else give an operand the value that it needs."""
+        """Drop the neighbours that have errors, or else give an operand the value it needs."""
         lines, own = {error.span.line for error in errors}, len(example.before) + 1
         if lines - {own}:
             example.before = [t for n, t in enumerate(example.before, 1) if n not in lines]
             example.after = [t for n, t in enumerate(example.after, own + 1) if n not in lines]
             return True
-        name = errors[0].span.text
-        if not name.isidentifier():
+        name, complaint = errors[0].span.text, errors[0].message
+        if errors[0].code == "unbound-name":
+            return self._define(name, example)
+        if errors[0].code != "type-mismatch" or name not in tokens_in(example.subject):
             return False
-        complaint = errors[0].message.replace(f"`{name}`", "")
+        if not name.isidentifier():
+            _replace(example.subject, name, self._random.choice(NAMES[:3]))
+            return True
+        complaint = complaint.replace(f"`{name}`", "")
         makers = self._makers[complaint]
         if not makers and self._lessons[complaint] < _LESSONS:
             self._lessons[complaint] += 1
-            makers += [form for form in self._leaves if self._cures(form, name, example, errors)]
+            makers += [form for form in self._writers if self._cures(form, name, example, errors)]
         if not makers:
             return False
         made = [self._making(self._random.choice(makers), name, example)]
         # The parts of a value are made in turn, so that they differ in type from one another.
-        parts = [part for part in tokens_in(made[0][2:]) if part in ("a", "b", "c", name)]
+        parts = [part for part in tokens_in(made[0][2:]) if part in (*NAMES[:3], name)]
         if parts and self._random.randrange(2):
             maker, part = self._random.choice(makers), self._random.choice(parts)
             made.insert(0, self._making(maker, part, example))
@@ -151,25 +208,36 @@ class Stage:
             example.precede(statement)
         return True
 
+    def _define(self, name: str, example: Example) -> bool:
+        """Add a form, such as a label by itself, that defines a name for the whole file."""
+        others = self._random.choice([example.before, example.after])
+        for form in self.catalogue.forms_of(self.catalogue.top):
+            kinds = self.catalogue.needs(form)
+            may_define = kinds and not any(map(self.catalogue.is_bindable, kinds))
+            if may_define and not self.load([[form.keyword, name]]).check().errors:
+                others.insert(self._random.randint(0, len(others)), [form.keyword, name])
+                return True
+        return False
+
     def _making(self, form: Form, name: str, example: Example) -> Tree:
         """A use of a form whose first operand is the name."""
         generator = Generator(self.catalogue, self._random.randrange)
         with suppress(UngeneratableError):
-            use = generator.statement(form, example.block and example.block[1] or None)
+            use = generator.statement(form, example.scope)
             if isinstance(use, list):
                 return [use[0], name, *use[2:]]
         return [form.keyword, name]
 
     def _cures(self, form: Form, name: str, example: Example, errors: list[Diagnostic]) -> bool:
-        fields = self.catalogue.fields(form)
-        if len(fields) < 2 or not self._takes_only_names(fields[0].kind):
-            return False
-        block = example.block and (example.block[0], None)
-        before, subject, block = deepcopy((example.before, example.subject, block))
-        changed = Example(before, subject, block=block)  # type: ignore[arg-type]
+        before, subject, block = deepcopy((example.before, example.subject, example.block))
+        changed = Example(before, subject, [], block)
         changed.precede(self._making(form, name, example))
         left = {error.message for error in self.load(changed.trees).check().errors}
         return left <= {error.message for error in errors[1:]}
+
+    def _may_write(self, form: Form) -> bool:
+        fields = self.catalogue.fields(form)
+        return len(fields) > 1 and self._takes_only_names(fields[0].kind)
 
     def _takes_only_names(self, category: Form) -> bool:
         atoms = self.catalogue.atoms_of(category)

@@ -7,17 +7,21 @@ passes is a single vertex in the graph around it, which keeps the work linear in
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking, certificate
 from languages.asm.audit.ranking import UnprovenError, Vertex, rank_cycles
 from languages.asm.base import Bez, Jmp, Let, Letrec, Stmt, labelled
+from languages.asm.data import Kar, Kdr, Kons, Left, Right
 from languages.asm.memory import Alloc
 from languages.asm.operands import MALLOC, NEXT, Label
+from languages.asm.sequence import Seq
 from ziggurat import Binding, Identifier, SharedMap, Syntax, descend, whole_program
 
 _Labels = SharedMap[Binding, Vertex]
+_Part = tuple[Syntax, Vertex, _Labels, Vertex | None]
+"""A statement, its vertex, the labels that it sees, and its `*next` unless that is outside."""
 
 
 class _Proven(NamedTuple):
@@ -27,21 +31,26 @@ class _Proven(NamedTuple):
     writes: SharedMap[Identifier, bool]
 
 
+_SINGLE_STEPS = frozenset([Alloc, Kons, Kar, Kdr, Left, Right])
+"""Trusted, as instructions are, to write only `dest` and go on. Their subclasses are not."""
+
+
 def flaw_in(statement: Stmt) -> str:
     """Why the checker cannot confirm that control leaves a statement; empty if it can."""
-    pending: list[Syntax] = [statement]
-    has_certificate = certificate.method_for
+    pending: list[Any] = [statement]
     try:
         while pending:
             node = pending.pop()
-            kind = type(node)
-            if isinstance(node, Let):
-                pending += [clause.body for clause in node.clauses]
-                pending.append(node.body)
-            elif isinstance(node, Letrec) or has_certificate(kind):
+            if certificate.method_for(type(node)):
                 _proven(node)
+            elif type(node).rewrite is Seq.rewrite:
+                pending += reversed(node.statements)
             elif (expansion := _expansion(node)) is not None:
                 pending.append(expansion)
+            elif isinstance(node, Letrec):
+                _proven(node)
+            elif isinstance(node, Let):
+                pending += [*labelled(node).values(), node.body]
             elif isinstance(node, Jmp | Bez):
                 _label(node)
     except UnprovenError as error:
@@ -49,9 +58,9 @@ def flaw_in(statement: Stmt) -> str:
     return ""
 
 
-def _expansion(node: Syntax) -> Syntax | None:
-    """Engines run `alloc` as one instruction."""
-    return None if isinstance(node, Alloc) else node.delegate  # type: ignore[no-any-return]
+def _expansion(node: Any) -> Any:
+    kind = type(node)
+    return None if kind.rewrite is Syntax.rewrite or kind in _SINGLE_STEPS else node.delegate
 
 
 def _label(jump: Jmp | Bez) -> Binding:
@@ -98,40 +107,56 @@ class _Graph:
         self.writes: SharedMap[Identifier, bool] = SharedMap()
         self._outside = Vertex()
         self._form = form
-        pending: list[Any] = [(form, self.entry, SharedMap(), None)]
-        while pending:
-            pending += self._add(*pending.pop())
+        self._pending: list[_Part] = [(form, self.entry, SharedMap(), None)]
+        while self._pending:
+            self._add(*self._pending.pop())
 
-    def _add(
-        self, node: Any, vertex: Vertex, labels: _Labels, after: Vertex | None
-    ) -> Iterator[tuple[Syntax, Vertex, _Labels, Vertex | None]]:
-        """Make `vertex` stand for a statement, or give the parts that are to be added instead."""
-        while not (nested := node is not self._form and certificate.method_for(type(node))):
-            if (expansion := _expansion(node)) is None:
-                break
-            node = expansion
-        if not nested and isinstance(node, Let | Letrec):
-            bodies = labelled(node)
-            named = {label: Vertex() for label in bodies}
-            inner = labels.update(entry for entry in named.items() if entry[0] is not NEXT)
-            scope = inner, named.get(NEXT, after)
-            around = scope if isinstance(node, Letrec) else (labels, after)
-            for label, body in bodies.items():
-                yield body, named[label], *around
-            yield node.body, vertex, *scope
-            return
+    def _add(self, node: Any, vertex: Vertex, labels: _Labels, after: Vertex | None) -> None:
+        """Make `vertex` stand for the start of a statement."""
+        while node is self._form or not certificate.method_for(type(node)):
+            if type(node).rewrite is Seq.rewrite and node.statements:
+                for part in node.statements[:0:-1]:
+                    self._pending.append((part, start := Vertex(), labels, after))
+                    after = start
+                node = node.statements[0]
+            elif (expansion := _expansion(node)) is not None:
+                node = expansion
+            elif isinstance(node, Let | Letrec):
+                bodies = labelled(node)
+                named = {label: Vertex() for label in bodies}
+                outer = labels, after
+                after = named.get(NEXT, after)
+                labels = labels.update(entry for entry in named.items() if entry[0] is not NEXT)
+                seen = (labels, after) if isinstance(node, Letrec) else outer
+                self._pending += [(body, named[label], *seen) for label, body in bodies.items()]
+                node = node.body
+            else:
+                return self._connect(node, vertex, self._effects(node, vertex), labels, after)
+        exits, vertex.writes = descend(_proven, node)
+        self.writes = vertex.writes.union(self.writes, lambda *_: True)
+        return self._connect(node, vertex, exits, labels, after)
+
+    def _effects(self, instruction: Any, vertex: Vertex) -> list[Binding]:
+        """Note what an instruction writes, and give the labels that it may go to."""
+        if isinstance(instruction, Jmp):
+            return [_label(instruction)]
+        if isinstance(instruction, Bez):
+            return [_label(instruction), NEXT]
+        if "dest" in instruction.__match_args__:
+            name = vertex.dest = instruction.dest.name
+            if not self.writes.get(name):
+                self.writes = self.writes.set(name, True)
+        return [NEXT]
+
+    def _connect(
+        self,
+        node: Syntax,
+        vertex: Vertex,
+        targets: Iterable[Binding],
+        labels: _Labels,
+        after: Vertex | None,
+    ) -> None:
         vertex.statement = node
-        targets = [NEXT]
-        if nested:
-            exits, vertex.writes = descend(_proven, node)
-            targets = list(exits)
-            self.writes = vertex.writes.union(self.writes, lambda *_: True)
-        elif isinstance(node, Jmp | Bez):
-            targets = [_label(node)] if isinstance(node, Jmp) else [_label(node), NEXT]
-        elif "dest" in node.__match_args__:
-            vertex.dest = node.dest.name
-            if not self.writes.get(node.dest.name):
-                self.writes = self.writes.set(node.dest.name, True)
         for label in targets:
             target = after if label is NEXT else labels.get(label)
             if target is None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from languages.asm.base import Stmt
-from languages.asm.inference import WORD, Change, Typing, infer
+from languages.asm.inference import WORD, Change, TypeScope, Typing, infer
 from languages.asm.operands import NEXT, Exp, Label, Register
 from ziggurat import Binding, Identifier
 from ziggurat.logic import Code, Equations, Goal, Scheme, Substitution, Term, Type, Unknown, solve
@@ -61,8 +61,8 @@ class _Recorder(Typing):
     """Its goals bind a mark, which tells the branches of a `conde` that a solution has taken."""
 
     def __init__(self, statement: Stmt, known: Callable[[Identifier], Known]) -> None:
-        self.stand_in: Any = _Scope()
-        super().__init__(statement, self.stand_in)
+        self.stand_in = _Scope()
+        super().__init__(statement, cast(TypeScope, self.stand_in))
         self._known = known
         self._given: dict[Identifier, Term] = {}
         self.operands: list[tuple[Unknown, Exp, Term]] = []
@@ -70,7 +70,7 @@ class _Recorder(Typing):
 
     def reads(self, operand: Exp, wanted: Term) -> Goal:
         core = operand.core
-        given = Code(Unknown()) if isinstance(core, Label) else WORD
+        given: Term = Code(Unknown()) if isinstance(core, Label) else WORD
         if isinstance(core, Register):
             given = self._given.setdefault(core.name, _instance(self._known(core.name)))
         self.operands.append((mark := Unknown(), operand, wanted))
@@ -122,9 +122,9 @@ class Contracts:
         if all(isinstance(goal, Equations) for goal in goals):
             state = solve(goals, Substitution())
         else:
-            from kanren import lall
+            from kanren.core import lall
 
-            states = list(islice(lall(*goals)(Substitution()), 2))
+            states: list[Any] = list(islice(lall(*goals)(Substitution()), 2))
             if len(states) != 1:
                 return Contract([], None)
             (state,) = states

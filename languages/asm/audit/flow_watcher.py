@@ -19,8 +19,13 @@ _ANYWHERE = "anywhere"
 
 
 def _point(node: Any) -> object:
-    """An operand that a template uses twice has two objects, and an override knows of only one."""
-    return node.datum if isinstance(getattr(node, "datum", None), List) else node
+    """What the copies of an operand that a template uses twice share, and their expansions too."""
+    if not isinstance(node, Syntax):
+        return node
+    datum, origin = node.datum, node.origin
+    if origin is None:
+        return datum if isinstance(datum, List) else node
+    return type(node), datum.span, origin.root, origin.depth
 
 
 class _Prediction(NamedTuple):
@@ -55,7 +60,7 @@ class _Recorder(FlowScope):
                     meant = self._meanings.get(label) or label
                 elif isinstance(target, Exp):
                     meant = _ANYWHERE
-                points.add(_point(meant))
+                points.add(NEXT if meant == NEXT.text else _point(meant))
                 # A node such as a funclet is never run as such: its first statement is.
                 while isinstance(meant, Syntax) and not isinstance(meant, Stmt):
                     points.add(_point(meant := first_part(meant)))
@@ -81,6 +86,8 @@ class FlowWatcher(Watcher):
         """The sites that control may be said to come from; none if it may go anywhere."""
         self._reached: Region | None = None
         """The outermost predicted target that has been entered since."""
+        self._fresh: set[Region] = set()
+        """The regions that have been entered since the last instruction of a site."""
         self._exit = self.machine.root
         """Where control went when it left the first of the sources."""
 
@@ -91,8 +98,10 @@ class FlowWatcher(Watcher):
         region = self.machine.regions[statement]
         if self._sources and self._reached is None and self._expects(_point(statement)):
             self._reached = region
+        self._fresh.add(region)
         if region is self.machine.instruction and (site := self._site(region)) is not None:
             self._arrive(site, region)
+            self._fresh.clear()
 
     def leave(self, statement: Any) -> None:
         machine = self.machine
@@ -133,9 +142,9 @@ class FlowWatcher(Watcher):
             self._reached = None
             return
         predicted = self._reached is not None or self._expects(_point(site.statement))
-        if sources and site.depth < sources[-1].depth and site.holds(sources[-1]):
-            # Back in the template of a form around: the operand's prediction may still come true.
-            if predicted:
+        if sources and site not in self._fresh:
+            # Back in a template, from an operand or a callee whose prediction may yet come true.
+            if predicted or self._expects(_ANYWHERE):
                 self.exercised(sources[0].statement)
                 self._sources, self._reached = [site, sources[-1]], None
                 self._exit = self.machine.root
@@ -156,9 +165,9 @@ class FlowWatcher(Watcher):
 
     def _culprit(self, source: Region) -> Region:
         """A site that names the right label is honest: some other override has lost the edge."""
-        if not any(source.named(label) is self._exit for label in self._predicted(source).labels):
-            if self._is_suspect(source):
-                return source
+        labels = self._predicted(source).labels
+        if self._is_suspect(source) and self._exit not in map(source.named, labels):
+            return source
         passed = [] if self._exit is self.machine.end else self._exit.inward()
         suspects = filter(self._is_suspect, [*source.outward()][1:] + passed)
         return next(suspects, source)

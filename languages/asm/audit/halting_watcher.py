@@ -31,19 +31,21 @@ class HaltingWatcher(Watcher):
             for statement in self._entered:
                 self.exercised(statement)
         elif machine.endless is not None:
-            if (liar := self._claimant(machine.endless, machine.steps)) is not None:
+            for liar in self._claimants(machine.endless, machine.steps)[:1]:
                 self.exercised(liar)
                 evidence = f"after {machine.steps:,} steps the whole machine is as it was before"
                 self.lie(liar, f"{liar.describe()} is claimed to halt, but never does", evidence)
         elif machine.instruction is not None:
             # What has taken up most of the run is in doubt, not what has only just been entered.
-            slow = self._claimant(machine.instruction, machine.steps // 2)
-            if slow is not None and not certified(slow):
+            around = self._claimants(machine.instruction, machine.steps // 2)
+            site = around[0].datum.site if around else None
+            written = [statement for statement in around if statement.datum.site == site]
+            if written and not certified(slow := written[-1]):
                 claim = f"{slow.describe()} is claimed to halt, and has not yet"
                 evidence = f"still running after {machine.steps:,} steps"
                 machine.trial.undecided(self.override(slow), slow, claim, evidence)
 
-    def _claimant(self, inside: Region, since: int) -> Any:
-        """The innermost claim around a region. Those further out only rely on it."""
+    def _claimants(self, inside: Region, since: int) -> list[Any]:
+        """The claims around a region, innermost first. Those further out rely on that one."""
         around = (region.statement for region in inside.outward())
-        return next((s for s in around if self._entered.get(s, since + 1) <= since), None)
+        return [each for each in around if self._entered.get(each, since + 1) <= since]

@@ -1,4 +1,4 @@
-"""An interpreter that tells watchers of each statement, at every level, that it enters and leaves."""
+"""An interpreter that tells watchers of each statement that it enters and leaves, at any level."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from languages.asm.audit.words import Address, CodePointer
 from languages.asm.blocks import FIRST_ADDRESS
 from languages.asm.failures import Fail, Failure
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register
+from languages.asm.runs import initial_registers
 from languages.asm.words import calculate
 from ziggurat import Binding, Identifier, RunError, SharedMap, SourceError, Syntax
 
@@ -39,7 +40,7 @@ class Machine:
     def __init__(self, trial: Trial, improved: Syntax | None = None) -> None:
         self.trial = trial
         self.registers: dict[Identifier, int] = defaultdict(int)
-        self.registers.update(trial.registers.items())
+        self.registers.update(initial_registers(trial.run))
         self.memory: list[int] = [0]
         self.writes: list[tuple[Identifier, int]] = []
         """Each register that has been written, in order, with the value that it had before."""
@@ -57,7 +58,7 @@ class Machine:
         self.end = Region(None, None, SharedMap(), None)
         self._malloc = Region(None, None, SharedMap(), None)
         labels = SharedMap[Binding, Region]().set(MALLOC, self._malloc)
-        self.root = Region(trial.program.root, None, labels, self.end, improved)
+        self.root = Region(trial.run.part or trial.program.root, None, labels, self.end, improved)
         self.instruction: Region | None = None
         """The instruction that is about to run, or has just run."""
         self.target = self.root
@@ -118,9 +119,8 @@ class Machine:
                 return
             transfer = self._move(target)
             instruction = transfer.instruction
-            if around is not None and transfer.around is not None:
-                if transfer.around.depth < around.depth:
-                    around = transfer.around
+            if around and transfer.around and transfer.around.depth < around.depth:
+                around = transfer.around
         if instruction is None:
             self.status = 0
 

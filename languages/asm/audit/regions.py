@@ -37,7 +37,7 @@ class Region:
     def inner(self) -> Region | None:
         """Where control goes on entering this region; None for an instruction."""
         statement = self.statement
-        better = improvement(statement) if statement is self.improved else None
+        better = improvement(self.statement) if statement is self.improved else None
         if (lower := better.replacement if better else statement.delegate) is not None:
             return Region(lower, self, self.labels, self.after)
         if not isinstance(statement, Let | Letrec):
@@ -66,9 +66,6 @@ class Region:
         while region is not None:
             yield region
             region = region.parent
-
-    def holds(self, other: Region) -> bool:
-        return common(self, other) is self
 
 
 def common(first: Region | None, second: Region | None) -> Region | None:

@@ -40,7 +40,7 @@ class TypeWatcher(Watcher):
         self._visits: dict[Any, _Visit] = {}
         self._plain = [self.generic.method_for(form) for form in (Seq, Let, Letrec)]
         self._opaque: Any = None
-        """The latest statement whose override is not a local rule, and so cannot be checked alone."""
+        """The latest statement whose override cannot be checked by itself."""
 
     def enter(self, statement: Any) -> None:
         if not self._contracts.is_local(statement):
@@ -51,7 +51,7 @@ class TypeWatcher(Watcher):
         if isinstance(statement, Ld | St):
             self._check_access(self.machine.value(statement.address, statement))
         reads, exits = self._contracts.of(statement, self._known)
-        cells = []
+        cells: list[tuple[Exp, Type, range]] = []
         for operand, wanted in reads:
             word = self.machine.value(operand, statement)
             if not self._fits(wanted, word, _OPERAND_DEPTH):
@@ -92,7 +92,7 @@ class TypeWatcher(Watcher):
         return self._types.get(name, self._contracts.word)
 
     def _fits(self, kind: Any, word: int, depth: int) -> bool:
-        if type(kind) is Word and type(word) is int or not (depth and isinstance(kind, Type)):
+        if (type(kind) is Word and type(word) is int) or not (depth and isinstance(kind, Type)):
             return True
         return inhabits(kind, word, self.machine.memory, lambda k, w: self._fits(k, w, depth - 1))
 
@@ -157,7 +157,7 @@ class TypeWatcher(Watcher):
 
 
 def _is_visible(name: Identifier, statement: Any) -> bool:
-    """A register that hygiene has set apart is the form's own, unless it was given as an operand."""
+    """A register that hygiene has set apart is the form's own, unless it is an operand."""
     return isinstance(name, str) or any(
         isinstance(part, Register) and part.name is name for part in walk(statement)
     )

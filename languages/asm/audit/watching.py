@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Watcher:
-    """Decorate a subclass with `@language.service("watcher", ANALYSIS)`. Each run makes a new one."""
+    """Decorate a subclass with `@language.service("watcher", ANALYSIS)`. Each run makes one."""
 
     def __init__(self, analysis: str, generic: Generic[..., Any], machine: Machine) -> None:
         self.analysis = analysis

@@ -14,6 +14,7 @@ from ziggurat import CheckError, Program, UsageError, write_whole
 from ziggurat.audit import SUFFIX, Audit, Finding, audit_language, audit_program, in_s_expressions
 from ziggurat.tools.cli._options import PATH, Sources, format_option, given, with_sources
 from ziggurat.tools.cli._output import complain, counted, show_diagnostics, show_json
+from ziggurat.tools.cli.run import _settings
 
 _EXAMPLES = """\b
 Examples:
@@ -31,6 +32,11 @@ _WIDEST_FORMS = 32
 @click.option("--save", type=PATH, metavar="FOLDER", help="Write the counterexamples here.")
 @click.option("--input", "stream", type=click.File("rb"), help="What the programs in files read.")
 @click.option(
+    "--set", "registers", multiple=True, metavar="REG=N", callback=_settings, help="Set a register."
+)
+@click.option("--entry", metavar="NAME", help="The method to call, where a language has methods.")
+@click.option("--arg", "arguments", multiple=True, metavar="N", help="An argument for the entry.")
+@click.option(
     "--fuel", type=click.IntRange(min=1), metavar="N", help="Watch at most N steps a run."
 )
 @format_option()
@@ -38,27 +44,30 @@ _WIDEST_FORMS = 32
 def command(
     sources: Sources,
     paths: tuple[str, ...],
+    seed: int | None,
+    examples: int | None,
     forms: tuple[str, ...],
     save: str | None,
     stream: BinaryIO | None,
     fuel: int | None,
     output_format: str,
-    **generating: int | None,
+    **request: Any,
 ) -> None:
     """Catch an override that lies: run programs with every claim of every analysis watched.
 
     With files, run those. With only --lang, generate programs. Exit status 1 means a lie.
     """
     as_json = output_format == "json"
+    generating = given(seed=seed, examples=examples)
     if paths:
-        if forms or save or given(**generating):
+        if forms or save or generating:
             raise UsageError("--seed, --examples, --form and --save are for --lang with no files")
-        options = given(fuel=fuel, input=stream and stream.read())
+        options = given(fuel=fuel, input=stream and stream.read(), **request)
         sys.exit(_audit_files(sources, paths, options, as_json))
     if sources.lang is None:
         raise UsageError("give some files to run, or --lang NAME to generate programs")
-    if stream is not None:
-        raise UsageError("--input is for files; generated programs get inputs of their own")
+    if stream is not None or any(request.values()):
+        raise UsageError("--input, --set, --entry and --arg are for files, not generated programs")
     # Hypothesis would otherwise leave a folder of caches wherever the command is run.
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "ziggurat")
     os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", str(cache / "hypothesis"))
