@@ -8,6 +8,7 @@ from functools import partial
 from zlib import crc32
 
 from ziggurat.audit.catalogue import Form, Tree
+from ziggurat.audit.deadline import Overdue, deadline
 from ziggurat.audit.engines import compare_engines
 from ziggurat.audit.findings import Finding, Override, Trial, Verdict
 from ziggurat.audit.generator import Choose, UngeneratableError
@@ -17,11 +18,12 @@ from ziggurat.audit.staging import Stage
 from ziggurat.language import Language
 from ziggurat.program import CheckError, Program
 from ziggurat.running import UsageError
-from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean
+from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean, warning
 from ziggurat.source.render import render
 from ziggurat.workbench import Workbench
 
 _FUEL = 600
+_SECONDS = 5
 _CHOICES = 100
 _MEMORY = 1 << 21
 _INPUTS = (b"", b"a", b"\0\xff", b"ab\nba\n")
@@ -54,6 +56,8 @@ def audit_language(
     campaign = _Campaign(stage, fuel)
     watched, campaign.audit.unwatched = declared_overrides(language, shares)
     campaign.audit.exercised.update(dict.fromkeys(watched, 0))
+    own = [form for form in shares if form.home is language or form.keyword in forms]
+    campaign.audit.own = declared_overrides(language, own or shares)[0]
     for form, share in shares.items():
         campaign.test(form, max(1, round(examples * share)), seed, until_found)
     return campaign.audit
@@ -135,14 +139,18 @@ class _Campaign:
         phase = len(self.audit.programs) % _OTHER_ENGINES_SHARE
         choices, names = _drawn(form, count, seed), self._stage.template_names(form)
         for number, choose in enumerate(choices):
-            try:
-                example = self._stage.example(form, choose, names)
-            except UngeneratableError:
-                continue
             # Engines after the first compile to machine code, which takes longer than all the rest.
             engines = self._engines if number % _OTHER_ENGINES_SHARE == phase else self._engines[:1]
-            trees, program = self._stage.checked(example, form)
-            trial = self._trial(program, _INPUTS[number % len(_INPUTS)], engines)
+            try:
+                with deadline(_SECONDS):
+                    example = self._stage.example(form, choose, names)
+                    trees, program = self._stage.checked(example, form)
+                    trial = self._trial(program, _INPUTS[number % len(_INPUTS)], engines)
+            except UngeneratableError:
+                continue
+            except Overdue:
+                self._give_up(name)
+                continue
             self.audit.programs[name] += trial.ran
             self.audit.exercised.update(trial.exercised)
             self.audit.cut_short += not trial.finished
@@ -151,6 +159,14 @@ class _Campaign:
                 self.audit.findings.append(self._shrunk(trees, trial, key, engines))
             if until_found and any(lie.override.form == name for lie in self.audit.lies):
                 return
+
+    def _give_up(self, name: str) -> None:
+        override, source = Override("check", name, "", 0), self._stage.latest
+        if ("undecided", override) not in self._reported:
+            self._reported.add(("undecided", override))
+            message = f"this program was given up after {_SECONDS} s: does each analysis end?"
+            found = warning("undecided-claim", message, source.span)
+            self.audit.findings.append(Finding("undecided", override, found, source.text))
 
     def _trial(self, program: Program, input: bytes, engines: list[str]) -> Trial:
         trial = Trial(program, input, self._fuel, _MEMORY)
@@ -182,7 +198,11 @@ class _Campaign:
         def still_fails(candidate: list[Tree], input: bytes | None = None) -> bool:
             nonlocal smallest
             input = smallest.input if input is None else input
-            attempt = self._trial(self._stage.load(candidate), input, engines)
+            try:
+                with deadline(_SECONDS):
+                    attempt = self._trial(self._stage.load(candidate), input, engines)
+            except Overdue:
+                return False
             if key in attempt.findings:
                 smallest = attempt
             return key in attempt.findings

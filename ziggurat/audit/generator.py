@@ -82,7 +82,9 @@ class Generator:
             times = self.pick((1, 2, 0, 1) if kind in catalogue.needs(form) else (0, 0, 1))
             for _ in range(max(times, needed) if binders else 0):
                 goal.insert(0, self.pick(binders))
-        return self._finished(self._part(catalogue.top, Scope(), 2, 0, [], goal))
+        # A top level that parses by itself declares no fields, so the form is tried there as it is.
+        top = catalogue.top if self._may_hold(catalogue.top, goal[0]) else goal[0]
+        return self._finished(self._part(top, Scope(), 2, 0, [], goal))
 
     def statement(self, form: Form | None = None, scope: Scope | None = None) -> Tree:
         """A use of a top-level form; by default, of any."""

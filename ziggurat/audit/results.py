@@ -24,6 +24,8 @@ class Audit:
     findings: list[Finding] = field(default_factory=list)
     exercised: Counter[Override] = field(default_factory=Counter)
     """How often each override's claim was compared with a run. A zero is an empty pass."""
+    own: list[Override] = field(default_factory=list)
+    """The overrides of the forms that were named, or else that the language itself declares."""
     unwatched: list[Override] = field(default_factory=list)
     """The overrides of analyses that have no watcher."""
     programs: Counter[str] = field(default_factory=Counter)
@@ -34,6 +36,10 @@ class Audit:
     @property
     def lies(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.verdict == "lie"]
+
+    @property
+    def never_exercised(self) -> list[Override]:
+        return [override for override in self.own if not self.exercised[override]]
 
     def to_json(self) -> dict[str, Any]:
         counts = [*self.exercised.items(), *((override, None) for override in self.unwatched)]

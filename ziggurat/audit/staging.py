@@ -20,6 +20,7 @@ from ziggurat.program import Program
 from ziggurat.source.data import Datum, List, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, ZigguratError
 from ziggurat.source.reader import read
+from ziggurat.source.text import Source
 from ziggurat.syntax.walk import lower, walk
 from ziggurat.workbench import Workbench
 
@@ -91,10 +92,14 @@ class Stage:
         self._language = in_s_expressions(language)
         self._path = f"counterexample{suffix_for(language)}"
         self._workbench = workbench
+        self.latest = Source("", self._path)
+        """The text that was last loaded."""
         self._random = Random(seed)
         top = self.catalogue.forms_of(self.catalogue.top)
         self._leaves = [form for form in top if form.keyword and self.catalogue.is_leaf(form)]
-        self._writers = [form for form in self._leaves if self._may_write(form)]
+        # Of forms that differ only in keyword, such as arithmetic's, one stands for all.
+        kinds = {f if "__annotations__" in vars(f) else f.__bases__: f for f in self._leaves}
+        self._writers = [form for form in kinds.values() if self._may_write(form)]
         self._printers = self._find_printers()
         self._setters = self._find_setters()
         self._makers: dict[str, list[Form]] = defaultdict(list)
@@ -105,8 +110,8 @@ class Stage:
         """For each form, which of the language's scripts was the last to check."""
 
     def load(self, trees: list[Tree]) -> Program:
-        text = "".join(f"{text_of(tree)}\n" for tree in trees)
-        return self._workbench.loads(text, self._language, self._path)
+        self.latest = Source("".join(f"{text_of(tree)}\n" for tree in trees), self._path)
+        return Program(self.latest, self._language, self._workbench)
 
     def faults(self, errors: list[Diagnostic]) -> list[Diagnostic]:
         """The errors in an author's Python; none where a grammar might rule the program out."""
@@ -204,6 +209,11 @@ class Stage:
         if parts and self._random.randrange(2):
             maker, part = self._random.choice(makers), self._random.choice(parts)
             made.insert(0, self._making(maker, part, example))
+        # A value that one form makes empty, its fellows may fill.
+        fellows = [form for form in self._writers if form.home is makers[-1].home]
+        if len(makers) == 1:
+            for _ in range(self._random.randrange(4)):
+                made.append(self._making(self._random.choice(fellows), name, example))
         for statement in made:
             example.precede(statement)
         return True
@@ -237,7 +247,7 @@ class Stage:
 
     def _may_write(self, form: Form) -> bool:
         fields = self.catalogue.fields(form)
-        return len(fields) > 1 and self._takes_only_names(fields[0].kind)
+        return bool(fields) and self._takes_only_names(fields[0].kind)
 
     def _takes_only_names(self, category: Form) -> bool:
         atoms = self.catalogue.atoms_of(category)

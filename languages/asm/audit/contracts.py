@@ -64,6 +64,7 @@ class _Recorder(Typing):
         self.stand_in = _Scope()
         super().__init__(statement, cast(TypeScope, self.stand_in))
         self._known = known
+        self._stops = False
         self._given: dict[Identifier, Term] = {}
         self.operands: list[tuple[Unknown, Exp, Term]] = []
         self.ways_out: list[tuple[Unknown, Exp | None, tuple[Change, ...]]] = []
@@ -84,6 +85,14 @@ class _Recorder(Typing):
             return self._way_out(target, changes)
         goals: Any = self.reads(target, Code(Unknown())), self._way_out(None, changes)
         return Equations(*goals[0].pairs, *goals[1].pairs)
+
+    def stops(self) -> Goal:
+        self._stops = True
+        return Equations()
+
+    def goals(self, rule: Rule) -> list[Goal]:
+        goals = list(rule(self))
+        return goals if self.ways_out or self._stops else [*goals, self.continues()]
 
     def enters(self, scheme: Scheme, *changes: Change) -> Goal:
         self.stand_in.consulted = False
@@ -118,7 +127,7 @@ class Contracts:
         return self._contracts[key]
 
     def _solved(self, recorder: _Recorder, rule: Rule) -> Contract:
-        goals = list(rule(recorder))
+        goals = recorder.goals(rule)
         if all(isinstance(goal, Equations) for goal in goals):
             state = solve(goals, Substitution())
         else:
@@ -167,7 +176,7 @@ def _local_rule(statement: Stmt) -> tuple[Rule, list[Identifier]] | None:
         if scope.rule is None:
             return None
         recorder = _Recorder(statement, names.append)
-        list(scope.rule(recorder))
+        recorder.goals(scope.rule)
     except _NotLocalError:
         return None
     return None if recorder.stand_in.consulted else (scope.rule, names)

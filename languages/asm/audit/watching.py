@@ -59,9 +59,12 @@ def _(trial: Trial) -> None:
     language = trial.program.language
     machine = Machine(trial)
     for name, watcher in language.services("watcher").items():
-        # A language that replaces an analysis with one of its own leaves the watcher idle.
-        analysis = language.analyses.get(name)
-        if analysis is not None and analysis.generic is not None:
+        analysis, inherited = language.analyses.get(name), asm.analyses.get(name)
+        if analysis is None or analysis.generic is None:
+            continue
+        # A language that has put another analysis in place of assembly's needs its own watcher.
+        is_replaced = inherited is not None and inherited.generic is not analysis.generic
+        if not (is_replaced and watcher is asm.services("watcher").get(name)):
             machine.watchers.append(watcher(name, analysis.generic, machine))
     machine.run()
     trial.finished = machine.status is not None or machine.endless is not None

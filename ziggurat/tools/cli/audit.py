@@ -22,6 +22,7 @@ Examples:
   zig audit --load mine.py --lang mine       watch generated uses of every form
 """
 _WIDEST_FORMS = 32
+_OTHERS = "others, which --format json lists"
 
 
 @click.command("audit", epilog=_EXAMPLES)
@@ -131,20 +132,28 @@ def _show_language(name: str, audit: Audit) -> None:
         reads = f", reading {finding.input!r}" if finding.input else ""
         lines = [f"    {line}" for line in (finding.program or "").splitlines()]
         print(f"The whole program{reads}:", *lines, "", sep="\n")
-    if idle := [form for form, count in audit.programs.items() if not count]:
-        print(f"No program that checks was generated for: {' '.join(idle)}")
     print(f"{name}: {_verdict(audit)} in {counted(audit.programs.total(), 'program')}")
+    if idle := [form for form, count in audit.programs.items() if not count]:
+        print(f"No program that runs was generated for: {' '.join(idle)}")
+    if audit.never_exercised:
+        never = ", ".join(f"{each.analysis} of {each.form}" for each in audit.never_exercised)
+        print(f"Never exercised, so not vouched for: {never}")
 
 
 def _show_table(audit: Audit) -> None:
-    """One row for each Python function, but a row apart for its forms that were never exercised."""
+    """The language's own overrides, a row for each Python function; then the others in sum."""
     rows: dict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
-    for override, count in audit.exercised.items():
-        rows[override.analysis, override.place, "" if count else "NEVER"][override.form] = count
+    own = set(audit.own)
+    for override in audit.own:
+        count = audit.exercised[override]
+        rows[override.analysis, override.place, "" if count else "NEVER"][override.form] += count
     for override in audit.unwatched:
         rows[override.analysis, override.place, "no watcher"][override.form] = 0
+    for override, count in sorted(audit.exercised.items()):
+        if override not in own:
+            rows[override.analysis, _OTHERS, ""][override.form] += count
     table = [("exercised", "analysis", "forms", "override")]
-    for (analysis, place, remark), forms in sorted(rows.items(), key=lambda row: row[0][0]):
+    for (analysis, place, remark), forms in rows.items():
         listed = " ".join(forms)
         if len(listed) > _WIDEST_FORMS and not remark:
             listed = listed[: _WIDEST_FORMS - 4].rpartition(" ")[0] + " ..."
