@@ -87,6 +87,9 @@ class Language:
         self.parents = (extends,) if isinstance(extends, Language) else tuple(extends)
         self.uses = (uses,) if isinstance(uses, Language) else tuple(uses)
         self.suffixes = (suffixes,) if isinstance(suffixes, str) else tuple(suffixes)
+        self.suffixes = tuple(f".{suffix.lower().lstrip('.')}" for suffix in self.suffixes)
+        if not all(isinstance(other, Language) for other in (*self.parents, *self.uses)):
+            raise TypeError("`extends` and `uses` take Language objects, such as languages.asm.asm")
         self.doc = doc
         self.module: str = sys._getframe(1).f_globals.get("__name__", "")
         self.decoders = dict(decoders or {})
@@ -116,12 +119,12 @@ class Language:
             self._declare((form.namespace, keyword), form)
             return form
 
-        if not isinstance(keyword, str | None):
-            raise TypeError('write the keyword in parentheses, as in @language.form("repeat")')
+        _require_names(keyword or "")
         return declare
 
     def category(self, *names: str) -> Callable[[Form], Form]:
         """Decorate a category, giving the names by which patterns refer to it."""
+        _require_names(*names)
 
         def declare(category: Form) -> Form:
             category.home = self
@@ -180,6 +183,7 @@ class Language:
         generic: Generic[..., Any] | None = None,
     ) -> Callable[[Function], Function]:
         """Decorate a function of a node, such as a generic, so that every tool can ask for it."""
+        _require_names(name)
 
         def declare(function: Function) -> Function:
             behind = function if isinstance(function, Generic) else generic
@@ -199,6 +203,7 @@ class Language:
 
     def service(self, kind: str, name: str) -> Callable[[Function], Function]:
         """Decorate anything else that a tool looks for, by kind and name."""
+        _require_names(name)
 
         def declare(function: Function) -> Function:
             self.provide(kind, name, function)
@@ -293,6 +298,11 @@ class Language:
             self.environment.vocabulary = Vocabulary(_merged(self.lineage()), ())
         for dependant in self._dependants:
             dependant._changed()
+
+
+def _require_names(*names: object) -> None:
+    if not all(isinstance(name, str) for name in names):
+        raise TypeError('this decorator takes a name in parentheses, such as ("repeat")')
 
 
 def _merged(lineage: list[Language]) -> dict[Key, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import count
 from types import MappingProxyType
 from typing import Any, ParamSpec, TypeVar
@@ -77,7 +78,7 @@ class Delegating:
             link = link._delegate
         return built
 
-    def _explain(self, error: Exception, activity: str) -> Exception:
+    def _explain(self, error: Exception, activity: str, method: object) -> Exception:
         """The exception to raise for one that came out of a method of this object."""
         return error
 
@@ -88,6 +89,8 @@ class Generic(typing.Generic[Parameters, Result]):
     def __init__(self, declaration: Callable[Parameters, Result]) -> None:
         self.name = declaration.__name__
         self.__doc__ = declaration.__doc__
+        self.result_type: Any = object
+        """A class of which every answer must be an instance, for catching mistakes early."""
         self._overrides: dict[type, Callable[..., Result]] = {}
         self._by_class: dict[type, Callable[..., Result] | None] = {}
         self._default: Callable[..., Result] | None = None
@@ -99,6 +102,8 @@ class Generic(typing.Generic[Parameters, Result]):
 
     def override(self, *classes: type) -> Callable[[Method], Method]:
         """Decorate the method for these classes and their subclasses."""
+        if not classes or not all(isinstance(kind, type) for kind in classes):
+            raise TypeError(f"an override of `{self.name}` must name its classes in parentheses")
 
         def register(method: Method) -> Method:
             self._overrides.update(dict.fromkeys(classes, method))
@@ -134,19 +139,23 @@ class Generic(typing.Generic[Parameters, Result]):
 
     def __call__(self, *arguments: Parameters.args, **options: Parameters.kwargs) -> Result:
         receiver = arguments[0]
+        method = self._by_class.get(type(receiver))
         try:
-            method = self._by_class.get(type(receiver))
             if method is None:
                 receiver, method = self.handler(receiver)
-            if options:
-                return descend(lambda: method(receiver, *arguments[1:], **options))
-            return descend(method, receiver, *arguments[1:])
+            answer = descend(
+                partial(method, **options) if options else method, receiver, *arguments[1:]
+            )
+            if not isinstance(answer, self.result_type):
+                wanted = self.result_type.__name__
+                raise TypeError(f"the answer must be a {wanted}, but is {answer!r:.40}")
         except Exception as error:
             if isinstance(receiver, Delegating):
-                explained = receiver._explain(error, f"`{self.name}`")
+                explained = receiver._explain(error, f"`{self.name}`", method)
                 if explained is not error:
                     raise explained from error
             raise
+        return answer  # type: ignore[no-any-return]
 
     def method_for(self, kind: type) -> Callable[..., Result] | None:
         """The method that a class has or inherits, as opposed to one that it would delegate to."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from io import BytesIO
 from pathlib import Path
@@ -126,10 +126,10 @@ class Program:
             answers = {}
             if self.readable and not self.context.exhausted:
                 for name, check in self.language.services("check").items():
-                    self._attempt(f"the check `{name}`", lambda c=check: self._report_all(c))
+                    self._attempt(f"the check `{name}`", check, self._report_all)
                 for name, analysis in self.language.analyses.items():
                     if analysis.on_check and isinstance(self.root, analysis.category):
-                        answers[name] = self._attempt(f"`{name}`", lambda n=name: self.analyze(n))
+                        answers[name] = self._attempt(f"`{name}`", name, self.analyze)
             self._report = Report(self.source.path, self._diagnostics(), answers)
         return self._report
 
@@ -154,7 +154,7 @@ class Program:
         try:
             return analysis.function(node, **options)
         except Exception as error:
-            explained = fault(error, f"`{name}`", node)
+            explained = fault(error, f"`{name}`", node, analysis.function)
             raise explained from (None if explained is error else error)
 
     def require_syntax(self) -> None:
@@ -203,7 +203,7 @@ class Program:
                 error if isinstance(error, OSError) else fault(error, "the engine", self.root)
             )
             raise explained from (None if explained is error else error)
-        return replace(outcome, output=captured.getvalue())
+        return replace(outcome or Outcome(), output=captured.getvalue())
 
     def _expand_all(self) -> None:
         """Build every delegate, so that the errors in templates come to light."""
@@ -229,14 +229,18 @@ class Program:
         self._expanded = True
 
     def _report_all(self, check: Any) -> None:
-        for diagnostic in check(self.root):
+        for diagnostic in check(self.root) or ():
+            if not isinstance(diagnostic, Diagnostic):
+                raise TypeError(
+                    f"it must give an `error(...)` or a `warning(...)`, not {diagnostic!r}"
+                )
             self.context.report(diagnostic)
 
-    def _attempt(self, activity: str, action: Any) -> Any:
+    def _attempt(self, activity: str, subject: Any, action: Callable[[Any], Any]) -> Any:
         try:
-            return action()
+            return action(subject)
         except Exception as error:
-            self._note(fault(error, activity, self.root))
+            self._note(fault(error, activity, self.root, subject))
             return None
 
     def _note(self, error: Exception) -> None:

@@ -37,6 +37,8 @@ class TopLevel:
         """Whether a `use` has failed, after which unknown names would only be noise."""
         self._workbench = workbench
         self._category = language.top_category
+        assert language.program_form is not None
+        self._binds = bool(language.program_form.fields()[0].sees)
 
     def parse(self, data: Iterable[Datum]) -> list[Syntax]:
         context = self.env.context
@@ -50,6 +52,7 @@ class TopLevel:
                 else:
                     context.top_level = self.env
                     forms.append(self.env.parse(datum, self._category))
+                    self._publish_binders(forms[-1])
             except (SourceError, AlreadyReportedError) as fault:
                 if isinstance(fault, SourceError):
                     context.report(fault.diagnostic)
@@ -60,7 +63,14 @@ class TopLevel:
             finally:
                 context.top_level = None
         self.env = self.env.successor()
+        for reference in context.unresolved if self._binds else ():
+            found = reference.env.lookup(reference.scope(), reference.binding.identifier)
+            reference.binding = found or reference.binding
         return forms
+
+    def _publish_binders(self, form: Syntax) -> None:
+        for binder in form.exported_binders() if self._binds else ():
+            self.env.publish(binder.scope(), binder.binding.identifier, binder.binding)
 
     def _is_use(self, datum: Datum) -> bool:
         is_use = isinstance(datum, List) and is_symbol(datum.head, "use")

@@ -14,8 +14,8 @@ from ziggurat.running import UsageError
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
+from ziggurat.source.reader import read
 from ziggurat.source.text import Source
-from ziggurat.syntax.template_checks import check_templates
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -48,9 +48,12 @@ class Workbench:
     def add(self, language: Language) -> None:
         """Make a language known by its name and its suffixes, ahead of any that is installed."""
         self._added[language.name] = language
+        vars(self).pop("_every_language", None)
 
     def load_module(self, path: str | Path) -> list[Language]:
         """Run a Python file, and add the languages that it defines."""
+        from ziggurat.syntax.template_checks import check_templates  # `ast` is slow to import
+
         module = self._loader.load(Path(path))
         found = dict.fromkeys(v for v in vars(module).values() if isinstance(v, Language))
         if not found:
@@ -61,7 +64,12 @@ class Workbench:
             if language.module == module.__name__ or language.name not in self._entry_points
         ]
         for language in languages:
-            check_templates(language)
+            try:
+                check_templates(language)
+            except SourceError:
+                raise
+            except Exception as error:
+                raise UsageError(f"cannot load {path}: {error}") from None
         for language in languages:
             self.add(language)
         self.modules.append(Path(path))
@@ -108,9 +116,15 @@ class Workbench:
         return None
 
     def language_of(self, namespace: object, keyword: str) -> str | None:
-        """The name of a loaded language that has a keyword."""
-        having = (one for one in self.loaded if (namespace, keyword) in one.vocabulary.meanings)
-        return next((language.name for language in having), None)
+        """The name of a language of s-expressions that has a keyword."""
+        for language in self._every_language:
+            if (namespace, keyword) in language.vocabulary.meanings and language.reader is read:
+                return language.name
+        return None
+
+    @cached_property
+    def _every_language(self) -> list[Language]:
+        return list(self.languages())
 
     def read(self, path: str | Path) -> tuple[Source, list[Diagnostic]]:
         """A file's text, and warnings about its encoding. May raise OSError or SourceError."""

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from ziggurat import (
     AlreadyReportedError,
@@ -18,7 +18,6 @@ from ziggurat import (
     Grammar,
     Keyword,
     Language,
-    List,
     Literal,
     Outcome,
     Program,
@@ -26,6 +25,7 @@ from ziggurat import (
     Rest,
     Run,
     RunError,
+    Sees,
     SourceError,
     Symbol,
     Syntax,
@@ -199,12 +199,6 @@ class Table(Statement):
     declarations: list[Declaration]
     rows: Rest[list[Constant]]
 
-    @classmethod
-    def parse(cls, datum: List, env: Environment) -> Syntax:
-        table = super().parse(datum, env)
-        env.publish(TableName, table.name.binding.identifier, table.name.binding)
-        return table
-
 
 @columns.override(Table)
 def _(table: Table) -> Columns:
@@ -345,7 +339,7 @@ def _(stage: Query, parameters: Parameters) -> str:
 class Script(Syntax):
     splices = True
 
-    statements: Rest[Statement]
+    statements: Annotated[Rest[Statement], Sees("statements")]
 
 
 @query.analysis("sql", Query)

@@ -17,15 +17,15 @@ class Stmt(Syntax):
 
     def prepare(self) -> Stmt | None:
         """Give an operand `*next` another name, as it would mean something else inside a `seq`."""
-        if not any(map(_is_next, self.children())):
+        if not any(map(is_next, self.children())):
             return None
         after = Binding("*after")
         twin = type(self)(*[getattr(self, field.name) for field in self.fields()])
-        twin.replace_children(lambda child: Label(after) if _is_next(child) else child)
+        twin.replace_children(lambda child: Label(after) if is_next(child) else child)
         return Let([Clause(Label(after), Jmp(Label(NEXT)))], twin)
 
 
-def _is_next(node: Syntax) -> bool:
+def is_next(node: Syntax) -> bool:
     return isinstance(node, Exp) and type(node.core) is Label and node.core.binding is NEXT
 
 

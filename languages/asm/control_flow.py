@@ -7,10 +7,10 @@ inside one macro use are thereby hidden, and the answer is in the user's terms.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from languages.asm.base import Bez, Halt, Jmp, Let, Letrec, Stmt, labelled
+from languages.asm.base import Bez, Halt, Jmp, Let, Letrec, Stmt, is_next, labelled
 from languages.asm.operands import NEXT, Exp, Label, asm
 from ziggurat import Binding, Flow, Invalid, SharedMap, Site, Span, Syntax, generic, whole_program
 from ziggurat.tsuriai import Goal, Variable, all_of, assign, fresh, run
@@ -20,7 +20,7 @@ Target = Syntax | str
 
 
 @generic
-def flow(statement: Stmt, scope: FlowScope) -> Goal | None:
+def flow(statement: Stmt, scope: FlowScope) -> Goal:
     """The goal that says where a statement, and those inside it, may pass control."""
     raise NotImplementedError
 
@@ -35,6 +35,7 @@ class _Graph:
     def __init__(self) -> None:
         self.sites: dict[Span, Variable[Any]] = defaultdict(fresh)
         self.targets: dict[Span, Syntax] = {}
+        self.passed_over: set[Syntax] = set()
 
 
 class FlowScope:
@@ -43,7 +44,7 @@ class FlowScope:
     def __init__(
         self,
         graph: _Graph,
-        labels: SharedMap[Binding, Stmt],
+        labels: SharedMap[Binding, Target],
         after: Target = NEXT.text,
     ) -> None:
         self._graph = graph
@@ -51,10 +52,16 @@ class FlowScope:
         self._after = after
 
     def bind(self, statements: Mapping[Binding, Stmt]) -> FlowScope:
+        targets: dict[Binding, Target] = dict(statements)
+        for label, statement in statements.items():
+            # A template names its `*next` in order to leave. The user never sees that jump.
+            if type(statement) is Jmp and statement.origin and is_next(statement.target):
+                targets[label] = self._after
+                self._graph.passed_over.add(statement)
         labels = self._labels
-        if len(statements) > (NEXT in statements):
-            labels = labels.update(statements.items())
-        return FlowScope(self._graph, labels, statements.get(NEXT, self._after))
+        if len(targets) > (NEXT in targets):
+            labels = labels.update(targets.items())
+        return FlowScope(self._graph, labels, targets.get(NEXT, self._after))
 
     def continues(self, statement: Syntax) -> Goal:
         """The statement may go on to `*next`."""
@@ -66,9 +73,9 @@ class FlowScope:
         return self._adds(statement, [_EXPLICIT, *places])
 
     def _adds(self, statement: Syntax, places: list[object]) -> Goal:
-        site = statement.datum.site
-        variable = self._graph.sites[site]
-        return assign(variable, places)
+        if statement in self._graph.passed_over:
+            return all_of([])
+        return assign(self._graph.sites[statement.datum.site], places)
 
     def _meaning(self, target: Syntax) -> Target | None:
         if not isinstance(target, Exp):
@@ -89,14 +96,17 @@ class FlowScope:
         return None if target.origin is not None and site == source.datum.site else site
 
 
+flow.result_type = Callable
+
+
 @flow.default
 def _(instruction: Stmt, scope: FlowScope) -> Goal:
     return scope.continues(instruction)
 
 
 @flow.override(Invalid)
-def _(_: Stmt, scope: FlowScope) -> None:
-    return None
+def _(_: Stmt, scope: FlowScope) -> Goal:
+    return all_of([])
 
 
 @flow.override(Halt)

@@ -12,6 +12,9 @@ def halts(statement: Stmt) -> bool:
     raise NotImplementedError
 
 
+halts.result_type = bool
+
+
 @halts.default
 def _(instruction: Stmt) -> bool:
     return True

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial, wraps
 from typing import Any, NamedTuple
 
@@ -27,7 +28,6 @@ from ziggurat import (
     whole_program,
 )
 from ziggurat.logic import (
-    RECURSIVE_TYPE_HELP,
     Code,
     Equations,
     Goal,
@@ -53,6 +53,10 @@ class Word(Type):
 
 
 WORD = Word()
+_ON_CYCLES = "a recursive data type needs a name: declare it with `typedef`"
+_AT_JOINS = """\
+a `ret`, a jump through a register or a call through a parameter has one type, so every path that
+reaches it must agree on each register; if this one is no longer needed there, set it to 0 first"""
 Rule = Callable[["Typing"], Iterable[Goal]]
 Change = tuple[Register, Term]
 
@@ -61,6 +65,9 @@ Change = tuple[Register, Term]
 def infer(statement: Stmt, scope: TypeScope) -> Scheme:
     """A statement's scheme. Most forms inherit it, and most others need only `type_rule`."""
     raise NotImplementedError
+
+
+infer.result_type = Scheme
 
 
 @infer.override(Invalid)
@@ -87,7 +94,7 @@ class _Inference:
         evidence = getattr(term, "evidence", None)
         place = evidence.operand if evidence else key
         message = f"the type of `{register}` grows each time round this loop"
-        self.errors.append(error("recursive-type", message, place, help=RECURSIVE_TYPE_HELP))
+        self.errors.append(error("recursive-type", message, place, help=_ON_CYCLES))
 
 
 class TypeScope:
@@ -190,6 +197,11 @@ class Typing:
         goals = self.reads(target, Code(row)), self._leaves_for(row, changes)
         return Equations(*[pair for goal in goals for pair in goal.pairs])  # type: ignore[attr-defined]
 
+    def stops(self) -> Goal:
+        """Control goes nowhere. A rule that names no exit at all goes on to `*next`."""
+        self._exits.append({})
+        return Equations()
+
     def enters(self, scheme: Scheme, *changes: Change) -> Goal:
         """Control goes to code that has this scheme."""
         return self._leaves_for(scheme.instantiate(), changes)
@@ -205,6 +217,8 @@ class Typing:
     def goals(self, rule: Rule) -> list[Goal]:
         """Apply a rule. Each register that it names is on every exit too, unchanged by default."""
         goals = list(rule(self))
+        if not self._exits:
+            goals.append(self.continues())
         for registers in self._exits:
             for name, term in self._registers.items():
                 registers.setdefault(name, term)
@@ -223,12 +237,17 @@ class Typing:
 def type_rule(*forms: type[Syntax]) -> Callable[[Callable[[Any, Typing], Any]], Any]:
     """Decorate a function of a statement and a Typing that returns a goal, or yields several."""
 
+    override = infer.override(*forms)
+
     def declare(rule: Callable[[Any, Typing], Any]) -> Any:
         def goals(typing: Typing) -> Iterable[Goal]:
             made = rule(typing.statement, typing)
-            return [made] if callable(made) else made
+            goals = list(made) if isinstance(made, Iterable) else [made]
+            if not all(map(callable, goals)):
+                raise TypeError("a type rule must return or yield goals, such as `t.reads(...)`")
+            return goals
 
-        @infer.override(*forms)
+        @override
         @wraps(rule)
         def method(statement: Stmt, scope: TypeScope) -> Scheme:
             try:
@@ -273,4 +292,6 @@ def scheme_before(root: Stmt, at_end: Scheme) -> Scheme:
 def _(root: Stmt) -> Iterator[Diagnostic]:
     inference = _inferred(root)
     yield from inference.errors
-    yield from blame(inference.journal)
+    for found in blame(inference.journal, _AT_JOINS, _ON_CYCLES):
+        is_misspelt_label = found.label.startswith("a code pointer") and not found.notes
+        yield replace(found, help="a label starts with `*`") if is_misspelt_label else found

@@ -60,8 +60,9 @@ def _(getc: base.Getc, t: Typing) -> Goal:
 
 
 @type_rule(base.Halt)
-def _(halt: base.Halt, t: Typing) -> Goal:
-    return t.reads(halt.status, WORD)
+def _(halt: base.Halt, t: Typing) -> Iterator[Goal]:
+    yield t.reads(halt.status, WORD)
+    yield t.stops()
 
 
 @infer.override(base.Let)

@@ -75,6 +75,7 @@ def _(fletrec: Fletrec, scope: TypeScope) -> logic.Scheme:
 
 @type_rule(Fcall)
 def _(call: Fcall, t: Typing) -> Iterator[logic.Goal]:
+    yield t.stops()
     for callee in callees(call):
         if len(callee.parameters) == len(call.arguments):
             yield t.enters(t.scope.solution(callee.body))

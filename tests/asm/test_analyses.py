@@ -131,3 +131,14 @@ def test_run_time_errors_name_the_line(statement, words):
     with pytest.raises(RunError, match=words) as caught:
         ziggurat.loads(f"(print 1)\n{statement}").run(check=False, fuel=1000)
     assert caught.value.diagnostic.span.line == 2
+
+
+def test_a_jump_out_of_a_block_goes_to_what_follows_it():
+    flow = ziggurat.loads("(block *out\n(jmp *out))\n(print 9)").analyze("flow")
+    assert [site.destinations() for site in flow.sites] == ["3:1", "*next"]
+
+
+@pytest.mark.parametrize("body", ["(when c (kons t 1 2))", "(when c (kons t 1 2) (kar a t))"])
+def test_paths_that_disagree_at_a_return_are_explained(body):
+    (found,) = ziggurat.loads(f"(let ((*f (seq {body} (ret)))) (call *f))").check().errors
+    assert "must agree" in found.help

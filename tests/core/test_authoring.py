@@ -7,7 +7,7 @@ from typing import Annotated
 import pytest
 from support import ROOT, zig
 
-from languages.asm import Clause, Const, Exp, Label, Register, Stmt, asm, halts
+from languages.asm import WORD, Clause, Const, Exp, Label, Register, Stmt, asm, halts, type_rule
 from ziggurat import Binder, Language, Reference, Sees, SourceError, Workbench, generic, loads
 
 HEADER = """\
@@ -164,6 +164,7 @@ def test_an_operand_next_keeps_its_meaning_inside_a_template():
         ("(seq (mv 1 a))", "1"),
         ("(seq (mv a))", "(mv a)"),
         ("(seq", "("),
+        ("(mv a bodyy)", "bodyy"),
     ],
 )
 def test_a_wrong_template_is_found_on_loading_and_placed_in_the_python_file(
@@ -180,7 +181,7 @@ def test_a_wrong_template_is_found_on_loading_and_placed_in_the_python_file(
     ("expression", "words"),
     [
         ("1 // 0", 'mine.py", line 8'),
-        ("'text'", "returned str"),
+        ("'text'", "but returned str"),
         ("self.delegate", "its own result"),
     ],
 )
@@ -247,3 +248,35 @@ def test_a_module_may_import_its_neighbour_in_either_order(tmp_path):
         text = "(use upper mine) (oops (print 1))"
         done = zig("run", "--load", first, "--load", second, "-", input=text, cwd=tmp_path)
         assert done.stdout == "1\n"
+
+
+@pytest.mark.parametrize(
+    ("addition", "words"),
+    [
+        ("@halts.override(Oops)\ndef _(oops): return 'unknown'", "must be a bool"),
+        ("@flow.override(Oops)\ndef _(oops, scope): pass", "must be a Callable"),
+        ("@type_rule(Oops)\ndef _(oops, t): pass", "must return or yield goals"),
+        ("@type_rule(Oops)\ndef _(oops, t): yield t.reads(Const(1), Word)", "is not a type"),
+        ("@mine.check('c')\ndef _(root): yield 'wrong'", "must give an `error"),
+        ("@type_rule\ndef _(oops, t): pass", "in parentheses"),
+        ("@mine.check\ndef _(root): pass", "in parentheses"),
+        ("@mine.form('f')\nclass F(Stmt): x: float", "`F.x` is declared as"),
+        (
+            "Oops.rewrite = lambda self: None; Oops.rewrite.__annotations__['return'] = Stmt",
+            "returned NoneType",
+        ),
+    ],
+)
+def test_a_newcomers_mistakes_are_named(tmp_path, addition, words):
+    (tmp_path / "mine.py").write_text(HEADER.format("self.body") + addition)
+    done = zig("check", "--load", "mine.py", "-", input="(use mine) (oops (nop))", cwd=tmp_path)
+    assert done.returncode != 0
+    assert words in done.stdout + done.stderr
+    assert "mine.py" in done.stdout + done.stderr
+
+
+def test_a_type_rule_with_no_exit_falls_through():
+    language = Language("peeks", extends=asm)
+    peek = language.macro("peek", "(syntax-rules () ((_ (e asm-exp)) (nop)))")
+    type_rule(peek)(lambda use, t: t.reads(use.e, WORD))
+    assert len(loads("(kons p 1 2) (peek 1) (print p)", language).check().errors) == 1

@@ -1,6 +1,6 @@
 """Types as miniKanren terms: constructors, rows, schemes and goals. This knows no syntax."""
 
-from ziggurat.logic.blame import RECURSIVE_TYPE_HELP, blame
+from ziggurat.logic.blame import blame
 from ziggurat.logic.equations import SchemeEquations
 from ziggurat.logic.goals import Equations, Goal, solve
 from ziggurat.logic.schemes import Scheme, generalize
@@ -8,7 +8,6 @@ from ziggurat.logic.terms import Code, Row, Term, Type, Unknown, unknowns, with_
 from ziggurat.logic.unifier import Journal, Substitution, unify_types
 
 __all__ = [
-    "RECURSIVE_TYPE_HELP",
     "Code",
     "Equations",
     "Goal",

@@ -1,17 +1,20 @@
 """From the clashes of a whole program to errors at the uses, with notes at the producers."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ziggurat.graphs import reachable
 from ziggurat.logic.terms import Evidence, Type
 from ziggurat.logic.unifier import Journal
 from ziggurat.source.diagnostics import Diagnostic, error, note, site
 
-RECURSIVE_TYPE_HELP = "a recursive data type needs a name: declare it with `typedef`"
 
+def blame(journal: Journal, at_joins: str = "", on_cycles: str = "") -> Iterator[Diagnostic]:
+    """One error for each use that is given the wrong type.
 
-def blame(journal: Journal) -> Iterator[Diagnostic]:
-    """One error for each use that is given the wrong type."""
+    `at_joins` is the help for a type that is right on one path and wrong on another, and
+    `on_cycles` for one that contains itself.
+    """
     neighbours: dict[Evidence, list[Evidence]] = {}
     if journal.clashes:
         for one, other in journal.meetings:
@@ -22,15 +25,20 @@ def blame(journal: Journal) -> Iterator[Diagnostic]:
     for left, right, statement in sorted(journal.clashes, key=_is_between_needs):
         if not (isinstance(left, Type) and isinstance(right, Type)):
             message = f"{statement.describe()} needs a type that contains itself"
-            yield error("recursive-type", message, statement, help=RECURSIVE_TYPE_HELP)
+            yield error("recursive-type", message, statement, help=on_cycles)
             continue
         need, rival = _sides(left, right, neighbours)
         if need.evidence is None:
             message = f"{statement.describe()} mixes {left.describe()} and {right.describe()}"
             yield error("type-mismatch", message, statement)
+        elif not need.evidence.needed:
+            yield _disagreement(need, need.evidence, rival, at_joins)
         elif blamed.isdisjoint(_place(side) for side in (left, right) if _is_need(side)):
             blamed.add(_place(need))
-            yield _mismatch(need, need.evidence, rival)
+            met = neighbours.get(need.evidence, ())
+            is_supplied = any(not e.needed and type(e.type) is type(need) for e in met)
+            found = _mismatch(need, need.evidence, rival)
+            yield replace(found, help=at_joins) if is_supplied and not found.notes else found
 
 
 def _is_need(term: object) -> bool:
@@ -60,9 +68,19 @@ def _sides(left: Type, right: Type, near: dict[Evidence, list[Evidence]]) -> tup
     return (left, right) if later else (right, left)
 
 
+def _disagreement(given: Type, source: Evidence, rival: Type, advice: str) -> Diagnostic:
+    operand = source.operand
+    message = (
+        f"{operand.describe()} is {given.describe()}, but on another path it is {rival.describe()}"
+    )
+    other = [] if rival.evidence is None else [note("as here", rival.evidence.operand)]
+    return error("type-mismatch", message, operand, notes=other, help=advice)
+
+
 def _mismatch(need: Type, use: Evidence, rival: Type) -> Diagnostic:
     form, operand = use.statement.describe(), use.operand.describe()
     wanted, found = need.describe(), rival.describe()
+    found = "another type of that name" if found == wanted else found
     source = rival.evidence
     if source is not None and source.needed:
         message = f"{form} needs {wanted}, but {operand} is also used as {found}"

@@ -131,6 +131,8 @@ def with_evidence(
 ) -> Term:
     """A copy of a type whose constructors remember who needs or gives them."""
     if not isinstance(term, Type):
+        if not isinstance(term, Var):
+            raise TypeError(f"{term!r} is not a type: give an instance of a Type, or an Unknown()")
         return term
     if isinstance(term, Code):
         marked: Type = Code(term.row)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ziggurat.source.text import Span
@@ -138,3 +138,14 @@ class Vector(Datum):
 def is_symbol(datum: Datum | None, text: str) -> bool:
     """Whether the datum is a symbol with this spelling."""
     return isinstance(datum, Symbol) and datum.text == text
+
+
+def symbols_in(datum: Datum) -> Iterator[Symbol]:
+    """The symbols at any depth of a list."""
+    pending = [datum]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, List):
+            pending += part.items if part.tail is None else [*part.items, part.tail]
+        elif isinstance(part, Symbol):
+            yield part

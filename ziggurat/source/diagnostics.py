@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -157,9 +158,11 @@ def did_you_mean(name: str, candidates: Iterable[str]) -> str:
     return f"; did you mean `{by_folded[close[0]]}`?" if close else ""
 
 
-def python_frames(exception: BaseException) -> str:
-    """The traceback of a fault in an author's Python, without the workbench's own frames."""
+def python_frames(exception: BaseException, function: Any = None) -> str:
+    """The frames of a fault in an author's Python. If none is theirs, where `function` is."""
     frames = traceback.extract_tb(exception.__traceback__)
-    internal = (_WORKBENCH, "<frozen")
-    own = [frame for frame in frames if not frame.filename.startswith(internal)] or frames[-1:]
-    return "".join(traceback.format_list(own[-_FRAMES_SHOWN:])).rstrip()
+    own = [frame for frame in frames if not frame.filename.startswith((_WORKBENCH, "<frozen"))]
+    code = getattr(inspect.unwrap(function), "__code__", None) if function else None
+    if code is not None and all(frame.filename != code.co_filename for frame in own):
+        own = [traceback.FrameSummary(code.co_filename, code.co_firstlineno, code.co_name)]
+    return "".join(traceback.format_list(own[-_FRAMES_SHOWN:] or frames[-1:])).rstrip()

@@ -14,8 +14,8 @@ from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, Source
 from ziggurat.source.text import Span
 from ziggurat.stack import descend
 from ziggurat.syntax.faults import fault
-from ziggurat.syntax.fields import Field, declare_fields, field_names
-from ziggurat.syntax.parser import parse
+from ziggurat.syntax.fields import Field, declare_fields, evaluated, field_names
+from ziggurat.syntax.parser import indefinite, parse
 from ziggurat.syntax.python_templates import Rewriting, compile_template, depths_of
 from ziggurat.syntax.shapes import Shape
 
@@ -71,6 +71,7 @@ class Syntax(_Located):
     """The category that a macro was defined for."""
     is_atom: ClassVar[bool] = False
     _shape: ClassVar[Shape | None] = None
+    _promise: ClassVar[type[Syntax] | None]
 
     def __init_subclass__(cls, abstract: bool = False) -> None:
         for name in field_names(cls):
@@ -118,6 +119,11 @@ class Syntax(_Located):
         if cls.keyword is not None:
             written = [f"({cls.keyword}{text[2:]}" for text in written]
         return " or ".join(written)
+
+    @classmethod
+    def rewrites_to(cls) -> type[Syntax]:
+        """The category of the form's templates."""
+        return _promised(cls) or cls.family or Syntax
 
     @classmethod
     def is_record(cls) -> bool:
@@ -257,7 +263,7 @@ class Syntax(_Located):
             if name not in values:
                 values[str(name)] = getattr(self, str(name))
         datum = template.fill(values, self._expansion())
-        parsed: Parsed = parse(datum, category or shape.rewrites_to, self.env)
+        parsed: Parsed = parse(datum, category or self.rewrites_to(), self.env)
         return parsed
 
     def fresh(self, text: str) -> Name:
@@ -284,7 +290,7 @@ class Syntax(_Located):
         try:
             return self._expand()
         except Exception as error:
-            explained = fault(error, f"the rewrite of {self.describe()}", self)
+            explained = fault(error, f"the rewrite of {self.describe()}", self, self.rewrite)
             if isinstance(explained, SourceError):
                 self.report(explained.diagnostic)
             elif not isinstance(explained, AlreadyReportedError):
@@ -295,17 +301,21 @@ class Syntax(_Located):
         expansion = self._expansion()
         self.env.context.begin(expansion)
         built = self.prepare() or descend(super()._build_delegate)
-        if built is None:
+        promised = _promised(type(self))
+        if built is None and promised is None:
             return None
-        if not isinstance(built, Syntax):
-            message = f"the rewrite of {self.describe()} returned {type(built).__name__}"
-            raise SourceError("macro-fault", message, self, help="return `self.template(...)`")
+        # A form of a higher level will do, since it may yet reach the category.
+        is_higher = isinstance(built, Syntax) and type(built).rewrite is not Syntax.rewrite
+        if not (is_higher or isinstance(built, promised or Syntax)):
+            wanted = indefinite((promised or Syntax).noun)
+            raise TypeError(f"it must return {wanted}, but returned {type(built).__name__}")
+        assert isinstance(built, Syntax)
         return expansion.place(built)
 
-    def _explain(self, error: Exception, activity: str) -> Exception:
+    def _explain(self, error: Exception, activity: str, method: object) -> Exception:
         if self.datum is None:
             return error
-        return fault(error, f"{activity} of {self.describe()}", self)
+        return fault(error, f"{activity} of {self.describe()}", self, method)
 
 
 class Invalid(Syntax, abstract=True):
@@ -322,6 +332,18 @@ class Invalid(Syntax, abstract=True):
 
     def _build_delegate(self) -> Syntax | None:
         return self.rewrite()
+
+
+def _promised(form: type[Syntax]) -> type[Syntax] | None:
+    """The family of what a form's `rewrite` is annotated to return, if that is one class."""
+    if "_promise" not in vars(form):
+        owner = next(base for base in form.__mro__ if "rewrite" in vars(base))
+        try:
+            declared = evaluated(form.rewrite.__annotations__.get("return"), owner)
+        except NameError:
+            declared = None  # it names something that is imported only for type checking
+        form._promise = getattr(declared, "family", None)
+    return form._promise
 
 
 @cache

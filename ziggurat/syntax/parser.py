@@ -138,6 +138,9 @@ def wrong_category(datum: Datum, category: type[Syntax], env: Environment) -> So
     keywords = home.visible(category.namespace)
     if not keywords or head.text in keywords:
         return _expected(category, f"found {datum.describe()}", datum)
+    for (_, keyword), form in home.vocabulary.meanings.items():
+        if keyword == head.text and getattr(form, "keyword", None) == keyword:
+            return _expected(category, f"{head.describe()} makes {indefinite(form.noun)}", head)
     suggestion = did_you_mean(head.text, [*keywords, *home.visible(ANY_CATEGORY)])
     message = f"unknown {category.noun} {head.describe()}{suggestion}"
     owner = env.context.language_of(category.namespace, head.text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from ziggurat.source.data import Datum, Identifier, List, Symbol, is_symbol
+from ziggurat.source.data import Datum, Identifier, List, Symbol, is_symbol, symbols_in
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.stack import descend
 from ziggurat.syntax.fields import Field
@@ -222,7 +222,7 @@ def _rule(clause: Datum, notation: Notation, captured: Sequence[Identifier]) -> 
     pattern.before.insert(0, Variable(None))
     for part in pattern.before:
         if isinstance(part, Word) and isinstance(notation, Typed):
-            part.may_be_meant_as_variable = any(s.name == part.name for s in _symbols(template))
+            part.may_be_meant_as_variable = any(s.name == part.name for s in symbols_in(template))
     variables = list(pattern.variables())
     paths = {variable.name: path for variable, path in variables}
     fields = {
@@ -238,15 +238,5 @@ def _may_define(template: Datum, category: type[Syntax], env: Environment) -> bo
     return any(
         symbol.text == "syntax-rules"
         or getattr(env.lookup(category.namespace, symbol.name), "defines_macros", False)
-        for symbol in _symbols(template)
+        for symbol in symbols_in(template)
     )
-
-
-def _symbols(template: Datum) -> Iterator[Symbol]:
-    pending = [template]
-    while pending:
-        datum = pending.pop()
-        if isinstance(datum, List):
-            pending += datum.items
-        elif isinstance(datum, Symbol):
-            yield datum

@@ -11,7 +11,7 @@ from ziggurat.source.data import Datum, List, Literal, Symbol
 from ziggurat.source.diagnostics import SourceError, note
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
-from ziggurat.syntax.fields import PLAIN_KINDS, Field, evaluated, resolve
+from ziggurat.syntax.fields import PLAIN_KINDS, Field, resolve
 from ziggurat.syntax.parser import Embedded, form_for, parse, plain_form_for, wrong_category
 from ziggurat.syntax.pattern_syntax import Layout
 from ziggurat.syntax.patterns import Items, Match, Matcher, Pattern, Variable, Word
@@ -60,15 +60,6 @@ class Shape:
             assert isinstance(pattern, Items)
             patterns.append(pattern)
         return patterns
-
-    @cached_property
-    def rewrites_to(self) -> type[Syntax]:
-        """The category of the form's templates: what `rewrite` says that it returns."""
-        owner = next(base for base in self.form.__mro__ if "rewrite" in vars(base))
-        declared = evaluated(self.form.rewrite.__annotations__.get("return"), owner)
-        category = getattr(declared, "family", None) or self.form.family
-        assert category is not None
-        return category
 
     @cached_property
     def binding_fields(self) -> list[Field]:

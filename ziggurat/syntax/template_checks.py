@@ -6,10 +6,11 @@ import ast
 import inspect
 import linecache
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from ziggurat.source.data import Datum, List, Symbol
+from ziggurat.source.data import Datum, List, Symbol, symbols_in
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment, Vocabulary
@@ -26,10 +27,23 @@ def check_templates(language: Language) -> None:
     """Raise SourceError for the first literal template of the language that cannot parse."""
     vocabulary = Vocabulary(language.environment.vocabulary.meanings, language.vocabulary.atoms)
     env = Environment(vocabulary, Context())
+    getattr(language.reader, "keywords", None)  # makes a Grammar compile
     for form in language.forms:
         if form.home is language and not hasattr(form, "rules"):
-            for call, path in _template_calls(form):
-                _check_call(form, call, path, env)
+            templates = [_check_call(form, *found, env) for found in _template_calls(form)]
+            _check_spelling(form, templates)
+
+
+def _check_spelling(form: type[Syntax], templates: list[Datum]) -> None:
+    """A misspelt field would be a fresh name, and so no error, but for the field going unused."""
+    symbols = [symbol for template in templates for symbol in symbols_in(template)]
+    code = getattr(form.rewrite, "__code__", None)
+    used = {symbol.text for symbol in symbols} | set(getattr(code, "co_names", ()))
+    for field in (field.name for field in form.fields() if field.name not in used):
+        for symbol in symbols:
+            if len(field) > 2 and SequenceMatcher(None, field, symbol.text).ratio() >= 0.8:
+                message = f"{symbol.describe()} is not a field, and `{field}` is never used"
+                raise SourceError("bad-template", message, symbol)
 
 
 def _template_calls(form: type[Syntax]) -> Iterator[tuple[ast.Call, str]]:
@@ -56,14 +70,15 @@ def _calls_in(python: str) -> list[ast.Call]:
     ]
 
 
-def _check_call(form: type[Syntax], call: ast.Call, path: str, env: Environment) -> None:
+def _check_call(form: type[Syntax], call: ast.Call, path: str, env: Environment) -> Datum:
     given = [keyword.arg or "" for keyword in call.keywords]
     text = ast.literal_eval(call.args[0])
     depths = (*form.shape().depths, *((name, None) for name in given))
     template = compile_template(text, path, call.lineno, depths, ())
     if len(call.args) == 1:
         holes = {name for name, _ in depths}
-        _check(template.datum, form.shape().rewrites_to, holes, env)
+        _check(template.datum, form.rewrites_to(), holes, env)
+    return template.datum
 
 
 def _check(datum: Datum, category: type[Syntax], holes: set[str], env: Environment) -> None:

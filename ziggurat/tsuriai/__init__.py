@@ -1,11 +1,12 @@
 """Tsuriai: least fixpoints over any lattice, stated as goals. This knows no syntax."""
 
 from ziggurat.tsuriai.goals import all_of, assign, compute, maps, whenever
-from ziggurat.tsuriai.lattices import SETS, Lattice
+from ziggurat.tsuriai.lattices import SETS, UNCHANGED, Lattice
 from ziggurat.tsuriai.solver import Goal, Solver, Variable, fresh, run
 
 __all__ = [
     "SETS",
+    "UNCHANGED",
     "Goal",
     "Lattice",
     "Solver",

@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from ziggurat import UsageError, write_whole
+from ziggurat import UsageError, Workbench, write_whole
 
 _FILES = {
     "pyproject.toml": "pyproject.tmpl",
@@ -27,6 +27,9 @@ def write_package(folder: Path) -> list[Path]:
         raise UsageError(f"`{name}` cannot name a language: use letters, digits, `-` and `_`")
     if module in _TAKEN or module in sys.stdlib_module_names or keyword.iskeyword(module):
         raise UsageError(f"`{name}` already means something to Python here; choose another name")
+
+    if name in {language.name for language in Workbench().languages()}:
+        raise UsageError(f"a language called `{name}` is installed already; choose another name")
 
     def filled(text: str) -> str:
         return Template(text).substitute(name=name, module=module)
