@@ -15,15 +15,22 @@ from ziggurat.tsuriai import Goal, all_of
 
 
 @flow.override(Listing)
-def _(listing: Listing, scope: FlowScope) -> Goal | None:
-    """A call goes to its method, and a return to the instruction after each call of its own."""
+def _(listing: Listing, scope: FlowScope) -> Goal:
+    """A call goes to its method, and a return to the instruction after each call of that method.
+
+    Any method may be the entry. So a return may end the program, and an initializer's may go on to
+    any method of its class.
+    """
     if listing.linked.errors:
-        return None
+        raise AlreadyReportedError
     continuations: dict[Routine, list[Syntax]] = defaultdict(list)
     for routine in listing.linked.routines:
         for call, after in zip(routine.code, routine.code[1:], strict=False):
             if isinstance(call, Invoke) and (callee := call.callee(routine)):
                 continuations[callee].append(after)
+    for routine in listing.methods:
+        for initializer in listing.initializers(routine):
+            continuations[initializer] += routine.code[:1]
     routines = listing.linked.routines
     return all_of(goal for r in routines for goal in _edges(r, continuations[r], scope))
 
@@ -43,7 +50,7 @@ def _edges(routine: Routine, continuations: list[Syntax], scope: FlowScope) -> I
             yield scope.jumps(instruction)
         if instruction.falls_through and number + 1 < len(code):
             yield scope.bind({NEXT: code[number + 1]}).continues(instruction)
-        elif instruction.falls_through or (isinstance(instruction, Return) and not continuations):
+        elif instruction.falls_through or isinstance(instruction, Return):
             yield scope.continues(instruction)
 
 

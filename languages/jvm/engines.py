@@ -10,6 +10,7 @@ from languages.jvm.listing import Listing
 from ziggurat import Outcome, Program, Run, RunError, UsageError
 
 
+@jvm.service("request", "call")
 def _prepared(program: Program, run: Run) -> Run:
     """The request to assembly: to run a listing that makes the call."""
     if run.registers:
