@@ -31,6 +31,9 @@ LAID_OUT = """\
   (if x
     (jmp *a)
     (jmp *b)))
+(let-syntax ((until (syntax-rules () ((_ (r asm-var) (s asm-stm ...)) (unless r s ...)))))
+  (until x
+    (nop)))
 (fletrec (((f k)
            (fcall k)))
   (for i 0 10

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ziggurat import Datum, Program, Symbol, Syntax, UsageError, descend
+from ziggurat import Datum, MacroUse, Program, Symbol, Syntax, UsageError, descend
 from ziggurat.tools.editing.outlines import Slot, keywords, outlines
 from ziggurat.tools.editing.tokens import CLOSERS, Token, reads_s_expressions, tokens
 
@@ -28,8 +28,18 @@ def formatted(program: Program, width: int = WIDTH, text: str | None = None) -> 
     if text is None:
         text = program.source.text
         program.language.reader(program.source, program.workbench.limits)
-    forms = keywords(program)
+    forms = _local_macros(program) | keywords(program)
     return _Writer(forms, width).file(_items(text, forms))
+
+
+def _local_macros(program: Program) -> dict[str, type[Syntax]]:
+    """Finding these takes expansion, so it is done only if some definition is not at the top."""
+    meanings = (meaning for _, meaning in program.env.definitions())
+    definitions = [getattr(meaning, "definition", None) for meaning in meanings]
+    at_top = sum(found.span.source is program.source for found in definitions if found)
+    if program.source.text.count("syntax-rules") <= at_top:
+        return {}
+    return {str(node.keyword): type(node) for node in program.nodes() if isinstance(node, MacroUse)}
 
 
 @dataclass

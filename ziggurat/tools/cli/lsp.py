@@ -1,6 +1,7 @@
 """`zig lsp`."""
 
 import gc
+import signal
 import sys
 from dataclasses import fields
 from pathlib import Path
@@ -36,5 +37,6 @@ def command(lang: str | None, load: tuple[str, ...], **limits: int) -> None:
     for path in load:
         if not Path(path).is_file():
             raise UsageError(f"cannot load {path}: there is no such file")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # pygls would wait for one more line of input
     gc.set_threshold(700, 10, 10)  # unlike other commands, this one lives long
     sys.exit(Server(Setup(load, lang, Limits(**limits))).serve())

@@ -148,14 +148,16 @@ function drawEdges() {
   for (const edge of data.edges.filter((each) => each.explicit && each.to.name)) {
     const { dataset } = lines[lineOf(edge.from.start)];
     const exit = `→ ${edge.to.name} `;
-    if (!dataset.exits?.includes(exit)) dataset.exits = (dataset.exits ?? "") + exit;
+    const isObvious = summaryOf(edge.from).split(/[\s()]+/)[1] === edge.to.name;
+    if (!isObvious && !dataset.exits?.includes(exit)) dataset.exits = (dataset.exits ?? "") + exit;
   }
 }
 
+const firstLineOf = ({ start, end }) => ({ start, end: Math.min(end, lineStarts[lineOf(start) + 1] - 1) });
+
 function reveal(place) {
-  const line = lines[lineOf(place.start)];
-  const [first] = source.within({ start: place.start, end: lineStarts[lineOf(place.start) + 1] - 1 });
-  (first ?? line).scrollIntoView({ block: "nearest", inline: "nearest" });
+  const [first] = source.within(firstLineOf(place));
+  (first ?? lines[lineOf(place.start)]).scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 /** The innermost form around a range; of several forms with one text, the outermost. */
@@ -304,7 +306,7 @@ function choose(index, takeFocus = false) {
   for (const path of byId("arcs").querySelectorAll(".lit")) path.classList.remove("lit");
   for (const edge of edges) edge.path?.classList.toggle("lit", edge.explicit || exits.includes(edge));
   source.mark("chosen", index ? [form] : []);
-  source.mark("target", exits.map(({ to }) => to).filter(isHere));
+  source.mark("target", exits.map(({ to }) => to).filter(isHere).map(firstLineOf));
   source.mark("linked", []);
   const section = (title, isShown, build) => (isShown ? [element("h3", "", title), ...build()] : []);
   const parts = [

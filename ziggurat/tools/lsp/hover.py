@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ziggurat import Invalid, List, Listing, Program, Span, Syntax
+from ziggurat import Invalid, List, Listing, Program, Reference, Span, Syntax
 from ziggurat.tools.editing.facts import (
     Fact,
     clipped,
@@ -72,6 +72,11 @@ def _declaration(program: Program, form: type[Syntax]) -> Iterator[str | _Code]:
 
 def _explanation(program: Program, chain: list[Syntax]) -> Iterator[str | _Code]:
     form = next((node for node in chain if not node.is_atom), chain[0])
+    if isinstance(chain[0], Reference) and chain[0].binding.binder is not None:
+        for fact in facts(program, chain[0].binding.binder):
+            yield from _answer(fact)
+    if chain[0].family is form.family:  # the form's answers cover its atoms
+        chain = chain[chain.index(form) :]
     yield from _declaration(program, type(form))
     for node, found in _nearest_facts(program, chain):
         if chain.index(node) > chain.index(form):

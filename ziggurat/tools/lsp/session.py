@@ -130,16 +130,12 @@ class Session:
     def _watch(self, language: Language) -> None:
         """Note the files that declare a language's forms, so that an edit to one takes effect."""
         for level in set(language.lineage()) - self._languages:
-            if self._is_declared(level):
+            # `use` makes up a language for each program, and those must not pile up.
+            if not level.module.startswith("ziggurat."):
                 self._languages.add(level)
                 for module in {level.module, *(form.__module__ for form in level.forms)}:
                     if file := getattr(sys.modules.get(module), "__file__", None):
                         self._note(Path(file))
-
-    @staticmethod
-    def _is_declared(language: Language) -> bool:
-        """`use` makes up a language for each program, and those must not pile up."""
-        return not language.module.startswith("ziggurat.")
 
     def _note(self, path: Path) -> None:
         if path not in self.modules:

@@ -59,11 +59,10 @@ class Worker:
                 return self._session.answer(job)
             finally:
                 self._job = None
-        except KeyboardInterrupt:
-            self._job = None
-            self._session.forget(job.uri)
-            return Reply(dropped=True)
-        except BaseException as error:  # such as a macro's call of `sys.exit`
+        except BaseException as error:  # an order to drop the job, or a macro's `sys.exit`
+            if isinstance(error, KeyboardInterrupt) and self._unwanted is job:
+                self._session.forget(job.uri)
+                return Reply(dropped=True)
             frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
             return self._last_words(job, "macro-fault", f"raised {error!r}", frames)
 
