@@ -24,7 +24,7 @@ PATTERNS = {
         "os.path.join(%*parts)": "os.path.join($$$PARTS)",
         "super().__init__(%*a)": "super().__init__($$$A)",
         "%x += 1": "$X += 1",
-        "for %v in %d.values(): %body": "for $V in $D.values(): $BODY",
+        "[%e for %v in %s]": "[$E for $V in $S]",
     },
     "c": {
         "return NULL;": "return NULL;",
@@ -64,6 +64,12 @@ def records(command: list[object]) -> list[dict]:
     return [json.loads(line) for line in done.stdout.splitlines()]
 
 
+def in_turns(ours: list[object], theirs: list[object], rounds: int) -> tuple[float, float]:
+    """The least CPU time of each. They alternate, so that a busy machine slows both alike."""
+    times = [(cost(ours, 1).seconds, cost(theirs, 1).seconds) for _ in range(rounds)]
+    return min(pair[0] for pair in times), min(pair[1] for pair in times)
+
+
 def grep_against_peer(lang: str, folder: Path) -> None:
     if not has_peer("ast-grep", f"{lang}: zig grep / ast-grep"):
         return
@@ -75,17 +81,18 @@ def grep_against_peer(lang: str, folder: Path) -> None:
         starts = ((hit["file"], hit["range"]["start"]) for hit in records(theirs))
         wanted = {(path, start["line"] + 1, start["column"] + 1) for path, start in starts}
         hits = f"{len(found):,} hits" if found == wanted else f"{len(found ^ wanted)} HITS DIFFER"
-        seconds = cost(ours).seconds, cost(theirs).seconds
+        seconds = in_turns(ours, theirs, 3 if lang == "python" else 9)
         totals = [total + each for total, each in zip(totals, seconds, strict=True)]
         report(f"  {pattern}  ({hits})", *seconds)
     report(f"{lang}: zig grep / ast-grep, all patterns", *totals, goal=1.2)
 
 
 def query_against_parsing(lang: str, folder: Path) -> None:
-    parsing = cost([sys.executable, "-c", PARSE_ONLY, lang, folder]).seconds
+    parsing = [sys.executable, "-c", PARSE_ONLY, lang, folder]
     for name, query in QUERIES.items():
-        seconds = cost([*ZIG, "query", "-e", query, folder, "--lang", lang], repeats=2).seconds
-        report(f"{lang}: zig query / parsing alone, {name}", seconds, parsing, goal=4)
+        ours = [*ZIG, "query", "-e", query, folder, "--lang", lang]
+        seconds = in_turns(ours, parsing, 3 if lang == "python" else 9)
+        report(f"{lang}: zig query / parsing alone, {name}", *seconds, goal=4)
 
 
 def memory_growth(lang: str, paths: list[Path], scratch: Path) -> None:

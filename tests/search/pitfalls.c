@@ -54,6 +54,11 @@ int cases(int k) {
   case 7:
     while (1) if (work(k)) break;
     k++; /* fallthrough */
+  case 10:
+#ifndef NDEBUG
+    work(k);
+#endif
+    k++; /* fallthrough */
   case 8:
     k--;
   case 9:

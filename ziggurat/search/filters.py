@@ -44,16 +44,22 @@ class Filter:
 
 
 def _pieces(pattern: Scanned) -> Iterator[tuple[str, int]]:
-    """Regular expressions, roughly from the rarest on."""
+    """Regular expressions, roughly from the rarest on, and where the pattern has each."""
     text, trivia = pattern.text, pattern.lexicon.trivia
-    words = sorted(re.finditer(r"\w+", text), key=lambda word: -len(word[0]))
-    for word in words:
+
+    def followed(piece: str, follower: str) -> str:
+        """Only blanks and comments can come between the two."""
+        others = rf"[{re.escape(trivia or '')}]|[^ -~]"
+        return rf"{re.escape(piece)}(?=\s*+(?:{re.escape(follower)}|{others}))"
+
+    if trivia:
+        for compared in re.finditer(r"([=!]=)\s*(\w+)", pattern.code):
+            if pattern.operators.get(compared.start()) == compared[1]:
+                yield followed(*compared.groups()), compared.start()
+    for word in sorted(re.finditer(r"\w+", text), key=lambda word: -len(word[0])):
         follower = text[word.end() : word.end() + 1]
-        if trivia and follower in ("(", "."):
-            # Only blanks and comments can come between the two.
-            yield rf"{word[0]}(?=\s*+(?:[{re.escape(follower + trivia)}]|[^ -~]))", word.start()
-        else:
-            yield word[0], word.start()
+        is_tight = trivia and follower in ("(", ".")
+        yield followed(word[0], follower) if is_tight else word[0], word.start()
     if trivia:
         # Two `>` may stand apart, a comma may be left out, and a line's end may stand for `;`.
         for at, sign in pattern.operators.items():

@@ -135,7 +135,7 @@ class Matcher:
     def may_skip(self, position: int, role: Role | None) -> bool:
         pattern = self.pattern
         if role is Role.MODIFIER:
-            return position < pattern.end and pattern.text[position] not in "(."
+            return position not in pattern.tight
         if role is Role.LINE_END:
             return position in pattern.line_starts
         if role is Role.BLOCK_END and (mark := pattern.marks.get(position)):

@@ -84,6 +84,9 @@ class Scanned:
         self.operators = {found.start(): found[0] for found in OPERATOR.finditer(self.code)}
         self.choices = {*self.marks, *(found.start() for found in re.finditer(",", self.code))}
         """The positions at which more than one rule may apply."""
+        tight = re.finditer(r"[=!<>]=\s*(?=\w)|(?=[(.])", self.code)
+        self.tight = {self.end, *(found.end() for found in tight)}
+        """Where no modifier can be: before `(` or `.`, and between a comparison and a word."""
         names = [mark.name for mark in self.marks.values() if mark.name != "_"]
         self.repeated = sorted({name for name in names if names.count(name) > 1})
         self._check(source)

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 
 from ziggurat.running import UsageError
 from ziggurat.search.climbing import Climber
-from ziggurat.search.conditionals import left_out
 from ziggurat.search.grammars import LABELS, WITH_OPERATORS, Grammar
 from ziggurat.search.sitter_nodes import Encoded, Reached, SitterNode
 from ziggurat.search.tree import Clues, Dialect, Kind, Node, Reach
@@ -50,6 +49,8 @@ class SitterDialect(Dialect):
         return self._parse(Encoded(source, self))
 
     def mended(self, source: Source) -> tuple[Node, list[Diagnostic]]:
+        from ziggurat.search.conditionals import left_out
+
         text, parts = Encoded(source, self), []
         if self.grammar.has_preprocessor and (gaps := left_out(source.text)):
             ends = text.to_bytes([0, *(end for gap in gaps for end in gap), len(source.text)])

@@ -6,6 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from ziggurat.search.grammars import COMMA_MATTERS, INTERPOLATIONS, LABELS, WITH_OPERATORS
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
     from ziggurat.search.sitter import SitterDialect
 
+_is_extra = attrgetter("is_extra")
 _CLOSERS = (")", "]", "}")
 _LABELLED = ("case_statement", "labeled_statement")
 
@@ -61,10 +63,8 @@ def _named_parts(raw: tree_sitter.Node, strings: frozenset[str]) -> list[tree_si
     parts = raw.named_children
     if parts and raw.type in strings:
         return [part for part in parts if part.type in INTERPOLATIONS]
-    for part in parts:
-        if part.is_extra or part.start_byte == part.end_byte:
-            return list(filter(_is_code, parts))
-    return parts
+    is_clean = not raw.has_error and not any(map(_is_extra, parts))
+    return parts if is_clean else list(filter(_is_code, parts))
 
 
 class SitterNode(Node):
@@ -183,7 +183,10 @@ class SitterNode(Node):
 
     @property
     def kid_count(self) -> int:
-        return len(self._kids or _named_parts(self.raw, self.encoded.dialect.grammar.strings))
+        raw = self.raw
+        return raw.named_child_count and len(
+            _named_parts(raw, self.encoded.dialect.grammar.strings)
+        )
 
     def descendants(self, wanted: frozenset[str] | None = None) -> Iterator[Node]:
         """Walks tree-sitter's own nodes, and makes views only of those wanted and those above."""
@@ -195,8 +198,8 @@ class SitterNode(Node):
         levels = [iter(_named_parts(self.raw, strings))]
         while levels:
             for raw in levels[-1]:
-                view = None
-                if kinds is None or raw.type in kinds:
+                view, kind = None, raw.type
+                if (kinds is None or kind in kinds) and _is_code(raw):
                     while len(views) < len(path):
                         views.append(SitterNode(path[len(views)], views[-1], encoded))
                     view = SitterNode(raw, views[-1], encoded)
@@ -206,7 +209,8 @@ class SitterNode(Node):
                     path.append(raw)
                     if view is not None:
                         views.append(view)
-                    levels.append(iter(_named_parts(raw, strings)))
+                    parts = _named_parts(raw, strings) if kind in strings else raw.named_children
+                    levels.append(iter(parts))
                     break
             else:
                 del levels[-1], path[-1], views[len(path) :]

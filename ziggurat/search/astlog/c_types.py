@@ -37,10 +37,12 @@ class Translation:
         self._indexes: dict[int, dict[tuple[int, int], Any]] = {}
 
     @property
+    def is_c(self) -> bool:
+        return self._root.dialect.name in ("c", "cpp")
+
+    @property
     def text(self) -> Encoded:
-        if not (isinstance(self._root, SitterNode) and self._root.dialect.name in ("c", "cpp")):
-            message = f"C types are known for C and C++, not for {self._root.dialect.name}"
-            raise SourceError("query-error", message, Span(self._root.span.source, 0, 0))
+        assert isinstance(self._root, SitterNode)
         return self._root.encoded
 
     @cached_property
@@ -185,14 +187,14 @@ class Member:
 
 
 def atype(node: Node, *, translation: Translation) -> Iterator[CType]:
-    if translation.text and isinstance(node, SitterNode) and (found := translation.type_of(node)):
+    if translation.is_c and isinstance(node, SitterNode) and (found := translation.type_of(node)):
         yield found
 
 
 def record(node: Node, *, translation: Translation) -> Iterator[CType]:
     """Each struct, union or class that is defined within the node."""
     whole = node.span
-    for found in translation.records():
+    for found in translation.records() if translation.is_c else ():
         if (span := found.span) and (not node.parent or whole.start <= span.start < whole.end):
             yield found
 
