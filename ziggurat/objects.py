@@ -155,7 +155,7 @@ class Generic(typing.Generic[Parameters, Result]):
                 if explained is not error:
                     raise explained from error
             raise
-        return answer  # type: ignore[no-any-return]
+        return answer
 
     def method_for(self, kind: type) -> Callable[..., Result] | None:
         """The method that a class has or inherits, as opposed to one that it would delegate to."""

@@ -209,7 +209,7 @@ class Program:
         """Build every delegate, so that the errors in templates come to light."""
         if self._expanded:
             return
-        pending, macro_uses = [self.root], []
+        pending, macro_uses, expanded = [self.root], [], []
         while pending:
             node = pending.pop()
             if not isinstance(node, Invalid):
@@ -218,10 +218,14 @@ class Program:
                 delegate = node.delegate if node.expand_on_check else None
                 if delegate is not None:
                     pending.append(delegate)
+                    expanded.append(node)
                 elif not node.is_atom:
                     pending += reversed(node.children())
             while macro_uses and not pending and not self.context.abandoned:
                 pending += macro_uses.pop().dropped_operands()
+        for node in expanded if self.context.abandoned else ():
+            if node.datum in self.context.abandoned:
+                node._abandon()
         for reference in self.context.unresolved:
             if not reference.binding.bound and (diagnostic := reference.unbound()):
                 self.context.report(diagnostic)

@@ -142,3 +142,15 @@ def test_a_jump_out_of_a_block_goes_to_what_follows_it():
 def test_paths_that_disagree_at_a_return_are_explained(body):
     (found,) = ziggurat.loads(f"(let ((*f (seq {body} (ret)))) (call *f))").check().errors
     assert "must agree" in found.help
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["(while c (when v (branch b *next *next)))", "(run-n 3 (when 9 (call b) (kons c *next 0)))"],
+)
+def test_a_type_that_doubles_each_round_is_an_error(text):
+    assert "recursive-type" in [found.code for found in ziggurat.loads(text).check().errors]
+
+
+def test_types_keep_their_sharing():
+    assert type_errors("(ld b 1)" + "(bez v *next) (when v (branch b *next *next))" * 60) == []

@@ -8,15 +8,31 @@ again only when a scheme that it has read has changed.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from heapq import heappop, heappush
+from itertools import islice
 
+from ziggurat.graphs import reachable
 from ziggurat.logic.schemes import Scheme
-from ziggurat.logic.terms import Term
+from ziggurat.logic.terms import Code, Term
 
 _NOTHING = Scheme()
 _MOST_DEEPENINGS = 16
 _MOST_CHANGES = 200
+_MOST_PARTS = 500
+
+
+def _is_vast(term: Term) -> bool:
+    """A type that doubles each round would take too long to reach the limit on depth."""
+
+    def parts(whole: Term) -> Iterable[Term]:
+        return (
+            whole.row.fields.values()
+            if isinstance(whole, Code)
+            else getattr(whole, "arguments", ())
+        )
+
+    return any(islice(reachable([term], parts), _MOST_PARTS, None))
 
 
 class _Equation:
@@ -118,7 +134,8 @@ class SchemeEquations:
             endless = equation.changes > _MOST_CHANGES and (
                 equation.changes > _MOST_CHANGES + 4 * len(scheme.names())
             )
-            if endless or equation.deepenings[name] > _MOST_DEEPENINGS:
+            deepenings = equation.deepenings[name]
+            if endless or deepenings > _MOST_DEEPENINGS or (deepenings > 1 and _is_vast(term)):
                 equation.diverged = True
                 self._on_growth(equation.key, name, term)
                 break

@@ -118,6 +118,8 @@ class Substitution(dict[Any, Term]):
                 self[variable] = term
             elif type(shape) is SharedMap:
                 return self._unite_frames(variable, term, work)
+            elif (both := self._meet(shape, other, {})) is not None:
+                self[variable] = self[term] = opened(both)
             else:
                 self[variable] = opened_shape = _one_level(shape)
                 work.append((opened_shape, term))
@@ -146,13 +148,12 @@ class Substitution(dict[Any, Term]):
         return True
 
     def _unite_frames(self, left: Unknown, right: Unknown, work: list[Any]) -> bool:
-        """Keep sealed the fields on which two rows agree, and open the others."""
+        """Keep sealed the fields of two rows that can be met, and open the others."""
         differing: dict[Any, Term] = {}
 
         def combine(name: Any, ours: Type, theirs: Type) -> Type | None:
-            if same_sealed(ours, theirs):
-                self.journal.meetings.append((ours.evidence, theirs.evidence))
-                return ours
+            if (both := self._meet(ours, theirs, {})) is not None:
+                return both
             differing[name] = opened(ours)
             work.append((differing[name], opened(theirs)))
             return None
@@ -160,6 +161,30 @@ class Substitution(dict[Any, Term]):
         rest = Unknown(left.shape.union(right.shape, combine))
         self[left] = self[right] = Row(differing, rest) if differing else rest
         return True
+
+    def _meet(self, left: Type, right: Type, known: dict[tuple[Type, Type], Any]) -> Type | None:
+        """Unify sealed types without opening them, which would undo their sharing.
+
+        None means that they clash, or need a unifier of their own.
+        """
+        if left is right or ANY in (left, right):
+            return right if left is ANY else left
+        if (left, right) not in known:
+            pairs = _alike(left, right, self) if self._method(left, right) is _alike else None
+            parts = [descend(self._meet, *pair, known) for pair in pairs or ()]
+            if pairs is None or None in parts:
+                return None
+            self.journal.meetings.append((left.evidence, right.evidence))
+            kept = left if left.evidence is not None and left.evidence.needed else right
+            known[left, right] = kept if parts == list(kept.arguments) else kept.rebuilt(parts)
+        both: Type = known[left, right]
+        return both
+
+    def _method(self, left: Type, right: Type) -> Any:
+        methods, kinds = self.journal.methods, (type(left), type(right))
+        if kinds not in methods:
+            methods[kinds] = unify_types.dispatch(*kinds, dict)
+        return methods[kinds]
 
     def _rows(self, left: Row, right: Row, work: list[Any]) -> bool:
         ours, our_tail = self.flatten(left)
@@ -179,19 +204,18 @@ class Substitution(dict[Any, Term]):
     def _types(self, left: Term, right: Term, work: list[Any]) -> bool:
         if not (isinstance(left, Type) and isinstance(right, Type)):
             return bool(left == right)
-        journal, kinds = self.journal, (type(left), type(right))
+        journal = self.journal
         journal.meetings.append((left.evidence, right.evidence))
         if isinstance(left, Code) and isinstance(right, Code):
             # Merging first is what lets cyclic types unify.
             self._merge(left, right, len(journal.clashes))
             work.append((left.row, right.row))
             return True
-        if kinds not in journal.methods:
-            journal.methods[kinds] = unify_types.dispatch(*kinds, dict)
-        pairs = journal.methods[kinds](left, right, self)
+        method = self._method(left, right)
+        pairs = method(left, right, self)
         if pairs is None:
             return False
-        if left.arguments and journal.methods[kinds] is _alike:
+        if left.arguments and method is _alike:
             work.append((_MERGE, (left, right, len(journal.clashes))))
         work += pairs
         return True

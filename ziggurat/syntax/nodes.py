@@ -295,7 +295,12 @@ class Syntax(_Located):
                 self.report(explained.diagnostic)
             elif not isinstance(explained, AlreadyReportedError):
                 raise
-            return self.invalid(Datum(self.span, Origin(self.datum, self.noun)), self.env)
+            return self._abandon()
+
+    def _abandon(self) -> Syntax:
+        """Give up on the expansion, so that no analysis spends time on what there is of it."""
+        self._delegate = self.invalid(Datum(self.span, Origin(self.datum, self.noun)), self.env)
+        return self._delegate  # type: ignore[no-any-return]
 
     def _expand(self) -> Syntax | None:
         expansion = self._expansion()

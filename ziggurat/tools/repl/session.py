@@ -74,11 +74,16 @@ class Session:
         """Check an entry, run it and remember it. Gives its warnings."""
         program, forms = self.propose(source)
         program.require_valid()
-        warnings = [found for found in program.check().diagnostics if found.span.source is source]
+        services = program.language.services("repl")
+        warnings = [
+            found
+            for found in program.check().diagnostics
+            if found.span.source is source and found.code not in services.get("hidden warnings", ())
+        ]
         outcome, written = self.outcome, 0
         if program.language.engines:
             outcome, written = self._run(program, forms, output)
-        goes_on = program.language.services("repl").get("goes on")
+        goes_on = services.get("goes on")
         if outcome.status or (goes_on and not goes_on(program.root)):
             message = f"this ends the program, with status {outcome.status}, so it is not kept"
             return [*warnings, warning("not-kept", message, forms[-1] if forms else source.span)]
@@ -93,14 +98,15 @@ class Session:
         resumes = self.outcome.state is not None and not services.get("replay")
         if resumes or not self.entries:
             options |= {"state": self.outcome.state, "part": program.assemble(forms)}
+        if echo := services.get("echo"):
+            options["part"] = echo(program.root)
         transcript = Transcript(output, skip=0 if resumes else self._written)
         try:
             outcome = program.run(output=cast(BinaryIO, transcript), **options)
         finally:
             transcript.end_line()
-        if (show_value := services.get("value")) and (text := show_value(program, outcome)):
-            output.write(f"{text}\n".encode())
-        return outcome, transcript.length
+        # The next replay will not echo this entry's value, so that does not count as written.
+        return outcome, len(program.run(fuel=self._fuel).output) if echo else transcript.length
 
     def load_module(self, path: Path) -> list[Language]:
         languages = self.workbench.load_module(path)
