@@ -84,6 +84,7 @@ class Fail(Stmt):
 def _(fail: Fail, t: Typing) -> Iterator[logic.Goal]:
     for operand in fail.operands:
         yield t.reads(operand, WORD)
+    yield t.stops()
 
 
 @halts.override(Fail)

@@ -320,14 +320,14 @@ def _require(condition: bool, form: type[Syntax], datum: List) -> None:
 
 
 _STANDARD_LIBRARIES = """base case-lambda char complex cxr eval file inexact lazy load
-    process-context r5rs read repl time write""".split()
+    process-context r5rs read repl time write"""
 
 
 def _check_library(name: Datum) -> None:
     while isinstance(name, List) and name.head and name.head.text in ("only", "except"):
         name = name.items[1] if len(name.items) > 1 else name.head
     words = [getattr(item, "text", None) for item in getattr(name, "items", ())]
-    if len(words) != 2 or words[0] != "scheme" or words[1] not in _STANDARD_LIBRARIES:
+    if len(words) != 2 or words[0] != "scheme" or words[1] not in _STANDARD_LIBRARIES.split():
         message = f"cannot import {name.describe()}"
         advice = "only the standard libraries, such as (scheme base), under their own names"
         raise SourceError("unsupported-feature", message, name, help=advice)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ziggurat import Char, Datum, List, Literal, SourceError, Symbol, Vector, descend
+from ziggurat import Char, Datum, Environment, List, Literal, SourceError, Symbol, Vector, descend
 
 FIXNUM_LIMIT = 1 << 61
 """Fixnums run from minus this to one less than this."""
@@ -69,18 +69,20 @@ def boolean(value: bool) -> Scalar:
     return TRUE if value else FALSE
 
 
-def quoted(datum: Datum) -> Data:
+def quoted(datum: Datum, env: Environment) -> Data:
     """The value of a quotation. Raises SourceError for a number that is no fixnum."""
     if isinstance(datum, Symbol):
         return Scalar("symbol", datum.text)
     if isinstance(datum, Literal):
         return _literal(datum)
     if not isinstance(datum, List | Vector):
-        return quoted(datum.node.datum)  # type: ignore[attr-defined]  # a Python template's operand
-    items = [descend(quoted, item) for item in datum.items]
+        return quoted(datum.node.datum, env)  # type: ignore[attr-defined]  # a Python template's operand
+    if datum.origin is not None:  # a macro can write a datum that shares its parts exponentially
+        env.context.spend(len(datum.items), datum)
+    items = [descend(quoted, item, env) for item in datum.items]
     if isinstance(datum, Vector):
         return Structure(items, None)
-    tail = NULL if datum.tail is None else descend(quoted, datum.tail)
+    tail = NULL if datum.tail is None else descend(quoted, datum.tail, env)
     return Structure(items, tail) if items else tail
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, Self
 
 from languages.asm import asm
@@ -96,7 +97,7 @@ class Constant(Atom, Expr):
 
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self | None:
-        return cls(quoted(datum)) if isinstance(datum, Literal | Vector) else None
+        return cls(quoted(datum, env)) if isinstance(datum, Literal | Vector) else None
 
     def written(self) -> Datum:
         return self.datum
@@ -110,9 +111,13 @@ class Quote(Expr):
 
     @classmethod
     def parse(cls, datum: List, env: Environment) -> Syntax:
-        node = super().parse(datum, env)
-        quoted(datum.items[1])  # so that a check finds the numbers that are no fixnums
+        node = super().parse(datum, env).view(Quote)
+        _ = node.value  # so that a check finds the numbers that are no fixnums
         return node
+
+    @cached_property
+    def value(self) -> Data:
+        return quoted(self.text, self.env)
 
 
 @scheme.form("if")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -80,7 +81,7 @@ class File(Syntax):
         return solve(self.module, 0)
 
     def rewrite(self) -> Syntax:
-        return CoreProgram.of(self)
+        return CoreProgram(self)
 
 
 class EchoingFile(File):
@@ -92,14 +93,9 @@ class EchoingFile(File):
 class _Level(Syntax):
     home = internals
 
-    _file: File
-    _procedures: list[Procedure]
-
-    @classmethod
-    def of(cls, file: File, procedures: list[Procedure] | None = None) -> Self:
-        level = cls()
-        level._file, level._procedures = file, procedures or []
-        return level
+    def __init__(self, file: File, procedures: Sequence[Procedure] = ()) -> None:
+        self._file = file
+        self._procedures = list(procedures)
 
 
 class CoreProgram(_Level):
@@ -115,7 +111,7 @@ class CoreProgram(_Level):
     def rewrite(self) -> Syntax:
         from languages.scheme.compiler.conversion import convert
 
-        return CpsProgram.of(self._file, convert(self._file.module))
+        return CpsProgram(self._file, convert(self._file.module))
 
 
 class CpsProgram(_Level):
@@ -132,7 +128,7 @@ class CpsProgram(_Level):
         from languages.scheme.compiler.closures import close
 
         close(self._procedures)
-        return ClosedProgram.of(self._file, self._procedures)
+        return ClosedProgram(self._file, self._procedures)
 
 
 class ClosedProgram(_Level):
@@ -160,3 +156,4 @@ def _(root: File) -> Syntax:
 
 
 scheme.provide("repl", "replay", True)
+scheme.provide("repl", "hidden warnings", ("never-called",))

@@ -16,7 +16,6 @@ from languages.scheme.data import (
     Structure,
     number,
     parts,
-    quoted,
 )
 from languages.scheme.expressions import Expr, Variable, scheme
 from languages.scheme.ordering import ordered
@@ -101,10 +100,9 @@ class _Linker:
         match core:
             case Variable():
                 return self._reference(core, place)
-            case expressions.Constant():
-                return self._constant(core.value, place)
-            case expressions.Quote():
-                return self._constant(quoted(core.text), place)
+            case expressions.Constant() | expressions.Quote():
+                self._constants.append(core.value)
+                return Const(place, core.value)
         return descend(self._compound, core, self._inside or Place(core))
 
     def _compound(self, node: Syntax, place: Place) -> Term:
@@ -133,10 +131,6 @@ class _Linker:
                 return self._body(node.body, place)
         message = f"{node.describe()} cannot run: it has no rewrite"
         raise SourceError("unhandled-message", message, node)
-
-    def _constant(self, value: Data, place: Place) -> Term:
-        self._constants.append(value)
-        return Const(place, value)
 
     def _bind(self, binders: Iterable[Variable], is_global: bool = False) -> list[Var]:
         variables = []

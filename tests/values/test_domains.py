@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 from languages.asm import ARITHMETIC, MAX_WORD, MIN_WORD, asm
-from languages.asm.values import Intervals, Signs
+from languages.asm.values.domains import Intervals, Signs
 from ziggurat import Workbench
 
 Workbench([ROOT / "examples/parity/parity.py"])

@@ -7,6 +7,8 @@ that were added to cure type errors, and can lift a statement out of the forms a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import permutations
 
 from ziggurat.audit.catalogue import Tree, text_of, tokens_in
 
@@ -36,6 +38,25 @@ def _simpler(trees: list[Tree]) -> Iterator[list[Tree]]:
     yield from _changed(trees, lambda tree: [[]] if isinstance(tree, list) else [], deep=False)
     yield from _changed(trees, _smaller)
     yield from _changed(trees, _plainer)
+    yield from _moved(trees)
+
+
+def _moved(trees: list[Tree]) -> Iterator[list[Tree]]:
+    """Put one flat list in the place of another, which may have been all that needed it."""
+    flat = list(_flat_lists(trees))
+    for moving, replaced in permutations(flat, 2):
+        for without in _changed(trees, partial(_instead_of, moving, [])):
+            yield from _changed(without, partial(_instead_of, replaced, [moving]))
+
+
+def _flat_lists(items: list[Tree]) -> Iterator[Tree]:
+    for item in items:
+        if isinstance(item, list):
+            yield from [item] if all(isinstance(t, str) for t in item) else _flat_lists(item)
+
+
+def _instead_of(wanted: Tree, run: list[Tree], tree: Tree) -> list[list[Tree]]:
+    return [run] if tree is wanted else []
 
 
 def _changed(

@@ -17,6 +17,7 @@ from ziggurat.audit.catalogue import NAMES, Catalogue, Form, Tree, text_of, toke
 from ziggurat.audit.generator import Choose, Generator, Scope, UngeneratableError
 from ziggurat.language import Language
 from ziggurat.program import Program
+from ziggurat.running import RunError
 from ziggurat.source.data import Datum, List, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, ZigguratError
 from ziggurat.source.reader import read
@@ -29,6 +30,7 @@ SUFFIX = ".sexp"
 
 _FAULTS = ("macro-fault", "delegation-cycle", "unhandled-message")
 
+_FUEL = _MEMORY = 10_000
 _REPAIRS = 5
 _SUBSTITUTES = 4
 _LESSONS = 2
@@ -210,8 +212,10 @@ class Stage:
             maker, part = self._random.choice(makers), self._random.choice(parts)
             made.insert(0, self._making(maker, part, example))
         # A value that one form makes empty, its fellows may fill.
-        fellows = [form for form in self._writers if form.home is makers[-1].home]
-        if len(makers) == 1:
+        fellows = [
+            form for form in self._writers if form.home is makers[-1].home and form not in makers
+        ]
+        if fellows and len(makers) == 1 and len(self.catalogue.fields(makers[0])) == 1:
             for _ in range(self._random.randrange(4)):
                 made.append(self._making(self._random.choice(fellows), name, example))
         for statement in made:
@@ -241,9 +245,18 @@ class Stage:
     def _cures(self, form: Form, name: str, example: Example, errors: list[Diagnostic]) -> bool:
         before, subject, block = deepcopy((example.before, example.subject, example.block))
         changed = Example(before, subject, [], block)
-        changed.precede(self._making(form, name, example))
-        left = {error.message for error in self.load(changed.trees).check().errors}
-        return left <= {error.message for error in errors[1:]}
+        changed.precede(making := self._making(form, name, example))
+        program = self.load(changed.trees)
+        left = {error.message for error in program.check().errors}
+        if not left <= {error.message for error in errors[1:]}:
+            return False
+        try:  # a raw load, say, satisfies any type, but only fails here
+            program.run(fuel=_FUEL, memory=_MEMORY)
+        except RunError as failure:
+            return failure.diagnostic.span.text != text_of(making)
+        except ZigguratError:
+            pass
+        return True
 
     def _may_write(self, form: Form) -> bool:
         fields = self.catalogue.fields(form)
@@ -268,6 +281,6 @@ class Stage:
 
     def _output(self, trees: list[Tree]) -> bytes:
         try:
-            return self.load(trees).run(fuel=10_000, memory=10_000).output
+            return self.load(trees).run(fuel=_FUEL, memory=_MEMORY).output
         except ZigguratError:
             return b""

@@ -171,7 +171,7 @@ class Substitution(dict[Any, Term]):
             return right if left is ANY else left
         if (left, right) not in known:
             pairs = _alike(left, right, self) if self._method(left, right) is _alike else None
-            parts = [descend(self._meet, *pair, known) for pair in pairs or ()]
+            parts = [descend(self._meet, a, b, known) for a, b in pairs or ()]
             if pairs is None or None in parts:
                 return None
             self.journal.meetings.append((left.evidence, right.evidence))

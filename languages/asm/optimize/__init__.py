@@ -10,7 +10,7 @@ from languages.asm.failures import Fail
 from languages.asm.sequence import Seq
 from ziggurat import Improvement, Syntax, improve, improvement
 
-__all__ = ["expanded", "optimized"]
+__all__ = ["expanded"]
 
 
 @improve.override(base.Mv, base.Arithmetic, base.Ld, base.St, base.Bez, base.Jmp)

@@ -13,7 +13,8 @@ from languages.asm.base import Stmt
 from languages.asm.blocks import FIRST_ADDRESS, INSTRUCTIONS, BasicBlock, Instruction, Operand
 from languages.asm.operands import Const, Exp, Label, Register
 from languages.asm.sequence import Seq
-from languages.asm.values import Intervals, State, transfer
+from languages.asm.values import State, transfer
+from languages.asm.values.domains import Intervals
 from languages.asm.values.graph import Graph
 from languages.asm.values.solver import Solution
 from languages.asm.values.state import Cell

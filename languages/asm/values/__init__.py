@@ -7,9 +7,9 @@ from typing import Any
 
 from languages.asm.base import Stmt
 from languages.asm.operands import asm
+from languages.asm.values import domains  # noqa: F401 - it declares the built-in ones
 from languages.asm.values.domain import Domain
-from languages.asm.values.domains import Constants, Intervals, Signs
-from languages.asm.values.rules import END, Exits, destinations, transfer
+from languages.asm.values.rules import Exits, destinations, transfer
 from languages.asm.values.state import State, join_all
 from languages.asm.values.views import Entry, Uses, View, entries, uses, view
 from ziggurat import Diagnostic, Syntax, Values
@@ -77,13 +77,9 @@ def value_check(*codes: str) -> Callable[[Syntax], list[Diagnostic]]:
 
 
 __all__ = [
-    "END",
-    "Constants",
     "Domain",
     "Entry",
     "Exits",
-    "Intervals",
-    "Signs",
     "State",
     "Uses",
     "View",

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from languages.scheme.analysis.domain import MOST_CONSTANTS, WIDENING_KINDS, is_exact
 from languages.scheme.data import Scalar
 from languages.scheme.terms import Call, Lambda, Term
-from ziggurat.tsuriai import Lattice
-from ziggurat.tsuriai.lattices import UNCHANGED
+from ziggurat.tsuriai import UNCHANGED, Lattice
 
 Context = tuple[Term, ...]
 """The innermost `m` calls and `let`s."""

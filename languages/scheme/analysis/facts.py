@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from languages.scheme.analysis.domain import Literals
 from languages.scheme.data import Scalar
@@ -149,7 +150,7 @@ class Facts:
 
     def _value(
         self, of_scalar: str, of_object: str, value: Scalar | str, *columns: str
-    ) -> tuple[str, *tuple[str, ...]]:
+    ) -> tuple[Any, ...]:
         if isinstance(value, str):
             return of_object, *columns, value
         return of_scalar, *columns, *self.spelling(value)

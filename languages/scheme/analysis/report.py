@@ -43,7 +43,8 @@ def _target(callee: Scalar | Lambda) -> Target:
 
 def _is_users(call: Call) -> bool:
     """Whether the user wrote a call, rather than the library, even in code that is inlined."""
-    return not call.place.in_library and (call.place.procedure is None or call.mode != "call")
+    is_inlined = call.place.procedure is not None and not _calls_library(call)
+    return not call.place.in_library and not (is_inlined and call.mode == "call")
 
 
 def _calls_library(call: Call) -> bool:
@@ -58,9 +59,9 @@ def flow_of(module: Module, solution: Solution) -> Flow:
     entries: dict[Target, dict[Span, None]] = defaultdict(dict)
 
     def visit(term: Term, within: Target) -> None:
-        targets = None
+        targets: list[Target] | None = None
         if term in module.standard_calls:
-            targets = [str(term.place.procedure)] * (term in solution.reached)
+            targets = [str(term.place.procedure)] if term in solution.reached else []
         elif isinstance(term, Call):
             found = sorted(map(_target, callees(term, solution)), key=_order)
             if term.place.in_library:

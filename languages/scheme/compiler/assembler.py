@@ -133,8 +133,8 @@ class Assembler:
         whole_program = self.place
         self.code = self.section(self.blame)
         self.emit("ld", T, CALLER)
-        for self.place in self._callers:
-            name = self.place.procedure
+        for caller in self._callers:
+            self.place, name = caller, caller.procedure
             prefix = "" if not name or name == "error" or name[0] == "%" else f"in `{name}`: "
             self.emit("sub", T, T, 1)
             self.emit("bez", T, self.failure(prefix + "{text}", MESSAGE))

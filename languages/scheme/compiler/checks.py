@@ -17,14 +17,10 @@ class Checked(Stmt):
 
     statements: Rest[Stmt]
 
-    _shortcut: Shortcut
-
-    @classmethod
-    def unless(cls, shortcut: Shortcut, statements: list[Stmt]) -> Checked:
-        """`shortcut` is asked only under `-O`. It gives the shorter way and the reason, or None."""
-        checked = cls(statements)
-        checked._shortcut = shortcut
-        return checked
+    def __init__(self, statements: list[Stmt], unless: Shortcut) -> None:
+        """`unless` is asked only under `-O`. It gives the shorter way and the reason, or None."""
+        self.statements = statements
+        self._shortcut = unless
 
     def rewrite(self) -> Stmt:
         return Seq(self.statements)

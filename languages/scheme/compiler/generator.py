@@ -296,7 +296,7 @@ class _Generator(Operations):
         self.emit("mv", ARGC, len(call.operands))
         self.load(T, SELF, 1 - TAGS["procedure"])
         self.emit("jmp", T)
-        code.append(self.placed(Checked.unless(partial(self._direct_call, call), self.code)))
+        code.append(self.placed(Checked(self.code, unless=partial(self._direct_call, call))))
 
     def _direct_call(self, call: Call) -> tuple[list[Stmt], str] | None:
         match list(self.flow().values(call.operator)):

@@ -1,8 +1,8 @@
 """How values are laid out in words, and what is where in memory.
 
 A fixnum is itself. Any other value is at least 2^62, with its kind in the top byte; the rest is a
-code or an address. A pair or a record is two words. Any other object is a count and that many words.
-Labels are smaller than 2^61, so the collector takes them for fixnums.
+code or an address. A pair or a record is two words. Any other object is a count and that many
+words. Labels are smaller than 2^61, so the collector takes them for fixnums.
 """
 
 from __future__ import annotations

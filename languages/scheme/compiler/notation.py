@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from languages.scheme import terms
@@ -77,8 +78,17 @@ def core(term: terms.Term) -> Any:
 def procedure(made: cps.Procedure, *, closed: bool) -> list[Any]:
     """A procedure in CPS. Once it is `closed`, it stands alone, and shows what closures hold."""
     entry, *others = made.continuations
+    bound = [made.name, *made.captured]
+    for k in made.continuations:
+        bound += [*k.parameters, *(temp for step in k.steps for temp in cps.results_of(step))]
+    order = {temp: number for number, temp in enumerate(bound)}
     continuations = [
-        [k, list(k.parameters), *_holds(sorted(k.live, key=str), closed), *_body(k, closed)]
+        [
+            k,
+            list(k.parameters),
+            *_holds(sorted(k.live, key=order.__getitem__), closed),
+            *_body(k, closed),
+        ]
         for k in others
     ]
     body = _body(entry, closed)
@@ -100,9 +110,7 @@ def _body(continuation: cps.Continuation, closed: bool) -> list[Any]:
             made = [made for made in step.procedures if made.captured]
             body += [_form("closure", one.name, *one.captured) for one in made]
         else:
-            written = [
-                descend(lambda m=made: procedure(m, closed=False)) for made in step.procedures
-            ]  # type: ignore[misc]
+            written = [descend(partial(procedure, closed=False), made) for made in step.procedures]
             body += [_form("letfun", *written)] if written else []
     match transfer := continuation.transfer:
         case cps.Jump():

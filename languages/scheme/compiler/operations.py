@@ -114,7 +114,7 @@ class Operations(Mover):
         failure = self.failure(f"{needs} a {_NOUNS.get(kind, kind)}")
         check = [*self.kind_test(self.fetch(operand), kind), self.statement("bez", T, failure)]
         self.code.append(
-            self.placed(Checked.unless(partial(self._proven, term, kind, name), check))
+            self.placed(Checked(check, unless=partial(self._proven, term, kind, name)))
         )
         if isinstance(operand, Temp):
             self.frame.kinds[operand] = kind

@@ -20,7 +20,7 @@ _FIRST_SPACE = 15_000
 """Words. It is under a power of two, so that doubling makes good use of a limit that is one."""
 
 # Cheney's algorithm. It scans the constants, the stack and then the copies; every word there says
-# what it is. A space that is too full is grown at the next collection, by the code that asks for it.
+# what it is. A space that is too full is grown at the next collection, by the code that asks.
 _COLLECT = """
 (letrec
   ((*scan (seq (lt t scan limit) (bez t *next-area)
@@ -45,7 +45,8 @@ _COLLECT = """
                   (ld t RESUME) (jmp t))))
   (seq (seq (dec sp) (st sp reversed)) ...
        (ld size SPACE-SIZE) (ld t GROWTH) (shr t t 1) (add size size t) (st SPACE-SIZE size)
-       (ld from STACK-TOP) (add space size HEAP-START) (lt t space from) (if t (mv space HEAP-START))
+       (ld from STACK-TOP) (add space size HEAP-START)
+       (lt t space from) (if t (mv space HEAP-START))
        (add top space size) (st STACK-TOP top) (mv scan top) (sub first from sp)
        (while first (dec from) (dec scan) (ld t from) (st scan t) (dec first))
        (mv sp scan) (mv hp space) (mv area 0) (mv scan ROOTS) (mv limit HEAP-START) (jmp *scan)))"""
@@ -76,9 +77,9 @@ _APPLY = """
                         (seq (bez count *call) (dec count)
                              (sub t items PAIR) (ld spread t) (inc t) (ld items t)) ...
                         (add extras hp PAIR) (bez count *call)
-                        (while count (sub t items PAIR) (ld item t) (inc t) (ld items t) (st hp item)
-                                     (add t hp 1) (add hp hp 2) (add item hp PAIR) (st t item)
-                                     (dec count))
+                        (while count (sub t items PAIR) (ld item t) (inc t) (ld items t)
+                                     (st hp item) (add t hp 1) (add hp hp 2) (add item hp PAIR)
+                                     (st t item) (dec count))
                         (sub t hp 1) (st t NULL) (jmp *call)))
          (*call call))
   (seq (mv items r1) (mv count 0) (jmp *count)))"""
@@ -105,21 +106,19 @@ _REINSTATE = """
 _GATHER = """
 (seq (le t argc IN-REGISTERS) (if t (mv extras NULL))
      (seq (lt t position argc)
-          (if t (seq (st hp argument) (add t hp 1) (st t extras) (add extras hp PAIR) (add hp hp 2))))
+          (if t (seq (st hp argument) (add t hp 1) (st t extras)
+                     (add extras hp PAIR) (add hp hp 2))))
      ...
      (mv rest extras) (ld t RESUME) (jmp t))"""
 
 # Constants have their addresses in the code, so they must be the first thing that is allocated.
 _START = """
 (seq (alloc t size) (sub t t 1) (if t (fail "a Scheme program needs all of memory to itself"))
-     (st SPACE-SIZE space) (mv hp HEAP-START) (mv sp top) (st STACK-TOP sp) (dec sp) (st sp *end))"""
+     (st SPACE-SIZE space) (mv hp HEAP-START) (mv sp top) (st STACK-TOP sp)
+     (dec sp) (st sp *end))"""
 
 _CONSTANTS: dict[str, Any] = {
-    **{
-        name.replace("_", "-"): getattr(layout, name)
-        for name in """RESUME GROWTH REQUEST SPACE_SIZE STACK_TOP ROOTS ADDRESS_MASK TAG_SHIFT
-        IN_REGISTERS""".split()
-    },
+    **{name.replace("_", "-"): word for name, word in vars(layout).items() if type(word) is int},
     **{kind.upper(): TAGS[kind] for kind in ("pair", "procedure", "record", "moved")},
     **{str(name): name for name in (layout.HP, layout.SP, layout.SELF, layout.ARGC, *ARGUMENTS)},
     "t": layout.T,
@@ -180,6 +179,7 @@ class Runtime:
         ]
 
     def _body(self, name: str, variant: int) -> Stmt:
+        values: dict[str, Any]
         match name:
             case "collect" if variant < len(ARGUMENTS):
                 values = {"dead": ARGUMENTS[variant], "*more": self.collect(variant + 1)}

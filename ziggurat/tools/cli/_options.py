@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ziggurat import Limits, Program, UsageError, Workbench
+from ziggurat import Limits, Literal, Program, SourceError, UsageError, Workbench, read
 
 Command = Callable[..., Any]
 PATH = click.Path(allow_dash=True, readable=False)
@@ -118,3 +118,29 @@ def format_option(*others: str) -> Callable[[Command], Command]:
 def given(**options: Any) -> dict[str, Any]:
     """The options that the user has set."""
     return {name: value for name, value in options.items() if value is not None}
+
+
+def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, int]:
+    settings = {}
+    for text in texts:
+        name, _equals, number = text.rpartition("=")
+        try:
+            data = read(number)
+        except SourceError:
+            data = []
+        value = data[0].value if len(data) == 1 and isinstance(data[0], Literal) else None
+        if not name or type(value) is not int:
+            raise click.BadParameter(f"`{text}` is not a name, `=` and an integer")
+        settings[name] = value
+    return settings
+
+
+set_option = click.option(
+    "--set", "registers", multiple=True, metavar="REG=N", callback=_settings, help="Set a register."
+)
+entry_option = click.option(
+    "--entry", metavar="NAME", help="The method to call, where there are methods."
+)
+arg_option = click.option(
+    "--arg", "arguments", multiple=True, metavar="N", help="An argument of the entry."
+)

@@ -12,9 +12,17 @@ import click
 
 from ziggurat import CheckError, Program, UsageError, write_whole
 from ziggurat.audit import SUFFIX, Audit, Finding, audit_language, audit_program, in_s_expressions
-from ziggurat.tools.cli._options import PATH, Sources, format_option, given, with_sources
+from ziggurat.tools.cli._options import (
+    PATH,
+    Sources,
+    arg_option,
+    entry_option,
+    format_option,
+    given,
+    set_option,
+    with_sources,
+)
 from ziggurat.tools.cli._output import complain, counted, show_diagnostics, show_json
-from ziggurat.tools.cli.run import _settings
 
 _EXAMPLES = """\b
 Examples:
@@ -32,11 +40,9 @@ _OTHERS = "others, which --format json lists"
 @click.option("--form", "forms", multiple=True, metavar="KEYWORD", help="Generate only this form.")
 @click.option("--save", type=PATH, metavar="FOLDER", help="Write the counterexamples here.")
 @click.option("--input", "stream", type=click.File("rb"), help="What the programs in files read.")
-@click.option(
-    "--set", "registers", multiple=True, metavar="REG=N", callback=_settings, help="Set a register."
-)
-@click.option("--entry", metavar="NAME", help="The method to call, where a language has methods.")
-@click.option("--arg", "arguments", multiple=True, metavar="N", help="An argument for the entry.")
+@set_option
+@entry_option
+@arg_option
 @click.option(
     "--fuel", type=click.IntRange(min=1), metavar="N", help="Watch at most N steps a run."
 )

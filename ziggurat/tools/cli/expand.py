@@ -4,7 +4,7 @@ from itertools import count
 
 import click
 
-from ziggurat import Stepper, Syntax, UsageError
+from ziggurat import Language, Program, Stepper, Syntax, UsageError
 from ziggurat.tools.cli._options import PATH, Sources, with_sources
 
 
@@ -23,8 +23,8 @@ def command(
     """Print a program with its macros expanded."""
     if level is not None and optimize:
         raise UsageError("-O rewrites down to the lowest level, so it cannot stop at --to")
-    kept = [] if level is None else sources.workbench.language(level).lineage()
     program = sources.program(path)
+    kept = [] if level is None else _level(program, level).lineage()
     program.require_syntax()
     stepper = Stepper(
         program.root, lambda form: vars(type(form)).get("home") in kept, optimize=optimize
@@ -33,6 +33,12 @@ def command(
         _trace(stepper, steps)
     else:
         print(_text(stepper, steps))
+
+
+def _level(program: Program, name: str) -> Language:
+    """A level of the program's own tower need not be installed by name."""
+    own = (language for language in program.language.lineage() if language.name == name)
+    return next(own, None) or program.workbench.language(name)
 
 
 def _text(stepper: Stepper, steps: int | None) -> str:

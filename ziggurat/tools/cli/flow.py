@@ -41,7 +41,7 @@ class _Watch:
                 "raise --timeout, or lower -m"
             )
         if elapsed > self._next_report:
-            # A terminal gets one line that changes. A log gets lines at longer and longer intervals.
+            # A terminal gets one line that changes. A log gets lines, less and less often.
             self._line_is_open = sys.stderr.isatty()
             self._next_report = elapsed + 0.25 if self._line_is_open else elapsed * 1.5
             text = f"analysing: {self._steps:,} steps in {elapsed:.0f} s"

@@ -4,36 +4,22 @@ import sys
 
 import click
 
-from ziggurat import Literal, Program, Run, SourceError, read
-from ziggurat.tools.cli._options import PATH, Command, Sources, given, with_sources
+from ziggurat import Program, Run
+from ziggurat.tools.cli._options import (
+    PATH,
+    Command,
+    Sources,
+    arg_option,
+    entry_option,
+    given,
+    set_option,
+    with_sources,
+)
 from ziggurat.tools.cli._output import show_diagnostics
-
-
-def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, int]:
-    settings = {}
-    for text in texts:
-        name, _equals, number = text.rpartition("=")
-        try:
-            data = read(number)
-        except SourceError:
-            data = []
-        value = data[0].value if len(data) == 1 and isinstance(data[0], Literal) else None
-        if not name or type(value) is not int:
-            raise click.BadParameter(f"`{text}` is not a name, `=` and an integer")
-        settings[name] = value
-    return settings
-
 
 _RUN_OPTIONS = [
     click.option("-O", "optimize", is_flag=True, help="Apply the rewrites that analyses allow."),
-    click.option(
-        "--set",
-        "registers",
-        multiple=True,
-        metavar="REG=N",
-        callback=_settings,
-        help="Set a register.",
-    ),
+    set_option,
     click.option("--fuel", type=click.IntRange(min=0), metavar="N", help="Fail after N steps."),
     click.option(
         "--memory",
@@ -41,10 +27,8 @@ _RUN_OPTIONS = [
         metavar="N",
         help=f"Allow N words of memory. Default: {Run.memory:,}.",
     ),
-    click.option("--entry", metavar="NAME", help="The method to call, where there are methods."),
-    click.option(
-        "--arg", "arguments", multiple=True, metavar="N", help="An argument of the entry."
-    ),
+    entry_option,
+    arg_option,
     click.option("--no-check", is_flag=True, help="Go on in spite of type errors."),
 ]
 

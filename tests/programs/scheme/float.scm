@@ -1,0 +1,1 @@
+(display '(1 2.5)) ;=> error: floats are not supported
