@@ -1,14 +1,21 @@
 """The engines against their peers, what -O gains, and how long compiling takes."""
 
 import random
-import subprocess
 import sys
-import tempfile
-from importlib.util import find_spec
-from itertools import cycle
 from pathlib import Path
 
-from measure import ZIG, cost, has_peer, report
+from measure import (
+    ZIG,
+    built,
+    compare,
+    cost,
+    has_module,
+    has_peer,
+    printed,
+    report,
+    run_parts,
+    written,
+)
 
 HERE = Path(__file__).parent
 PROGRAMS = HERE / "native"
@@ -16,15 +23,6 @@ REGEX = HERE.parent / "examples/regex"
 SIZES = {"loop": 3_000_000, "sieve": 1_000_000, "sort": 3_000_000}
 NATIVE = [*ZIG, "run", "--engine", "native"]
 
-COUNTING = "(while n (add total total n) (sub n n 1)) (print total)"
-COUNTING_BY_HAND = """
-def count(n, total=0):
-    while n:
-        total += n
-        n -= 1
-    print(total)
-count(20_000_000)
-"""
 # The fastest way that we found: one search of the whole input, which starts from the literal `@`.
 EMAILS_BY_RE = r"""
 import re, sys
@@ -47,31 +45,6 @@ CALLS = """
     (fcall again)))
 (print total)
 """
-
-
-def printed(command: list[object], stdin: Path | None = None) -> bytes:
-    data = stdin.read_bytes() if stdin else b""
-    return subprocess.run(
-        list(map(str, command)), input=data, capture_output=True, check=True
-    ).stdout
-
-
-def compare(
-    what: str, ours: list[object], peer: list[object], goal: float | None, stdin: Path | None = None
-) -> None:
-    if printed(ours, stdin) != printed(peer, stdin):
-        sys.exit(f"{what}: the two programs disagree")
-    report(what, cost(ours, stdin=stdin).seconds, cost(peer, stdin=stdin).seconds, goal)
-
-
-def built(out: Path, *arguments: object) -> list[object]:
-    printed([*ZIG, "build", "-o", out, *arguments])
-    return [out]
-
-
-def written(path: Path, text: str) -> Path:
-    path.write_text(text)
-    return path
 
 
 def against_gcc(folder: Path) -> None:
@@ -153,41 +126,6 @@ def compile_times(folder: Path) -> None:
     )
 
 
-def scheme_compile_time(folder: Path) -> None:
-    """The Scheme benchmarks, each in a scope of its own, until there are 600 lines of code."""
-    lines: list[str] = []
-    for path in cycle(sorted((HERE / "scheme").glob("*.scm"))):
-        code = [line for line in path.read_text().splitlines() if line and line[0] != ";"]
-        lines += [f"(let () {code[0]}", *code[1:-1], f"{code[-1]})"]
-        if len(lines) >= 600:
-            break
-    path = written(folder / "long.scm", "\n".join(lines))
-    compile_by_guile = f'(compile-file "{path}" #:output-file "{folder / "long.go"}")'
-    if has_peer("guile", what := "600 lines of Scheme: zig build"):
-        peer = cost(["guile", "-c", compile_by_guile], repeats=1).seconds
-        for flags in ([], ["-O"]):
-            ours = cost(
-                [*ZIG, "build", *flags, "--emit=object", "-o", folder / "o", path], repeats=1
-            )
-            report(f"{' '.join([what, *flags])} / Guile's compiler", ours.seconds, peer)
-
-
-def python_engine(folder: Path) -> None:
-    ours = [*ZIG, "run", "--set=n=20000000", written(folder / "count.zasm", COUNTING)]
-    compare("counting: Python engine / by hand", ours, [sys.executable, "-c", COUNTING_BY_HAND], 3)
-
-
-def main() -> None:
-    parts = [python_engine, against_gcc, against_re, optimizer_gains]
-    parts += [compile_times, scheme_compile_time]
-    if find_spec("llvmlite") is None:
-        print("the native engine's benchmarks are skipped: `llvmlite` is not installed")
-        parts = parts[:1]
-    with tempfile.TemporaryDirectory() as folder:
-        for part in parts:
-            if part.__name__ in sys.argv or not sys.argv[1:]:
-                part(Path(folder))
-
-
 if __name__ == "__main__":
-    main()
+    if has_module("llvmlite", "the native engine"):
+        run_parts(against_gcc, against_re, optimizer_gains, compile_times)

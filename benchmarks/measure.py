@@ -4,7 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,7 +41,46 @@ def report(what: str, ours: float, peer: float, goal: float | None = None, unit:
 
 def has_peer(program: str, what: str) -> bool:
     """Whether a peer is installed. If it is not, say by name what is skipped."""
-    if shutil.which(program) is None:
-        print(f"{what:<62} skipped: `{program}` is not installed", flush=True)
-        return False
-    return True
+    return shutil.which(program) is not None or _skip(program, what)
+
+
+def has_module(module: str, what: str) -> bool:
+    return find_spec(module) is not None or _skip(module, what)
+
+
+def _skip(missing: str, what: str) -> bool:
+    print(f"{what:<62} skipped: `{missing}` is not installed", flush=True)
+    return False
+
+
+def printed(command: list[object], stdin: Path | None = None) -> bytes:
+    data = stdin.read_bytes() if stdin else b""
+    return subprocess.run(
+        list(map(str, command)), input=data, capture_output=True, check=True
+    ).stdout
+
+
+def compare(
+    what: str, ours: list[object], peer: list[object], goal: float | None, stdin: Path | None = None
+) -> None:
+    if printed(ours, stdin) != printed(peer, stdin):
+        sys.exit(f"{what}: the two programs disagree")
+    report(what, cost(ours, stdin=stdin).seconds, cost(peer, stdin=stdin).seconds, goal)
+
+
+def built(out: Path, *arguments: object) -> list[object]:
+    printed([*ZIG, "build", "-o", out, *arguments])
+    return [out]
+
+
+def written(path: Path, text: str) -> Path:
+    path.write_text(text)
+    return path
+
+
+def run_parts(*parts: Callable[[Path], None]) -> None:
+    """Run each in a scratch folder; or only those that the command line names."""
+    with tempfile.TemporaryDirectory() as folder:
+        for part in parts:
+            if part.__name__ in sys.argv or not sys.argv[1:]:
+                part(Path(folder))

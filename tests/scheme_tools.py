@@ -1,4 +1,4 @@
-"""Random Scheme programs, the paper's worst-case terms, and a trace of a run's calls."""
+"""Random Scheme programs, and a trace of a run's calls."""
 
 import random
 from itertools import pairwise
@@ -6,14 +6,6 @@ from itertools import pairwise
 from languages.scheme.analysis import machine, report
 from languages.scheme.data import number
 from languages.scheme.terms import Block, Call, Const, Lambda, Operation, Ref, Step, Var, all_terms
-
-
-def worst_case(calls, occurrences, padding):
-    body = "(+ z " * (occurrences - 1) + "z" + ")" * (occurrences - 1)
-    for _ in range(padding):
-        body = f"((lambda (x) {body}) (lambda (x) x))"
-    bindings = " ".join(f"(r{n} (f {n}))" for n in range(1, calls + 1))
-    return f"((lambda (f) (let ({bindings}) r{calls})) (lambda (z) {body}))"
 
 
 class RandomProgram:

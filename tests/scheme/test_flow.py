@@ -3,8 +3,9 @@ import re
 from pathlib import Path
 
 import pytest
-from scheme_tools import RandomProgram, unpredicted_calls, worst_case
+from scheme_tools import RandomProgram, unpredicted_calls
 from support import ROOT, zig
+from worst_case import worst_case
 
 from ziggurat import load, loads
 
