@@ -116,4 +116,5 @@ def against_compilers(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(worst_cases, against_clingo, compile_times, against_compilers)
+    # A child's peak memory is at least its parent's, so that is measured while the parent is small.
+    run_parts(compile_times, worst_cases, against_clingo, against_compilers)

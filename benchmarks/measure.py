@@ -1,5 +1,6 @@
 """Measures whole processes by CPU time, and prints ratios to a peer."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -11,6 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 ZIG = [sys.executable, "-m", "ziggurat"]
+
+
+# Installing a wheel compiles it, and the peers are compiled. A checkout may never have been.
+for _package in ("ziggurat", "languages"):
+    compileall.compile_dir(Path(__file__).parent.parent / _package, quiet=1)
 
 
 class Cost(NamedTuple):

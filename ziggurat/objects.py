@@ -143,9 +143,8 @@ class Generic(typing.Generic[Parameters, Result]):
         try:
             if method is None:
                 receiver, method = self.handler(receiver)
-            answer = descend(
-                partial(method, **options) if options else method, receiver, *arguments[1:]
-            )
+                arguments = (receiver, *arguments[1:])  # type: ignore[assignment]
+            answer = descend(partial(method, **options) if options else method, *arguments)
             if not isinstance(answer, self.result_type):
                 wanted = self.result_type.__name__
                 raise TypeError(f"the answer must be a {wanted}, but is {answer!r:.40}")

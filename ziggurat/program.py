@@ -212,7 +212,10 @@ class Program:
         pending, macro_uses, expanded = [self.root], [], []
         while pending:
             node = pending.pop()
-            if not isinstance(node, Invalid):
+            if type(node).rewrite is Syntax.rewrite:
+                if not node.is_atom:
+                    pending += node.children()[::-1]
+            elif not isinstance(node, Invalid):
                 if isinstance(node, MacroUse) and node.origin is None:
                     macro_uses.append(node)
                 delegate = node.delegate if node.expand_on_check else None
@@ -220,7 +223,7 @@ class Program:
                     pending.append(delegate)
                     expanded.append(node)
                 elif not node.is_atom:
-                    pending += reversed(node.children())
+                    pending += node.children()[::-1]
             while macro_uses and not pending and not self.context.abandoned:
                 pending += macro_uses.pop().dropped_operands()
         for node in expanded if self.context.abandoned else ():

@@ -41,7 +41,8 @@ class SharedMap(Generic[Key, Value]):
 
     def set(self, key: Key, value: Value | None) -> SharedMap[Key, Value]:
         """A map in which `key` has `value`, or is absent if that is None."""
-        return self.update(((key, value),))
+        root = _set(self._root, key, value, 0)
+        return self if root is self._root else SharedMap(root)
 
     def update(self, entries: Iterable[tuple[Key, Value | None]]) -> SharedMap[Key, Value]:
         """A map with each of the entries set."""

@@ -144,9 +144,15 @@ def _(form: Let | Letrec) -> Stmt:
 
 
 @whole_program
-def _program_flow(root: Stmt) -> Flow:
+def _solved(root: Stmt) -> _Graph:
     graph = _Graph()
     run(flow(root, FlowScope(graph, SharedMap())))
+    return graph
+
+
+@whole_program
+def _program_flow(root: Stmt) -> Flow:
+    graph = _solved(root)
     sites = [
         Site(
             span,
@@ -177,5 +183,5 @@ def control_flow(statement: Stmt) -> Flow:
 @asm.check("flow")
 def _(root: Stmt) -> tuple[()]:
     """The analysis finds no errors of its own, but a fault in an override of it should show."""
-    _program_flow(root)
+    _solved(root)
     return ()

@@ -242,7 +242,7 @@ def type_rule(*forms: type[Syntax]) -> Callable[[Callable[[Any, Typing], Any]], 
     def declare(rule: Callable[[Any, Typing], Any]) -> Any:
         def goals(typing: Typing) -> Iterable[Goal]:
             made = rule(typing.statement, typing)
-            goals = list(made) if isinstance(made, Iterable) else [made]
+            goals = list(made) if hasattr(made, "__iter__") else [made]
             if not all(map(callable, goals)):
                 raise TypeError("a type rule must return or yield goals, such as `t.reads(...)`")
             return goals

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import starmap
 from typing import Any
 
 from ziggurat.logic.terms import Term
@@ -23,21 +22,18 @@ class Equations:
 
     def __call__(self, state: Substitution) -> Iterator[Substitution]:
         extended = state.copy()
-        if self.impose(extended):
+        if extended.equate_all(self.pairs):
             yield extended
-
-    def impose(self, state: Substitution) -> bool:
-        return all(starmap(state.equate, self.pairs))
 
 
 def solve(goals: Sequence[Goal], state: Substitution) -> Substitution | None:
     """The first state in which all the goals hold, or None. It may change `state`."""
+    pairs: list[tuple[Term, Term]] = []
     for number, goal in enumerate(goals):
         if not isinstance(goal, Equations):
             from kanren.core import lall
 
-            found: Any = next(iter(lall(*goals[number:])(state)), None)
+            found: Any = next(iter(lall(Equations(*pairs), *goals[number:])(state)), None)
             return found if isinstance(found, Substitution) else None
-        if not goal.impose(state):
-            return None
-    return state
+        pairs += goal.pairs
+    return state if state.equate_all(pairs) else None

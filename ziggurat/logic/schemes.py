@@ -172,11 +172,12 @@ def generalize(row: Term, state: Substitution) -> Scheme:
     """The scheme of a row under a substitution."""
     fields, tail = state.flatten(row)
     frame = getattr(tail, "shape", None) or _NO_FIELDS
-    sharing = {}
+    sealed, sharing = [], {}
     for name, term in fields.items():
-        term = state.walk(term)
+        while term in state:
+            term = state[term]
         if getattr(term, "ground", False):
-            frame = frame.set(name, term)
+            sealed.append((name, term))
         else:
             sharing[name] = term
     # Most statements leave at most one field with a variable in it, and no code type.
@@ -184,8 +185,8 @@ def generalize(row: Term, state: Substitution) -> Scheme:
     if len(sharing) > 1 or type(alone) is not Unknown:
         return _Generalizer(row, state).scheme()
     if alone.shape is not None:
-        frame = frame.set(next(iter(sharing)), alone.shape)
-    return Scheme(Row({}, Unknown(frame)))
+        sealed.append((next(iter(sharing)), alone.shape))
+    return Scheme(Row({}, Unknown(frame.update(sealed))))
 
 
 def _bisimilar(first: Row, second: Row) -> bool:

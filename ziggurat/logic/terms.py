@@ -77,9 +77,11 @@ class Type(Delegating):
     def __init__(self, *arguments: Term, tag: Hashable = None) -> None:
         self.arguments = arguments
         self.tag = tag
-        if arguments:
-            self.ground = all(getattr(argument, "ground", False) for argument in arguments)
-            self.depth = 1 + max([getattr(argument, "depth", 0) for argument in arguments])
+        for argument in arguments:
+            if not getattr(argument, "ground", False):
+                self.ground = False
+            if (depth := getattr(argument, "depth", 0)) >= self.depth:
+                self.depth = depth + 1
 
     def rebuilt(self, arguments: Sequence[Term]) -> Type:
         """This type with other arguments. Override it to keep a type in a normal form."""
@@ -130,6 +132,8 @@ def with_evidence(
     term: Term, statement: Any, operand: Any, needed: bool, nested: bool = False
 ) -> Term:
     """A copy of a type whose constructors remember who needs or gives them."""
+    if type(term) is Unknown:
+        return term
     if not isinstance(term, Type):
         if not isinstance(term, Var):
             raise TypeError(f"{term!r} is not a type: give an instance of a Type, or an Unknown()")
@@ -140,7 +144,8 @@ def with_evidence(
         marked = term.rebuilt(())
     else:
         parts = [
-            descend(with_evidence, a, statement, operand, needed, True) for a in term.arguments
+            a if type(a) is Unknown else descend(with_evidence, a, statement, operand, needed, True)
+            for a in term.arguments
         ]
         marked = term.rebuilt(parts)
     marked.evidence = Evidence(statement, operand, needed, nested)

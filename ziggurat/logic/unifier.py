@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from multipledispatch import Dispatcher
@@ -82,7 +82,11 @@ class Substitution(dict[Any, Term]):
 
     def equate(self, left: Term, right: Term) -> bool:
         """Unify two terms in place."""
-        work = [(left, right)]
+        return self.equate_all([(left, right)])
+
+    def equate_all(self, pairs: Sequence[tuple[Term, Term]]) -> bool:
+        """Unify each pair in place, in order."""
+        work = list(reversed(pairs))
         while work:
             left, right = work.pop()
             if left is _MERGE:
@@ -140,11 +144,12 @@ class Substitution(dict[Any, Term]):
         self[variable] = row
         frame = getattr(variable, "shape", None)
         if frame is not None:
+            taken = []
             for name, field in fields.items():
                 if (sealed := frame.get(name)) is not None:
-                    frame = frame.set(name, None)
+                    taken.append((name, None))
                     work.append((field, opened(sealed)))
-            work.append((Unknown(frame), tail))
+            work.append((Unknown(frame.update(taken)), tail))
         return True
 
     def _unite_frames(self, left: Unknown, right: Unknown, work: list[Any]) -> bool:
@@ -212,10 +217,12 @@ class Substitution(dict[Any, Term]):
             work.append((left.row, right.row))
             return True
         method = self._method(left, right)
+        if method is _alike and not (left.arguments or right.arguments):
+            return type(left) is type(right) and left.tag == right.tag
         pairs = method(left, right, self)
         if pairs is None:
             return False
-        if left.arguments and method is _alike:
+        if method is _alike:
             work.append((_MERGE, (left, right, len(journal.clashes))))
         work += pairs
         return True
@@ -263,7 +270,7 @@ def same_sealed(left: Term, right: Term, known: set[tuple[Term, Term]] | None = 
 @unify.register(object, object, Substitution)  # type: ignore[untyped-decorator]
 def _unify(left: Any, right: Any, state: Substitution) -> Substitution | bool:
     extended = state.copy()
-    return all(extended.equate(*pair) for pair in _pairs(left, right)) and extended
+    return extended.equate_all(list(_pairs(left, right))) and extended
 
 
 def _pairs(left: Any, right: Any) -> Iterator[tuple[Term, Term]]:

@@ -68,7 +68,7 @@ def _named_parts(raw: tree_sitter.Node, strings: frozenset[str]) -> list[tree_si
 
 
 class SitterNode(Node):
-    __slots__ = ("encoded", "raw")
+    __slots__ = ("_kid_count", "encoded", "raw")
 
     def __init__(self, raw: tree_sitter.Node, parent: Node | None, encoded: Encoded) -> None:
         # Node's own fields are set here too: a query makes one of these for every node.
@@ -76,6 +76,7 @@ class SitterNode(Node):
         self.parent = parent
         self.encoded = encoded
         self.role = self._children = self._kids = None
+        self._kid_count: int | None = None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SitterNode) and self.raw == other.raw
@@ -183,16 +184,28 @@ class SitterNode(Node):
 
     @property
     def kid_count(self) -> int:
-        raw = self.raw
-        return raw.named_child_count and len(
-            _named_parts(raw, self.encoded.dialect.grammar.strings)
-        )
+        return len(self.kids) if self._kid_count is None else self._kid_count
 
     def descendants(self, wanted: frozenset[str] | None = None) -> Iterator[Node]:
+        return self._all_descendants() if wanted is None else self._descendants_among(wanted)
+
+    def _all_descendants(self) -> Iterator[Node]:
+        """No view keeps its kids, so each is freed as soon as the walk has left it."""
+        encoded, pending = self.encoded, [self]
+        strings = encoded.dialect.grammar.strings
+        while pending:
+            view = pending.pop()
+            parts = _named_parts(view.raw, strings) if view.raw.named_child_count else ()
+            view._kid_count = len(parts)
+            yield view
+            for raw in parts[::-1]:
+                pending.append(SitterNode(raw, view, encoded))
+
+    def _descendants_among(self, wanted: frozenset[str]) -> Iterator[Node]:
         """Walks tree-sitter's own nodes, and makes views only of those wanted and those above."""
         encoded = self.encoded
         strings, kinds = encoded.dialect.grammar.strings, encoded.dialect.kinds_for(wanted)
-        if wanted is None or not wanted.isdisjoint(self.opcode.names):
+        if not wanted.isdisjoint(self.opcode.names):
             yield self
         path, views = [self.raw], [self]
         levels = [iter(_named_parts(self.raw, strings))]
@@ -203,7 +216,7 @@ class SitterNode(Node):
                     while len(views) < len(path):
                         views.append(SitterNode(path[len(views)], views[-1], encoded))
                     view = SitterNode(raw, views[-1], encoded)
-                    if wanted is None or not wanted.isdisjoint(view.opcode.names):
+                    if not wanted.isdisjoint(view.opcode.names):
                         yield view
                 if raw.named_child_count:
                     path.append(raw)

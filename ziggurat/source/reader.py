@@ -11,7 +11,8 @@ from ziggurat.source.text import Source, Span
 _WORD = r"""[^\s()\[\]{}";'`,]"""
 _TOKEN = re.compile(
     rf"""(?:\s+|;[^\n]*)*+(?:
-        (?P<open>[(\[{{]|\#\() | (?P<close>[)\]}}]) | (?P<comment>\#\|)
+        (?P<name>[a-zA-Z*][a-zA-Z0-9*?!-]*+(?=[\s()])) | (?P<open>[(\[{{]|\#\()
+      | (?P<close>[)\]}}]) | (?P<comment>\#\|)
       | (?P<prefix>\#;|'|`|,@?) | (?P<char>\#\\.{_WORD}*) | (?P<word>{_WORD}{_WORD}*+(?:'{_WORD}*)*)
       | (?P<string>"(?:[^"\\]+|\\.)*+") | (?P<unclosed>") | (?P<end>\Z))""",
     re.VERBOSE | re.DOTALL,
@@ -54,7 +55,9 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
         kind = match.lastgroup
         start, position = match.span(kind)
         token = text[start:position]
-        if kind == "word":
+        if kind == "name":  # the usual kind of word, which needs no second look
+            datum: Datum = Symbol(token, Span(source, start, position))
+        elif kind == "word":
             span = Span(source, start, position)
             if token == ".":
                 _note_dot(current, span)

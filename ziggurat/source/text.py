@@ -78,7 +78,7 @@ class Span:
         )
 
     def __hash__(self) -> int:
-        return hash((self.start, self.end))
+        return self.start * 31 + self.end
 
     def __repr__(self) -> str:
         return f"{self.source.path}:{self.line}:{self.column}"

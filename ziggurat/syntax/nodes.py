@@ -87,8 +87,8 @@ class Syntax(_Located):
 
     def __init__(self, *values: Any, **named: Any) -> None:
         names = self.__match_args__
-        for name, value in zip(names, values, strict=False):
-            setattr(self, name, value)
+        for number, value in enumerate(values[: len(names)]):
+            setattr(self, names[number], value)
         if named or len(values) != len(names):
             later = names[len(values) :]
             missing = [
@@ -185,7 +185,7 @@ class Syntax(_Located):
     def core(self) -> Any:
         """The last of this object's delegates."""
         node = self
-        while (delegate := node.delegate) is not None:
+        while type(node).rewrite is not Syntax.rewrite and (delegate := node.delegate) is not None:
             node = delegate
         return node
 

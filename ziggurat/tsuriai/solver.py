@@ -46,7 +46,9 @@ class Solver:
         """Make the variable at least `value`."""
         waiting = variable.news
         variable.value, variable.news = variable.lattice.absorb(variable.value, value, waiting)
-        if waiting is UNCHANGED and variable.news is not UNCHANGED:
+        if not variable.readers:
+            variable.news = UNCHANGED  # a later reader is told all when it starts to watch
+        elif waiting is UNCHANGED and variable.news is not UNCHANGED:
             heappush(self._changed, (variable.priority, next(self._tickets), variable))
 
     def watch(self, variable: Variable[Any], reader: Callable[[Any], None]) -> None:

@@ -56,7 +56,7 @@ def rank_cycles(entry: Vertex, rankings: list[Ranking]) -> None:
     loops = _loops(vertices)
     while loops:
         loop = loops.pop()
-        flaw = UnprovenError("a loop has no ranking register", loop[0].statement)
+        flaw = None
         for register, bound in _candidates(rankings, loop, vertices):
             try:
                 steps = _Rank(register, bound, loop).confirmed_steps(entry)
@@ -64,7 +64,7 @@ def rank_cycles(entry: Vertex, rankings: list[Ranking]) -> None:
             except UnprovenError as error:
                 flaw = error
         else:
-            raise flaw
+            raise flaw or UnprovenError("a loop has no ranking register", loop[0].statement)
         loops += _loops([vertex for vertex in loop if vertex not in steps])
 
 

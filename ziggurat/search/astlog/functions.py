@@ -78,7 +78,7 @@ class _Use(Primitive):
             context = machine.run.context
             function = partial(function, **{n: context[s] for n, s in definition.needs.items()})
         try:
-            result = function(current, *inputs)
+            result = function(current, *inputs) if inputs else function(current)
             if not definition.yields:
                 return then if result else None
             # Most give one value at most, and then no choice need be left behind.
