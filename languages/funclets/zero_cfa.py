@@ -100,8 +100,9 @@ def _recursive(root: Stmt) -> set[Funclet]:
 
 
 @halts.override(Fcall)
-def _(_: Fcall) -> bool:
-    return True
+def _(call: Fcall) -> bool:
+    # A call on a cycle is left, but the labels around it cannot show that control comes back.
+    return enclosing_funclet(call) not in _recursive(call)
 
 
 @halts.override(Fletrec)

@@ -56,6 +56,11 @@ def test_the_languages_on_the_tower_are_honest(name, module, examples):
     assert watched <= {override.analysis for override in +audit.exercised}
 
 
+def test_operands_get_the_types_that_an_examples_forms_need():
+    units = Workbench([ROOT / "examples/units/units.py"]).language("units")
+    assert assert_honest(units, examples=12, forms=["*", "/"]).never_exercised == []
+
+
 def test_assert_honest_shows_the_counterexample(careless):
     with pytest.raises(AssertionError, match=r"(?s)changes `rv`.*careless\.py.*\(kons \w+ 0 0\)"):
         assert_honest(careless, examples=3, forms=["kons"])

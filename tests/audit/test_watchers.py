@@ -87,7 +87,12 @@ def test_running_out_of_fuel_is_undecided(language, body):
 
 @pytest.mark.parametrize(
     "text",
-    ["(letrec ((*l (jmp *l))) (jmp *l))", "(while 1 (run-n 2 (nop)))", "(run-n 999999 (nop))"],
+    [
+        "(fletrec (((f k) (fcall k k))) (fcall f f))",
+        "(letrec ((*l (jmp *l))) (jmp *l))",
+        "(while 1 (run-n 2 (nop)))",
+        "(run-n 999999 (nop))",
+    ],
 )
 def test_endless_and_certified_loops_are_not_in_doubt(text):
     assert findings(text, fuel=500) == []
@@ -247,6 +252,13 @@ def test_an_improvement_that_changes_the_output_is_named(language):
     assert [
         lie.override.form for lie in audit_language(language, forms=["half"], until_found=True).lies
     ] == ["half"]
+
+
+@pytest.mark.parametrize(
+    "body", ["(alloc c 0) (print c)", "(ld c c)", "(alloc c 1) (eq c c 1) (when c (print 5))"]
+)
+def test_an_improvement_may_move_an_allocation(body):
+    assert findings(f"(mv c 1) (fletrec (((f k) (seq {body}))) (fcall f f))") == []
 
 
 def test_an_engine_that_differs_is_named(language):

@@ -22,7 +22,7 @@ def compare_engines(trial: Trial, names: Collection[str]) -> None:
     expected = trial.rerun(None) if trial.rerun and trial.finished else None
     reference = "the watched run"
     for name in names:
-        for optimize in (False, True):
+        for optimize in (False, True) if trial.repeatable else (False,):
             try:
                 seen = _behaviour(trial, name, optimize)
             except UsageError:  # its extra is missing, or it needs to be told what to run
@@ -40,7 +40,8 @@ def compare_engines(trial: Trial, names: Collection[str]) -> None:
                 # An engine may word a failure in its own language's terms.
                 expected = expected._replace(failure=seen.failure or expected.failure)
             if expected is not None and seen != expected:
-                if not (optimize and _blame_improvement(trial)):
+                # The search for a culprit may also find that the difference is allowed.
+                if not (optimize and _blame_improvement(trial)) and trial.repeatable:
                     claim = f"{setting} changes what the program does"
                     evidence = _difference(seen, expected, reference)
                     trial.lie(override, trial.program.root, claim, evidence)
@@ -92,6 +93,8 @@ def _blame_improvement(trial: Trial) -> bool:
     nodes.sort(key=lambda node: levels.index(node.home) if node.home in levels else len(levels))
     for node in islice(reversed(nodes), _MOST_SUSPECTS):
         seen, better = trial.rerun(node), improvement(node)
+        if not trial.repeatable:
+            break
         if better is not None and seen is not None and seen != expected:
             claim = f"`-O` changes what {node.describe()} does ({better.reason})"
             evidence = _difference(seen, expected, "the usual expansion")

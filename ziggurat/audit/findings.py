@@ -106,7 +106,7 @@ class Trial:
     finished: bool = True
     """False if the watched run was cut short."""
     repeatable: bool = True
-    """False if the run never ends, or may rightly differ from one engine to the next."""
+    """False if the run never ends, or may rightly differ under `-O` or on another engine."""
     rerun: Callable[[Syntax | None], Behaviour | None] | None = None
     """Runs the program on no engine, with at most one node improved. None is a run cut short."""
 

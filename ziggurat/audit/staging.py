@@ -33,7 +33,8 @@ _FAULTS = ("macro-fault", "delegation-cycle", "unhandled-message")
 _FUEL = _MEMORY = 10_000
 _REPAIRS = 5
 _SUBSTITUTES = 4
-_LESSONS = 2
+_LESSONS = 4
+_RELATIVES = 3
 _REHEARSALS = 3
 
 
@@ -99,9 +100,11 @@ class Stage:
         self._random = Random(seed)
         top = self.catalogue.forms_of(self.catalogue.top)
         self._leaves = [form for form in top if form.keyword and self.catalogue.is_leaf(form)]
-        # Of forms that differ only in keyword, such as arithmetic's, one stands for all.
-        kinds = {f if "__annotations__" in vars(f) else f.__bases__: f for f in self._leaves}
-        self._writers = [form for form in kinds.values() if self._may_write(form)]
+        families: dict[object, list[Form]] = defaultdict(list)
+        for form in filter(self._may_write, self._leaves):
+            families[form if "__annotations__" in vars(form) else form.__bases__].append(form)
+        # Of a large family that differs only in keyword, such as arithmetic, a few stand for all.
+        self._writers = [form for family in families.values() for form in family[:_RELATIVES]]
         self._printers = self._find_printers()
         self._setters = self._find_setters()
         self._makers: dict[str, list[Form]] = defaultdict(list)
@@ -251,7 +254,7 @@ class Stage:
         if not left <= {error.message for error in errors[1:]}:
             return False
         try:  # a raw load, say, satisfies any type, but only fails here
-            program.run(fuel=_FUEL, memory=_MEMORY)
+            program.run(fuel=_FUEL, memory=_MEMORY, check=False)
         except RunError as failure:
             return failure.diagnostic.span.text != text_of(making)
         except ZigguratError:

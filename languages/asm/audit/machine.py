@@ -53,6 +53,8 @@ class Machine:
         """If a state has come round again, the innermost region that the run will never leave."""
         self.shows_labels = False
         """Whether the run has depended on a label's number, which each engine chooses."""
+        self.shows_addresses = False
+        """Whether the run has depended on where a block lies, which `-O` may change."""
         self.watchers: list[Watcher] = []
 
         self.end = Region(None, None, SharedMap(), None)
@@ -172,7 +174,9 @@ class Machine:
             case base.Jmp():
                 return self._destination(step.target, region)
             case base.Bez():
-                if self._value(step.test, region) == 0:
+                test = self._value(step.test, region)
+                self.shows_addresses |= isinstance(test, Address) and int(test) not in test.block
+                if test == 0:
                     return self._destination(step.target, region)
             case base.Ld():
                 self._write(step.dest.name, self.memory[self._address(step.address, region)])
@@ -213,6 +217,13 @@ class Machine:
         return self._pointers[named]
 
     def _number(self, operand: Exp, region: Region) -> int:
+        """An operand whose very value matters."""
+        word = self._offset(operand, region)
+        self.shows_addresses |= isinstance(word, Address)
+        return word
+
+    def _offset(self, operand: Exp, region: Region) -> int:
+        """An operand that may rightly be an address."""
         word = self._value(operand, region)
         self.shows_labels |= type(word) is CodePointer
         return word
@@ -220,7 +231,9 @@ class Machine:
     def _calculate(self, step: base.Arithmetic, region: Region) -> int:
         kind = type(step)
         operator = _OPERATORS.get(kind) or next(filter(None, map(_OPERATORS.get, kind.__mro__)))
-        left, right = self._number(step.left, region), self._number(step.right, region)
+        value = self._offset if operator in ("add", "sub") else self._number
+        left, right = value(step.left, region), value(step.right, region)
+        self.shows_addresses |= isinstance(left, Address) and isinstance(right, Address)
         try:
             word = calculate(operator, left, right)
         except ZeroDivisionError:
@@ -232,7 +245,8 @@ class Machine:
         return word
 
     def _address(self, operand: Exp, region: Region) -> int:
-        address = self._number(operand, region)
+        address = self._offset(operand, region)
+        self.shows_addresses |= not (isinstance(address, Address) and int(address) in address.block)
         if not 0 < address < len(self.memory):
             raise Failure.ADDRESS.at(region.statement, int(address))
         return address
@@ -250,6 +264,7 @@ class Machine:
         if isinstance(word, CodePointer):
             return word.region
         self.shows_labels |= word >= FIRST_ADDRESS
+        self.shows_addresses |= isinstance(word, Address)
         by_number: Mapping[int, Region] = {p: region for region, p in self._pointers.items()}
         if word not in by_number:
             raise Failure.JUMP.at(source.statement, int(word))
@@ -259,6 +274,7 @@ class Machine:
         """Do what `*malloc` does, and give where it returns to."""
         size, start = int(self.registers["arg1"]), len(self.memory)
         self.shows_labels |= isinstance(self.registers["arg1"], CodePointer)
+        self.shows_addresses |= isinstance(self.registers["arg1"], Address)
         if size < 0:
             raise Failure.SIZE.at(source.statement, size)
         if start - 1 + size > self.trial.memory:

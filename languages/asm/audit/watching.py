@@ -77,6 +77,9 @@ def _(trial: Trial) -> None:
         if improved is not None:
             again = Machine(trial, improved)
             again.run()
+            if machine.shows_addresses and len(again.memory) != len(machine.memory):
+                trial.repeatable = False
+                return None
         if again.status is None:
             return None
         failure = "" if again.failure is None else again.failure.diagnostic.message
