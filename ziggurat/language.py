@@ -239,7 +239,12 @@ class Language:
     def forms(self) -> list[type[Syntax]]:
         """Every form with a keyword that a program may use."""
         meanings = self.vocabulary.meanings.items()
-        named = [form for (space, name), form in meanings if name and space != CATEGORIES]
+        own = {name for (space, name), _ in meanings if space != ANY_CATEGORY}
+        named = [
+            form
+            for (space, name), form in meanings
+            if name and space != CATEGORIES and not (space == ANY_CATEGORY and name in own)
+        ]
         return list(dict.fromkeys(form for form in named if isinstance(form, type)))
 
     @property

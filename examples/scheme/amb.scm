@@ -4,14 +4,14 @@
 (define (choose thunks)
   (let ((earlier backtrack))
     (call/cc
-      (lambda (return)
-        (for-each (lambda (thunk)
-                    (call/cc (lambda (next)
-                               (set! backtrack (lambda () (next #f)))
-                               (return (thunk)))))
-                  thunks)
-        (set! backtrack earlier)
-        (earlier)))))
+     (lambda (return)
+       (for-each (lambda (thunk)
+                   (call/cc (lambda (next)
+                              (set! backtrack (lambda () (next #f)))
+                              (return (thunk)))))
+                 thunks)
+       (set! backtrack earlier)
+       (earlier)))))
 
 (define-syntax amb (syntax-rules () ((_ choice ...) (choose (list (lambda () choice) ...)))))
 

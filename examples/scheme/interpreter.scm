@@ -4,9 +4,10 @@
         ((not (pair? expression)) (lambda (env) expression))
         (else
          (case (car expression)
-           ((if) (apply (lambda (test then otherwise)
-                          (lambda (env) (if (test env) (then env) (otherwise env))))
-                        (map compile (cdr expression))))
+           ((if)
+            (apply (lambda (test then otherwise)
+                     (lambda (env) (if (test env) (then env) (otherwise env))))
+                   (map compile (cdr expression))))
            ((lambda)
             (let ((names (cadr expression)) (body (compile (caddr expression))))
               (lambda (env) (lambda arguments (body (append (map cons names arguments) env))))))

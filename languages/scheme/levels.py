@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from languages.asm import Stmt
-from languages.scheme.bodies import Scan
+from languages.scheme.bodies import LetrecSyntax, LetSyntax, Scan
 from languages.scheme.expressions import Expr, internals, scheme
 from ziggurat import Datum, Environment, List, Rest, Syntax
 
@@ -48,13 +48,14 @@ class Form(Syntax):
         return list(self.items)
 
     def written(self) -> Any:
-        return self.datum
+        return self.items[0] if len(self.items) == 1 else self.datum
 
 
 scheme.form()(Form)
 # Otherwise the workbench's own forms of these names, with their typed patterns, would be found.
-for _keyword in ("let-syntax", "letrec-syntax"):
-    scheme.form(_keyword)(type("MacroScope", (Form,), {"__doc__": "Define macros for a body."}))
+for _scope in (LetSyntax, LetrecSyntax):
+    _members = {"__doc__": _scope.__doc__, "signature": _scope.signature}
+    scheme.form(_scope.keyword)(type("MacroScope", (Form,), _members))
 
 
 @scheme.program
@@ -156,4 +157,5 @@ def _(root: File) -> Syntax:
 
 
 scheme.provide("repl", "replay", True)
+scheme.provide("repl", "expands forms", True)
 scheme.provide("repl", "hidden warnings", ("never-called",))

@@ -156,6 +156,17 @@ def test_the_echo_of_a_repl():
     assert program.run(part=echo(program.root)).output == b'1a\n"b"\n'
 
 
+def test_the_repl_expands_one_form_and_does_not_warn_of_unused_definitions():
+    entries = "(define (f x) (* x x))\n(f 4)\n:expand (and (car x) (car y))\n"
+    done = zig("repl", "--lang", "scheme", input=entries)
+    assert (done.stdout, done.stderr) == ("16\n(if (car x) (car y) #f)\n", "")
+
+
+def test_a_templates_free_name_is_shown_apart_from_the_users():
+    done = zig("repl", "--lang", "scheme", input=":expand (lambda (cons) `(,cons))")
+    assert done.stdout == "(lambda (cons) (cons.1 cons (quote ())))\n"
+
+
 def test_mutated_programs_never_fault():
     generator = random.Random(1)
     names = ("hygiene", "derived-forms", "continuations")

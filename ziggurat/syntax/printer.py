@@ -175,6 +175,10 @@ def _spell(pieces: list[Piece]) -> None:
             return 0 if name.predefined else 2 if isinstance(name.identifier, str) else 3
         return 1 if isinstance(name, str) else 4
 
+    free: dict[str, Binding] = {}  # names that nothing binds are one if they are spelt alike
+    for piece in pieces:
+        if isinstance(piece.name, Binding) and not piece.name.bound:
+            piece.name = free.setdefault(piece.name.text, Binding(piece.name.text))
     texts: dict[Identifier, str] = {}
     holders: dict[str, Identifier] = {}
     numbers: dict[str, count[int]] = {}

@@ -21,8 +21,8 @@ def command(workbench: Workbench, name: str | None, output_format: str) -> None:
     if output_format == "json":
         show_json({"languages": list(map(_entry, languages)), "broken": workbench.broken})
     elif name:
-        for form in languages[0].forms:
-            print(form.signature(), *(form.__doc__ or "").splitlines()[:1], sep="\n    ")
+        for form in _entry(languages[0])["forms"]:
+            print(form["signature"], *form["doc"].splitlines()[:1], sep="\n    ")
     else:
         _table([_entry(language) for language in languages])
     for broken, reason in workbench.broken.items():
@@ -30,6 +30,10 @@ def command(workbench: Workbench, name: str | None, output_format: str) -> None:
 
 
 def _entry(language: Language) -> dict[str, Any]:
+    forms = dict.fromkeys(
+        (form.keyword, form.signature(), inspect.cleandoc(form.__doc__ or ""))
+        for form in language.forms
+    )
     return {
         "name": language.name,
         "doc": language.doc,
@@ -37,14 +41,7 @@ def _entry(language: Language) -> dict[str, Any]:
         "extends": [parent.name for parent in (*language.parents, *language.uses)],
         "analyses": list(language.analyses),
         "engines": list(language.engines),
-        "forms": [
-            {
-                "keyword": f.keyword,
-                "signature": f.signature(),
-                "doc": inspect.cleandoc(f.__doc__ or ""),
-            }
-            for f in language.forms
-        ],
+        "forms": [dict(zip(("keyword", "signature", "doc"), form, strict=True)) for form in forms],
     }
 
 

@@ -167,9 +167,8 @@ class Shell:
         named = [form for keyword, form in forms if keyword == operand]
         if not named:
             raise UsageError(f"unknown form `{operand}`{did_you_mean(operand, dict(forms))}")
-        for form in named:
-            doc = textwrap.indent(inspect.cleandoc(form.__doc__ or ""), "  ")
-            print(f"{form.signature()}\n{doc}".rstrip())
+        for signature, doc in dict.fromkeys((form.signature(), form.__doc__) for form in named):
+            print(f"{signature}\n{textwrap.indent(inspect.cleandoc(doc or ''), '  ')}".rstrip())
 
     def forms(self) -> list[tuple[str, type[Syntax]]]:
         """Each keyword that an entry may use, with its form."""
@@ -219,6 +218,7 @@ def _split(command: str) -> tuple[str, str]:
 
 def _as_one(program: Program, forms: list[Syntax]) -> Syntax:
     """A file that cannot be expanded form by form has to be expanded whole."""
-    if not program.root.splices and all(form.delegate is None for form in forms):
+    by_form = program.root.splices or program.language.services("repl").get("expands forms")
+    if not by_form and all(form.delegate is None for form in forms):
         return program.root
     return forms[0] if len(forms) == 1 else program.assemble(forms)
