@@ -212,3 +212,19 @@ def test_wrong_usage(arguments, complaint):
     done = zig("audit", *arguments)
     assert done.returncode == 2
     assert complaint in done.stderr
+
+
+def test_samples_stand_in_for_what_fields_do_not_say():
+    language, seen = Language("sampled", extends=zasm), set()
+
+    @language.form("greet")
+    class Greet(Stmt):
+        name: str
+
+        def rewrite(self) -> Stmt:
+            seen.add(self.name)
+            return self.template("(nop)")
+
+    language.provide("samples", "greet", ['(greet "Ada")'])
+    audit_language(language, forms=["greet"], examples=4)
+    assert seen == {"Ada"}

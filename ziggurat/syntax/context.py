@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 
 PARSED, EXPANDED = 1, 2
 _ALLOWANCE_PER_USE = 5000
+_ALLOWANCE_PER_CHARACTER = 100
 _COST_PER_USE = 8
 _IN_PROGRESS = object()
 
@@ -57,7 +58,7 @@ class Context:
         use = origin.use
         if use.origin is None and use.visits < EXPANDED:
             use.visits = EXPANDED
-            self._budget = min(self._budget + _ALLOWANCE_PER_USE, self.limits.expansion_size)
+            self._top_up(use)
         if origin.depth > self.limits.expansion_depth:
             self.abandoned.add(origin.root)
             raise self._past("expansion_depth", use)
@@ -71,6 +72,13 @@ class Context:
                 raise AlreadyReportedError
             self.exhausted = True
             raise self._past("expansion_size", use)
+
+    def _top_up(self, use: Datum) -> None:
+        if self.root is not None and use is self.root.datum:
+            # A compiler writes the whole program in one rewrite.
+            self._budget += _ALLOWANCE_PER_CHARACTER * len(use.span.source.text)
+        elif self._budget < self.limits.expansion_size:
+            self._budget = min(self._budget + _ALLOWANCE_PER_USE, self.limits.expansion_size)
 
     def _past(self, limit: str, use: Datum) -> SourceError:
         head = getattr(use if use.origin is None else use.origin.root, "head", None)

@@ -53,14 +53,8 @@ class Assembler:
 
     def atom(self, source: Source) -> Any:
         if source not in self._atoms:
-            form = (
-                Const
-                if isinstance(source, int)
-                else Label
-                if isinstance(source, Binding)
-                else Register
-            )
-            self._atoms[source] = form(source)  # type: ignore[arg-type]
+            form: Any = Label if isinstance(source, Binding) else Register
+            self._atoms[source] = Const(source) if isinstance(source, int) else form(source)
         return self._atoms[source]
 
     def statement(self, keyword: str, *operands: Source) -> Stmt:
