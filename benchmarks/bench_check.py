@@ -1,10 +1,9 @@
 """`zig check` against Racket's expander, and how it scales."""
 
 import sys
-import tempfile
 from pathlib import Path
 
-from measure import ZIG, cost, has_peer, report
+from measure import ZIG, cost, has_peer, report, run_parts, written
 from workload import blocks
 
 RACKET_EXPANDS = """
@@ -23,33 +22,30 @@ count()"""
 
 
 def main(folder: Path) -> None:
-    def saved(name: str, text: str) -> Path:
-        (folder / name).write_text(text)
-        return folder / name
-
     def check(text: str, repeats: int = 3) -> tuple[float, float]:
-        return cost([*ZIG, "check", saved("input.zasm", text)], repeats)
+        return cost([*ZIG, "check", written(folder / "input.zasm", text)], repeats)
 
     workload = "\n".join(blocks(1000))
     seconds, megabytes = check(workload)
     if has_peer("racket", "check 10,000 statements / Racket's expansion"):
         tower = Path(__file__).with_name("tower.rkt").read_text()
-        module = saved("input.rkt", tower + "".join(f"(go void {b})\n" for b in blocks(1000)))
+        module = written(
+            folder / "input.rkt", tower + "".join(f"(go void {b})\n" for b in blocks(1000))
+        )
         racket = cost(["racket", "-n", "-l", "racket/base", "-e", RACKET_EXPANDS.format(module)])
-        report("check 10,000 statements / Racket's expansion", seconds, racket.seconds, 1)
+        report("check 10,000 statements / Racket's expansion", seconds, racket.seconds, 1 / 3)
         report("  its memory", megabytes, racket.megabytes, 1, "MB")
-    report("check 100,000 statements / 10,000", check("\n".join(blocks(10_000)), 1)[0], seconds, 12)
+    report("check 100,000 statements / 10,000", check("\n".join(blocks(10_000)), 2)[0], seconds, 12)
     nested = "(run-n 2 (seq (kons p i i) (kar i p) " * 30 + "))" * 30
     report("check loops nested 30 deep / 10,000 statements", check(nested)[0], seconds)
     registers = [f"(mv r{n} 1)" for n in range(5000)] + [f"(print r{n})" for n in range(5000)]
     report("check 5,000 live registers / 10,000 statements", check("".join(registers))[0], seconds)
     imports = cost([sys.executable, "-c", "import kanren, sexpdata, click"], 9)
     report("check one line / importing the libraries", check("(nop)", 9)[0], imports.seconds, 2.5)
-    loop = saved("loop.zasm", f"(run-n {ROUNDS} (add total total 3)) (print total)")
+    loop = written(folder / "loop.zasm", f"(run-n {ROUNDS} (add total total 3)) (print total)")
     by_hand = cost([sys.executable, "-c", BY_HAND]).seconds
     report("run a counting loop / Python by hand", cost([*ZIG, "run", loop]).seconds, by_hand, 3)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        main(Path(name))
+    run_parts(main)

@@ -41,8 +41,13 @@ def _once(command: list[str], stdin: Path | None) -> Cost:
 
 def report(what: str, ours: float, peer: float, goal: float | None = None, unit: str = "s") -> None:
     ratio = ours / peer
-    verdict = "" if goal is None else f"  goal {goal:g}: {'met' if ratio <= goal else 'NOT MET'}"
-    print(f"{what:<62} {ratio:6.2f}  ({ours:.3g} {unit} / {peer:.3g} {unit}){verdict}", flush=True)
+    verdict = "" if goal is None else f"  goal {goal:.3g}: {'met' if ratio <= goal else 'NOT MET'}"
+    figures = f"{_figure(ours)} {unit} / {_figure(peer)} {unit}"
+    print(f"{what:<62} {ratio:6.2f}  ({figures}){verdict}", flush=True)
+
+
+def _figure(number: float) -> str:
+    return f"{number:.3g}" if number < 100 else f"{number:,.0f}"
 
 
 def has_peer(program: str, what: str) -> bool:

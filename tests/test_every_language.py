@@ -76,8 +76,8 @@ def test_a_file_works_however_it_is_saved(language, encoding, line_end, tmp_path
 )
 def test_a_long_program_is_not_taken_for_a_runaway_macro(language, start, statement, end):
     workbench = Workbench(limits=Limits(expansion_size=10_000))
-    program = workbench.loads("\n".join([start, *[statement] * 1000, end]), language)
-    assert program.run().output == b"1000\n"
+    program = workbench.loads("\n".join([start, *[statement] * 2000, end]), language)
+    assert program.run().output == b"2000\n"
 
 
 @pytest.mark.parametrize(

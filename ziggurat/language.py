@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,6 @@ from ziggurat.graphs import components
 from ziggurat.objects import Generic
 from ziggurat.running import Outcome, Run
 from ziggurat.source.data import Datum
-from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.source.limits import Limits
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
@@ -35,7 +34,6 @@ if TYPE_CHECKING:
 Form = TypeVar("Form", bound=type[Syntax])
 Function = TypeVar("Function", bound=Callable[..., Any])
 Reader = Callable[[Source, Limits], list[Datum]]
-Check = Callable[[Any], Iterable[Diagnostic]]
 Engine = Callable[["Program", Run], Outcome]
 
 _EVERYWHERE: dict[Key, Any] = {
