@@ -3,8 +3,10 @@
 ZIG_SCHEME_CORPUS may name a folder of further programs to analyse.
 """
 
+import gc
 import os
 import time
+import timeit
 from collections.abc import Iterator
 from itertools import cycle, product
 from pathlib import Path
@@ -33,9 +35,14 @@ LONG = 600
 
 def analysing(text: str, m: int, engine: str = "tsuriai") -> float:
     """The CPU time from text to answer, in this process, and so without start-up."""
-    start = time.process_time()
-    ziggurat.loads(text, "scheme").analyze("flow", m=m, engine=engine)
-    return time.process_time() - start
+
+    def analyse() -> None:
+        ziggurat.loads(text, "scheme").analyze("flow", m=m, engine=engine)
+
+    # With the collector paused, so that no run pays for the garbage of those before it.
+    seconds = min(timeit.repeat(analyse, timer=time.process_time, repeat=2, number=1))
+    gc.collect()
+    return seconds
 
 
 def corpus() -> list[Path]:
@@ -44,7 +51,6 @@ def corpus() -> list[Path]:
 
 
 def worst_cases(_: Path) -> None:
-    analysing("1", 0)
     for size in [(32, 4), (86, 3)]:
         settings = product(range(3), repeat=2)
         slowest = max(analysing(worst_case(*size, padding), m) for m, padding in settings)
@@ -58,7 +64,6 @@ def against_clingo(_: Path) -> None:
     def times(text: str, m: int) -> tuple[float, float]:
         return analysing(text, m), analysing(text, m, "datalog")
 
-    times("1", 0)
     for m in range(3):
         report(f"the term 512/4, m = {m}: Tsuriai / clingo", *times(worst_case(512, 4, m), m), 1)
     paths = [*PROGRAMS, *(HERE.parent / "examples/scheme").glob("*.scm"), *corpus()]

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import NamedTuple
 
 ZIG = [sys.executable, "-m", "ziggurat"]
@@ -31,7 +32,7 @@ def cost(command: Sequence[object], repeats: int = 3, stdin: Path | None = None)
 
 def _once(command: list[str], stdin: Path | None) -> Cost:
     with open(stdin or os.devnull, "rb") as source:
-        process = subprocess.Popen(command, stdin=source, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdin=source, stdout=DEVNULL, stderr=DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 1):
