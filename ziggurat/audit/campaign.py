@@ -27,7 +27,7 @@ _SECONDS = 5
 _CHOICES = 100
 _MEMORY = 1 << 21
 _INPUTS = (b"", b"a", b"\0\xff", b"ab\nba\n")
-_MOST_EXAMPLES, _ALL_EXAMPLES = 100, 800
+_MOST_EXAMPLES, _OWN_EXAMPLES, _INHERITED_EXAMPLES = 100, 400, 300
 _FEW_ATTEMPTS, _MOST_ATTEMPTS = 6, 600
 _INHERITED_SHARE = 5
 _OTHER_ENGINES_SHARE = 10
@@ -50,16 +50,14 @@ def audit_language(
     """
     require_auditable(language)
     stage = Stage(language, workbench or Workbench(), seed)
-    shares = _shares(stage.catalogue.forms, language, forms)
-    if examples is None:
-        examples = min(_MOST_EXAMPLES, round(_ALL_EXAMPLES / max(1, sum(shares.values()))))
+    own, inherited = _chosen(stage.catalogue.forms, language, forms)
+    counts = _counts(own, inherited, examples)
     campaign = _Campaign(stage, fuel)
-    watched, campaign.audit.unwatched = declared_overrides(language, shares)
+    watched, campaign.audit.unwatched = declared_overrides(language, counts)
     campaign.audit.exercised.update(dict.fromkeys(watched, 0))
-    own = [form for form in shares if form.home is language or form.keyword in forms]
-    campaign.audit.own = declared_overrides(language, own or shares)[0]
-    for form, share in shares.items():
-        campaign.test(form, max(1, round(examples * share)), seed, until_found)
+    campaign.audit.own = declared_overrides(language, own)[0]
+    for form, count in counts.items():
+        campaign.test(form, count, seed, until_found)
     return campaign.audit
 
 
@@ -75,17 +73,30 @@ def assert_honest(
     return audit
 
 
-def _shares(every: list[Form], language: Language, chosen: Collection[str]) -> dict[Form, float]:
-    """The forms to test, the language's own first, with the share of examples that each gets."""
+def _chosen(
+    every: list[Form], language: Language, chosen: Collection[str]
+) -> tuple[list[Form], list[Form]]:
+    """The forms to test thoroughly, and the inherited ones that are tested in passing."""
     keywords = [form.keyword for form in every if form.keyword]
     for name in chosen:
         if name not in keywords:
             suggestion = did_you_mean(name, keywords)
             raise UsageError(f"`{language.name}` has no form `{name}` to audit{suggestion}")
     if chosen:
-        return {form: 1 for form in every if form.keyword in chosen}
-    own = {form: 1.0 for form in every if form.home is language}
-    return own | {form: 1 / _INHERITED_SHARE if own else 1 for form in every if form not in own}
+        return [form for form in every if form.keyword in chosen], []
+    own = [form for form in every if form.home is language] or every
+    return own, [form for form in every if form not in own]
+
+
+def _counts(own: list[Form], inherited: list[Form], examples: int | None) -> dict[Form, int]:
+    """How many programs each form gets. By default their sum is about the same for any language."""
+    if examples is not None:
+        each, fewer = examples, round(examples / _INHERITED_SHARE)
+    else:
+        total = _OWN_EXAMPLES + (0 if inherited else _INHERITED_EXAMPLES)
+        each = min(_MOST_EXAMPLES, total // max(1, len(own)))
+        fewer = min(each, _INHERITED_EXAMPLES // max(1, len(inherited)))
+    return dict.fromkeys(own, max(1, each)) | dict.fromkeys(inherited, max(1, fewer))
 
 
 def _drawn(form: Form, count: int, seed: int) -> list[Choose]:

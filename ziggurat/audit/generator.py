@@ -128,8 +128,8 @@ class Generator:
             bound = [name for names in scope.bound for of, name in names if of == kind.scope()]
             predefined = self.catalogue.predefined(kind.scope())
             if bound and (not predefined or self.choose(6) < 5):
-                unused = [name for name in bound if name not in items]
-                items[index] = self.pick(unused * 2 + bound)
+                unused = [name for name in (*bound, *predefined[:1]) if name not in items]
+                items[index] = self.pick(unused * 3 + bound)
             else:
                 # The first of the predefined names is taken to be the most useful.
                 usual = predefined[:1] * 3 + predefined
