@@ -33,7 +33,8 @@ def solve(goals: Sequence[Goal], state: Substitution) -> Substitution | None:
         if not isinstance(goal, Equations):
             from kanren.core import lall
 
-            found: Any = next(iter(lall(Equations(*pairs), *goals[number:])(state)), None)
+            every: list[Any] = [Equations(*pairs), *goals[number:]]
+            found: Any = next(iter(lall(*every)(state)), None)
             return found if isinstance(found, Substitution) else None
         pairs += goal.pairs
     return state if state.equate_all(pairs) else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ziggurat.source.data import Datum, Identifier, Symbol
@@ -53,7 +52,6 @@ class Reference(Atom, abstract=True):
     """Names that hygiene leaves alone: each is one Binding, which its binders rebind."""
 
     @classmethod
-    @cache
     def scope(cls) -> object:
         """The namespace in which these names are bound."""
         return next(base for base in reversed(cls.__mro__) if Reference in base.__bases__)
