@@ -239,3 +239,24 @@ class _Evaluator:
                 passed = {str(p): env[str(a)] for p, a in zip(parameters, arguments, strict=True)}
                 return self.later(code, {**home, **passed}, then)
         raise ValueError(form)
+
+
+def tangled_program(seed):
+    """Loops and jumps over a few registers, with no regard for their types."""
+    chance = random.Random(seed)
+    simple = ["kons R R R", "kar R R", "branch R L L", "branch R L L", "left R R", "st R 1"]
+    simple += ["mv R L", "jmp R", "bnz h L", "bnz h L", "call L", "ret", "ld R h"]
+    compound = ["while h {body}", "when h {body}", "block {label} {body}"]
+    compound += ["letrec (({label} (seq {body} (jmp {label})))) (jmp {label})"]
+
+    def statement(depth, labels):
+        if depth == 0 or chance.random() < 0.3:
+            choices = {"R": "aab", "L": labels}
+            words = chance.choice(simple).split()
+            return f"({' '.join(chance.choice(choices.get(word, [word])) for word in words)})"
+        form, label = chance.choice(compound), f"*l{depth}"
+        inner = [*labels, label] if "{label}" in form else labels
+        body = " ".join(statement(depth - 1, inner) for _ in range(chance.randint(1, 3)))
+        return f"({form.format(label=label, body=body)})"
+
+    return statement(3, ["*next"])

@@ -48,6 +48,7 @@ class _Trial:
         self.expected = _expectations(program)
         self.errors = program.check().errors
         self.judges: dict[str, Callable[[Expectation], str | None]] = {
+            "input": lambda _: None,
             "output": self.output,
             "error": self.error,
             "warning": self.warning,
@@ -64,7 +65,8 @@ class _Trial:
         for wanted in [] if unexpected else self.expected:
             if wanted.kind not in self.judges:
                 suggestion = did_you_mean(wanted.kind, self.judges)
-                yield error(_CODE, f"unknown expectation `{wanted.kind}`{suggestion}", wanted.span)
+                message = f"unknown expectation `{wanted.kind}`{suggestion}"
+                yield error(_CODE, message, wanted.span, help=f"there are {', '.join(self.judges)}")
                 continue
             try:
                 complaint = self.judges[wanted.kind](wanted)
@@ -114,8 +116,9 @@ class _Trial:
     @cached_property
     def run(self) -> tuple[list[str], Diagnostic | None]:
         printed, failure = BytesIO(), None
+        lines = "".join(f"{given.text}\n" for given in self.expected if given.kind == "input")
         try:
-            self.program.run(output=printed, **self.run_options)
+            self.program.run(output=printed, **{"input": lines.encode(), **self.run_options})
         except SourceError as fault:
             failure = fault.diagnostic
         return printed.getvalue().decode(errors="replace").split(), failure

@@ -52,8 +52,11 @@ class FlowScope:
         self._after = after
 
     def bind(self, statements: Mapping[Binding, Stmt]) -> FlowScope:
+        """The scope in which each label, which may be NEXT, names a statement."""
         targets: dict[Binding, Target] = dict(statements)
         for label, statement in statements.items():
+            if type(label) is not Binding:
+                raise TypeError(f"`bind` needs NEXT or a label's `binding`, not {label!r}")
             # A template names its `*next` in order to leave. The user never sees that jump.
             if type(statement) is Jmp and statement.origin and is_next(statement.target):
                 targets[label] = self._after
@@ -78,6 +81,8 @@ class FlowScope:
         return assign(self._graph.sites[statement.datum.site], places)
 
     def _meaning(self, target: Syntax) -> Target | None:
+        if not isinstance(target, Syntax):
+            raise TypeError(f"each target of `jumps` must be a node, not {target!r:.40}")
         if not isinstance(target, Exp):
             return target
         if not isinstance(target.core, Label):

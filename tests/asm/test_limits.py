@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from random_programs import random_program
+from random_programs import random_program, tangled_program
 
 import ziggurat
 from ziggurat import CheckError, Limits, RunError, Workbench, render
@@ -100,3 +100,20 @@ def test_mutated_programs_give_a_result_or_a_located_error(seed):
             assert program.expand()
         except (CheckError, RunError) as error:
             assert str(error).startswith("<text>:1:")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        """(letrec ((*s (seq (when h (branch a *next *next)
+                                     (block *d (letrec ((*t (seq (bnz e *d) (st a c)))) (jmp *t))))
+                             (jmp *s))))
+             (jmp *s))""",
+        *[tangled_program(seed) for seed in range(40)],
+    ],
+    ids=lambda text: str(len(text)),
+)
+def test_types_that_grow_and_clash_in_loops_end_in_located_errors(text):
+    codes = {found.code for found in ziggurat.loads(text).check().errors}
+    assert codes <= {"type-mismatch", "recursive-type"}
+    assert "recursive-type" in codes or "*s" not in text

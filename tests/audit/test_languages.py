@@ -228,3 +228,12 @@ def test_samples_stand_in_for_what_fields_do_not_say():
     language.provide("samples", "greet", ['(greet "Ada")'])
     audit_language(language, forms=["greet"], examples=4)
     assert seen == {"Ada"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_form_that_vouches_for_any_body_is_caught(seed):
+    language = Language("trusting", extends=zasm)
+    twice = language.macro("twice", "(syntax-rules () ((_ (s asm-stm)) (seq s s)))")
+    halts.override(twice)(lambda _: True)
+    (lie,) = audit_language(language, forms=["twice"], seed=seed, until_found=True).lies
+    assert lie.override.analysis == "halts"

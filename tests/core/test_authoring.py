@@ -255,6 +255,8 @@ def test_a_module_may_import_its_neighbour_in_either_order(tmp_path):
     [
         ("@halts.override(Oops)\ndef _(oops): return 'unknown'", "must be a bool"),
         ("@flow.override(Oops)\ndef _(oops, scope): pass", "must be a Callable"),
+        ("@flow.override(Oops)\ndef _(o, scope): scope.bind({'*next': o})", "needs NEXT"),
+        ("@flow.override(Oops)\ndef _(o, scope): scope.jumps(o, [o.body])", "must be a node"),
         ("@type_rule(Oops)\ndef _(oops, t): pass", "must return or yield goals"),
         ("@type_rule(Oops)\ndef _(oops, t): yield t.reads(Const(1), Word)", "is not a type"),
         ("@mine.check('c')\ndef _(root): yield 'wrong'", "must give an `error"),

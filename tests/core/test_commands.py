@@ -141,3 +141,11 @@ def test_check_imports_nothing_heavy():
         "pygls",
         "hypothesis",
     }
+
+
+def test_an_expectation_can_give_input():
+    text = (
+        ";=> input: a\n;=> input: b\n(run-n 5 (seq (getc c) (print c))) ;=> output: 97 10 98 10 -1"
+    )
+    assert zig("test", "-", input=text).returncode == 0
+    assert zig("test", "-", input=text.replace("input: b", "input: c")).returncode == 1

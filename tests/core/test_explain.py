@@ -4,7 +4,7 @@ import shlex
 import pytest
 from support import ROOT, zig
 
-from ziggurat import Workbench
+from ziggurat import Language, Workbench
 from ziggurat.tools.explanations import explanations
 
 EXPLANATIONS = explanations(Workbench())
@@ -35,3 +35,11 @@ def test_every_code_is_explained():
 def test_the_command():
     assert "(mv 5 x)" in zig("explain", "wrong-category").stdout
     assert "did you mean `unbalanced`" in zig("explain", "unbalnced").stderr
+
+
+def test_a_single_module_can_explain_its_own_codes():
+    mine, workbench = Language("mine"), Workbench()
+    mine.provide("explanation", "idle", {"text": "Unused.", "file": "a.mine", "example": "(a)"})
+    workbench.add(mine)
+    workbench.add(Language("heir", extends=mine))
+    assert [each.text for each in explanations(workbench) if each.code == "idle"] == ["Unused."]

@@ -62,6 +62,10 @@ def test_arithmetic_is_exact_or_fails():
         ("(cadr '(1))", "`cadr` needs a pair"),
         ("(+ 1 'a)", "`+` needs a number"),
         ("(/ 7 2)", "`/` leaves a remainder, and fractions are not supported"),
+        (
+            "(sqrt (- (sqrt 16) 2))",
+            "in `sqrt`: the root is not an integer, and floats are not supported",
+        ),
         ("(modulo 1 0)", "division by zero"),
         ("(quotient -2305843009213693952 -1)", "fixnum overflow in `quotient`"),
         ("(vector-ref (vector 1) -1)", "`vector-ref`: the index -1 is out of range"),

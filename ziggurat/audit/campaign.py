@@ -67,7 +67,7 @@ def assert_honest(
     """Fail a test, showing the counterexamples, if an override of the language lies or crashes."""
     __tracebackhide__ = True
     audit = audit_language(language, examples=examples, seed=seed, forms=forms)
-    if failures := [finding for finding in audit.findings if finding.verdict != "undecided"]:
+    if failures := audit.failures:
         shown = (f"{render(f.diagnostic)}\nin the program\n{f.program}" for f in failures)
         raise AssertionError(f"the audit of `{language.name}` fails\n\n" + "\n".join(shown))
     return audit

@@ -22,7 +22,8 @@ def deadline(seconds: float) -> Iterator[None]:
         raise Overdue
 
     usual = signal.signal(signal.SIGVTALRM, expire)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    # It repeats, because Python discards an exception that is raised in a finalizer.
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 1)
     try:
         yield
     finally:

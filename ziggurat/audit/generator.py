@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -52,8 +53,15 @@ class Generator:
     """Writes trees by one source of choices. `names` are spellings to use besides the usual few."""
 
     def __init__(
-        self, catalogue: Catalogue, choose: Choose, names: Sequence[str] = (), rarity: int = 6
+        self,
+        catalogue: Catalogue,
+        choose: Choose,
+        names: Sequence[str] = (),
+        rarity: int = 6,
+        endless: Sequence[Tree] = (),
     ) -> None:
+        self._endless = endless
+        """Statements that never halt, which chance alone would seldom write."""
         self._rarity = rarity
         """How much rarer a bound name is than a free one, where either may stand."""
         self.catalogue = catalogue
@@ -167,6 +175,8 @@ class Generator:
             ]
             form = self.pick(near or [f for f in forms if self._carriers(f, goal[0])])
             return self._use(form, scope, size, depth, exports, goal)
+        if depth and self._endless and category is catalogue.top and self.choose(10) == 9:
+            return deepcopy(self.pick(self._endless))
         forms = [f for f in forms if all(self._in_sight(k, scope) for k in catalogue.needs(f))]
         atoms = catalogue.atoms_of(category)
         atoms = [

@@ -38,6 +38,11 @@ class Audit:
         return [finding for finding in self.findings if finding.verdict == "lie"]
 
     @property
+    def failures(self) -> list[Finding]:
+        """The lies, and the faults in an author's Python."""
+        return [finding for finding in self.findings if finding.verdict != "undecided"]
+
+    @property
     def never_exercised(self) -> list[Override]:
         return [override for override in self.own if not self.exercised[override]]
 

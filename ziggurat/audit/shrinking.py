@@ -39,6 +39,7 @@ def _simpler(trees: list[Tree]) -> Iterator[list[Tree]]:
     yield from _changed(trees, _smaller)
     yield from _changed(trees, _plainer)
     yield from _moved(trees)
+    yield from _copied(trees)
 
 
 def _moved(trees: list[Tree]) -> Iterator[list[Tree]]:
@@ -47,6 +48,13 @@ def _moved(trees: list[Tree]) -> Iterator[list[Tree]]:
     for moving, replaced in permutations(flat, 2):
         for without in _changed(trees, partial(_instead_of, moving, [])):
             yield from _changed(without, partial(_instead_of, replaced, [moving]))
+
+
+def _copied(trees: list[Tree]) -> Iterator[list[Tree]]:
+    """Repeat a flat list in the place of a longer one, which may have needed other parts."""
+    for short, long in permutations(_flat_lists(trees), 2):
+        if len(short) < len(long):
+            yield from _changed(trees, partial(_instead_of, long, [list(short)]))
 
 
 def _flat_lists(items: list[Tree]) -> Iterator[Tree]:

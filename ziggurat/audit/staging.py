@@ -107,6 +107,9 @@ class Stage:
         self._writers = [form for family in families.values() for form in family[:_RELATIVES]]
         self._printers = self._find_printers()
         self._setters = self._find_setters()
+        bodies: list[list[Tree]] = [[], [[]]]
+        loops = ([form.keyword, "1", *body] for form in top if form.keyword for body in bodies)
+        self._endless = [loop for loop in loops if self._runs_for_ever(loop)]
         self._makers: dict[str, list[Form]] = defaultdict(list)
         """For each complaint about a name, the forms that have cured it."""
         self._lessons: Counter[str] = Counter()
@@ -140,7 +143,7 @@ class Stage:
         for write in self._scripts:
             if texts := list(write(form, choose)):
                 return Example([], texts[0], scripts=texts)
-        generator = Generator(self.catalogue, choose, names, rarity)
+        generator = Generator(self.catalogue, choose, names, rarity, self._endless)
         subject = generator.subject(form)
         operands = list(dict.fromkeys(generator.used))[:4]
         example = Example([], subject, block=generator.block, scope=generator.scope)
@@ -281,6 +284,13 @@ class Stage:
             for printer in self._printers[:1]
             if b"70007" in self._output([[form.keyword, "a", "70007"], [printer, "a"]])
         ]
+
+    def _runs_for_ever(self, tree: Tree) -> bool:
+        try:
+            self.load([tree]).run(fuel=_FUEL, memory=_MEMORY)
+        except ZigguratError as error:
+            return isinstance(error, RunError) and "out of fuel" in error.diagnostic.message
+        return False
 
     def _output(self, trees: list[Tree]) -> bytes:
         try:

@@ -18,12 +18,13 @@ from ziggurat.logic.terms import Code, Term
 
 _NOTHING = Scheme()
 _MOST_DEEPENINGS = 16
+_USUAL_CHANGES = 10
 _MOST_CHANGES = 200
 _MOST_PARTS = 500
 
 
-def _is_vast(term: Term) -> bool:
-    """A type that doubles each round would take too long to reach the limit on depth."""
+def _size(term: Term) -> int:
+    """How many distinct parts a type has, counting only as far as one past the limit."""
 
     def parts(whole: Term) -> Iterable[Term]:
         return (
@@ -32,7 +33,7 @@ def _is_vast(term: Term) -> bool:
             else getattr(whole, "arguments", ())
         )
 
-    return any(islice(reachable([term], parts), _MOST_PARTS, None))
+    return len(list(islice(reachable([term], parts), _MOST_PARTS + 1)))
 
 
 class _Equation:
@@ -128,14 +129,19 @@ class SchemeEquations:
             return False
         names = list(scheme.changes(earlier))
         for name in names:
-            term = scheme.get(name)
-            if getattr(term, "depth", 0) > getattr(earlier.get(name), "depth", 0):
+            term, before = scheme.get(name), earlier.get(name)
+            # A cyclic code type can grow without getting deeper.
+            if getattr(term, "depth", 0) > getattr(before, "depth", 0) or (
+                equation.changes > _USUAL_CHANGES and _size(term) > _size(before)
+            ):
                 equation.deepenings[name] += 1
             endless = equation.changes > _MOST_CHANGES and (
                 equation.changes > _MOST_CHANGES + 4 * len(scheme.names())
             )
             deepenings = equation.deepenings[name]
-            if endless or deepenings > _MOST_DEEPENINGS or (deepenings > 1 and _is_vast(term)):
+            # A type that doubles each round would take too long to reach the limit on depth.
+            is_vast = deepenings > 1 and _size(term) > _MOST_PARTS
+            if endless or is_vast or deepenings > _MOST_DEEPENINGS:
                 equation.diverged = True
                 self._on_growth(equation.key, name, term)
                 break

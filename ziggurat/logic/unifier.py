@@ -38,6 +38,8 @@ class Journal:
 
 _VARIABLES = (Var, Unknown)
 _MERGE = object()
+# Types that clash are not merged, so one whose parts are shared may clash exponentially often.
+_MOST_CLASHES = 20
 
 
 class Substitution(dict[Any, Term]):
@@ -86,17 +88,18 @@ class Substitution(dict[Any, Term]):
 
     def equate_all(self, pairs: Sequence[tuple[Term, Term]]) -> bool:
         """Unify each pair in place, in order."""
-        work = list(reversed(pairs))
+        work, clashes = list(reversed(pairs)), 0
         while work:
             left, right = work.pop()
             if left is _MERGE:
-                self._merge(*right)
+                if clashes <= _MOST_CLASHES:
+                    self._merge(*right)
                 continue
             while left in self:
                 left = self[left]
             while right in self:
                 right = self[right]
-            if left is right:
+            if left is right or (clashes > _MOST_CLASHES and _is_deep(left) and _is_deep(right)):
                 continue
             if type(left) in _VARIABLES:
                 agreed = self._bind(left, right, work)
@@ -110,6 +113,7 @@ class Substitution(dict[Any, Term]):
                 if self.tolerating is None:
                     return False
                 self.journal.clashes.append((left, right, self.tolerating))
+                clashes += 1
         return True
 
     def _bind(self, variable: Term, term: Term, work: list[Any]) -> bool:
@@ -178,11 +182,12 @@ class Substitution(dict[Any, Term]):
             pairs = _alike(left, right, self) if self._method(left, right) is _alike else None
             parts = [descend(self._meet, a, b, known) for a, b in pairs or ()]
             if pairs is None or None in parts:
+                known[left, right] = None
                 return None
             self.journal.meetings.append((left.evidence, right.evidence))
             kept = left if left.evidence is not None and left.evidence.needed else right
             known[left, right] = kept if parts == list(kept.arguments) else kept.rebuilt(parts)
-        both: Type = known[left, right]
+        both: Type | None = known[left, right]
         return both
 
     def _method(self, left: Type, right: Type) -> Any:
@@ -245,6 +250,10 @@ class Substitution(dict[Any, Term]):
                 seen.add(part)
                 pending += part.arguments
         return False
+
+
+def _is_deep(term: Term) -> bool:
+    return not isinstance(term, Code) and getattr(term, "depth", 0) > 2
 
 
 def _one_level(sealed: Type) -> Type:

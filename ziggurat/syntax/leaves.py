@@ -98,6 +98,9 @@ class Reference(Atom, abstract=True):
             pieces[cls.scope()] = node.binding
         return node
 
+    def __str__(self) -> str:
+        return self.binding.text
+
     def unbound(self) -> Diagnostic | None:
         """What to report if nothing binds this name."""
         suggestion = did_you_mean(self.binding.text, self.env.visible(self.scope()))

@@ -1,4 +1,4 @@
-"""What each diagnostic code means. A language keeps an `explanations.toml` beside its module."""
+"""What each diagnostic code means. It comes from an `explanations.toml`, or from a service."""
 
 import sys
 import tomllib
@@ -33,6 +33,12 @@ def explanations(workbench: Workbench) -> list[Explanation]:
             found += [Explanation(code, **table) for code, table in tables.items()]
         except (ValueError, TypeError) as error:
             raise UsageError(f"cannot read {path}: {error}") from None
+    for language in workbench.languages():
+        for code, table in language.services("explanation").items():
+            try:
+                found += [new] if (new := Explanation(code, **table)) not in found else []
+            except TypeError as error:
+                raise UsageError(f"the explanation of `{code}` is wrong: {error}") from None
     return sorted(found, key=lambda explanation: explanation.code)
 
 

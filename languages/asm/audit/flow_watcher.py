@@ -160,7 +160,8 @@ class FlowWatcher(Watcher):
         if not (predicted or self._expects(_ANYWHERE)):
             liar = self._culprit(source).statement
             claim = f"the flow of {liar.describe()} omits a transfer of control"
-            origin = "here" if liar is source.statement else source.statement.describe()
+            written = source.statement.datum.site
+            origin = "here" if written == liar.datum.site else f"`{written.summary(32)}`"
             self.lie(liar, claim, f"control goes from {origin} to {destination}")
 
     def _culprit(self, source: Region) -> Region:

@@ -14,7 +14,7 @@ _SPECIAL = ("%fail", "%apply", "%call/cc")  # the linker makes terms of these
 _DEFINITION = re.compile(r"^\(define(-inline)? \(?([^\s()]+).*(?:\n[ \t].*)*", re.MULTILINE)
 
 _LEFT_OUT = {
-    "floats": """exact->inexact inexact sqrt exp log sin cos tan asin acos atan rationalize
+    "floats": """exact->inexact inexact exp log sin cos tan asin acos atan rationalize
         make-rectangular make-polar real-part imag-part magnitude angle current-second""",
     "files and ports": """open-input-file open-output-file close-input-port close-output-port
         close-port call-with-input-file call-with-output-file with-input-from-file read-line
@@ -24,6 +24,7 @@ _LEFT_OUT = {
     "`eval` and its environments": """eval scheme-report-environment null-environment
         interaction-environment environment""",
     "exception handlers": "guard raise raise-continuable with-exception-handler",
+    "parameters": "make-parameter parameterize",
     "bytevectors": "bytevector make-bytevector bytevector-u8-ref bytevector-u8-set!",
 }
 

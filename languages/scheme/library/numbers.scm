@@ -115,3 +115,7 @@
                             ((char<=? #\a char) (- (char->integer char) 87))
                             (else radix))))
           (and (< digit radix) (next (+ at 1) (- (* negated radix) digit)))))))
+
+(define (sqrt n)
+  (let-values (((root rest) (exact-integer-sqrt n)))
+    (if (= rest 0) root (%fail "the root is not an integer, and floats are not supported"))))

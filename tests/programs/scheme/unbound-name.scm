@@ -1,3 +1,3 @@
-(define (root n) (sqrt n)) ;=> warning: floats are not supported
+(define (wave n) (sin n)) ;=> warning: floats are not supported
 (display "fine") ;=> output: fine
 (lenght '(1)) ;=> runtime-error: `lenght` is unbound

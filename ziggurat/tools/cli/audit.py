@@ -87,7 +87,7 @@ def command(
         _show_language(language.name, audit)
     for finding in audit.findings if save else ():
         print(f"saved; to replay: {_save(finding, Path(save or ''), sources)}", file=sys.stderr)
-    sys.exit(int(bool(audit.lies)))
+    sys.exit(int(bool(audit.failures)))
 
 
 def _audit_files(

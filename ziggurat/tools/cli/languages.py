@@ -32,7 +32,7 @@ def command(workbench: Workbench, name: str | None, output_format: str) -> None:
 def _entry(language: Language) -> dict[str, Any]:
     forms = dict.fromkeys(
         (form.keyword, form.signature(), inspect.cleandoc(form.__doc__ or ""))
-        for form in language.forms
+        for form in sorted(language.forms, key=lambda form: form.home is not language)
     )
     return {
         "name": language.name,
