@@ -8,7 +8,9 @@ demo: $(VENV)/.core
 	$(BIN)/zig check examples/sieve.zasm
 	$(BIN)/zig run examples/sieve.zasm
 
+# The tests start `zig` hundreds of times; where Python writes no bytecode, each start would compile it anew.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q ziggurat languages
 	$(BIN)/pytest -q -n auto
 
 lint: $(VENV)/.dev

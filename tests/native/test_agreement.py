@@ -9,7 +9,7 @@ from random_programs import direct_output, random_program
 from support import ROOT
 
 import ziggurat
-from ziggurat import RunError, Stepper, UsageError, Workbench
+from ziggurat import RunError, Stepper, Workbench
 
 pytest.importorskip("llvmlite")
 
@@ -159,7 +159,8 @@ def source_files():
     for top in ("tests/programs", "examples"):
         for folder in sorted({path.parent for path in (ROOT / top).rglob("*.*")}):
             workbench = workbench_for(folder)
-            suffixes = {s for language in workbench.languages() for s in language.suffixes}
+            on_the_tower = (each for each in workbench.languages() if "native" in each.engines)
+            suffixes = {suffix for language in on_the_tower for suffix in language.suffixes}
             for path in sorted(folder.iterdir()):
                 if path.suffix in suffixes and b"=> error" not in path.read_bytes():
                     yield pytest.param(workbench, path, id=str(path.relative_to(ROOT)))
@@ -168,13 +169,8 @@ def source_files():
 @pytest.mark.parametrize(("workbench", "path"), list(source_files()))
 def test_examples_and_files_with_expectations(workbench, path):
     program = workbench.load(path)
-    if "native" not in program.language.engines:
-        pytest.skip(f"`{program.language.name}` is not on the tower")
     options = {"input": b"3 1 2\nwrite to me@example.org\n"}
-    try:
-        ending = behaviour(program, "python", False, fuel=20_000_000, **options)[1]
-    except UsageError as error:
-        pytest.skip(str(error))
+    ending = behaviour(program, "python", False, fuel=20_000_000, **options)[1]
     if "out of fuel" in str(ending):
         options["fuel"] = 1000
         assert all("out of fuel" in behaviour(program, *way, **options)[1] for way in WAYS)
