@@ -1,10 +1,10 @@
 """Ziggurat: small languages as towers of macros, which inherit their analyses by delegation."""
 
-from ziggurat.expectations import unmet_expectations
-from ziggurat.flow import Flow, Site
-from ziggurat.graphs import components, on_cycles, reachable
-from ziggurat.language import Analysis, Language
-from ziggurat.objects import (
+from ziggurat.answers.flow import Flow, Site
+from ziggurat.answers.running import Outcome, Run, RunError, UsageError
+from ziggurat.answers.values import Facts, Point, Values
+from ziggurat.delegation.graphs import components, on_cycles, reachable
+from ziggurat.delegation.objects import (
     CycleError,
     Delegating,
     Generic,
@@ -12,9 +12,12 @@ from ziggurat.objects import (
     cached_generic,
     generic,
 )
-from ziggurat.program import CheckError, Program, Report
-from ziggurat.running import Outcome, Run, RunError, UsageError
-from ziggurat.sharedmap import SharedMap
+from ziggurat.delegation.sharedmap import SharedMap
+from ziggurat.delegation.stack import descend
+from ziggurat.loading.expectations import unmet_expectations
+from ziggurat.loading.language import Analysis, Language
+from ziggurat.loading.program import CheckError, Program, Report
+from ziggurat.loading.workbench import Workbench, load, loads
 from ziggurat.source.data import Char, Datum, Identifier, List, Literal, Name, Symbol, Vector
 from ziggurat.source.diagnostics import (
     AlreadyReportedError,
@@ -34,21 +37,18 @@ from ziggurat.source.plain import from_sexpdata, to_sexpdata
 from ziggurat.source.reader import IncompleteError, read
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
-from ziggurat.stack import descend
 from ziggurat.syntax.context import whole_program
-from ziggurat.syntax.definitions import MacroDefinition
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Binder, Field, Rest, Sees
 from ziggurat.syntax.leaves import Atom, Keyword, Reference
+from ziggurat.syntax.macros.definitions import MacroDefinition
+from ziggurat.syntax.macros.optimizing import Improvement, improve, improvement
+from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
 from ziggurat.syntax.names import Binding, plain_name
 from ziggurat.syntax.nodes import Invalid, Syntax
-from ziggurat.syntax.optimizing import Improvement, improve, improvement
-from ziggurat.syntax.printer import Listing, show
-from ziggurat.syntax.rules import MacroUse, syntax_rules
-from ziggurat.syntax.stepper import Stepper
+from ziggurat.syntax.printing.printer import Listing, show
+from ziggurat.syntax.printing.stepper import Stepper
 from ziggurat.syntax.walk import lower, walk
-from ziggurat.values import Facts, Point, Values
-from ziggurat.workbench import Workbench, load, loads
 
 __version__ = "0.1.0"
 

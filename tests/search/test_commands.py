@@ -111,7 +111,7 @@ def test_rules_and_primitives_are_loaded():
 
 def test_check_does_not_import_the_package():
     done = zig("check", "-", input="(print 1)", env={"PYTHONPROFILEIMPORTTIME": "1"})
-    assert "ziggurat.program" in done.stderr and "ziggurat.search" not in done.stderr
+    assert "ziggurat.loading.program" in done.stderr and "ziggurat.search" not in done.stderr
 
 
 def test_a_missing_extra_is_named(project):

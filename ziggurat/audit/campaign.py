@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from zlib import crc32
 
+from ziggurat.answers.running import UsageError
 from ziggurat.audit.catalogue import Form, Tree
 from ziggurat.audit.deadline import Overdue, deadline
 from ziggurat.audit.engines import compare_engines
@@ -15,12 +16,11 @@ from ziggurat.audit.generator import Choose, UngeneratableError
 from ziggurat.audit.results import Audit, declared_overrides, require_auditable, watch
 from ziggurat.audit.shrinking import shrink
 from ziggurat.audit.staging import Stage
-from ziggurat.language import Language
-from ziggurat.program import CheckError, Program
-from ziggurat.running import UsageError
+from ziggurat.loading.language import Language
+from ziggurat.loading.program import CheckError, Program
+from ziggurat.loading.workbench import Workbench
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean, warning
 from ziggurat.source.render import render
-from ziggurat.workbench import Workbench
 
 _FUEL = 600
 _SECONDS = 5

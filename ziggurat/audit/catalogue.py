@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from ziggurat.graphs import reachable
-from ziggurat.language import Language
+from ziggurat.delegation.graphs import reachable
+from ziggurat.loading.language import Language
 from ziggurat.source.data import Datum, Symbol
 from ziggurat.source.diagnostics import ZigguratError
 from ziggurat.source.reader import read
@@ -15,10 +15,10 @@ from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.leaves import Reference
+from ziggurat.syntax.macros.rules import MacroUse
 from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.patterns import Items
-from ziggurat.syntax.rules import MacroUse
+from ziggurat.syntax.patterns.matching import Items
 
 Form = type[Syntax]
 Method = TypeVar("Method", bound=Callable[..., Any])

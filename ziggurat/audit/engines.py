@@ -6,10 +6,10 @@ from collections.abc import Collection
 from io import BytesIO
 from itertools import islice, zip_longest
 
+from ziggurat.answers.running import RunError, UsageError
 from ziggurat.audit.findings import Behaviour, Override, Trial
-from ziggurat.running import RunError, UsageError
+from ziggurat.syntax.macros.optimizing import improve, improvement
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.optimizing import improve, improvement
 from ziggurat.syntax.walk import lower, walk
 
 _FUEL_FACTOR = 100  # An engine is far quicker than a watched run, and may count steps otherwise.

@@ -13,8 +13,8 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ziggurat.program import Program
-from ziggurat.running import DEFAULT_MEMORY, Run
+from ziggurat.answers.running import DEFAULT_MEMORY, Run
+from ziggurat.loading.program import Program
 from ziggurat.source.diagnostics import Diagnostic, Note, Place, error, warning
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.nodes import Syntax

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from ziggurat.audit.catalogue import Catalogue, Form, Layout, Tree
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.leaves import Reference
-from ziggurat.syntax.patterns import Items, Pattern, Variable
+from ziggurat.syntax.patterns.matching import Items, Pattern, Variable
 
 Item = TypeVar("Item")
 Choose = Callable[[int], int]

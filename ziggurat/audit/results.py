@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from ziggurat.answers.running import DEFAULT_MEMORY, UsageError
 from ziggurat.audit.engines import compare_engines
 from ziggurat.audit.findings import DEFAULT_FUEL, Finding, Override, Trial
-from ziggurat.language import Language
-from ziggurat.program import Program
-from ziggurat.running import DEFAULT_MEMORY, UsageError
-from ziggurat.syntax.faults import fault
+from ziggurat.loading.language import Language
+from ziggurat.loading.program import Program
+from ziggurat.source.faults import fault
+from ziggurat.syntax.macros.optimizing import improve
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.optimizing import improve
 
 
 @dataclass

@@ -13,17 +13,17 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
+from ziggurat.answers.running import RunError
 from ziggurat.audit.catalogue import NAMES, Catalogue, Form, Tree, text_of, tokens_in
 from ziggurat.audit.generator import Choose, Generator, Scope, UngeneratableError
-from ziggurat.language import Language
-from ziggurat.program import Program
-from ziggurat.running import RunError
+from ziggurat.loading.language import Language
+from ziggurat.loading.program import Program
+from ziggurat.loading.workbench import Workbench
 from ziggurat.source.data import Datum, List, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, ZigguratError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
 from ziggurat.syntax.walk import lower, walk
-from ziggurat.workbench import Workbench
 
 SUFFIX = ".sexp"
 """Marks a program that is written in s-expressions, whatever reader its language has."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ziggurat.graphs import reachable
+from ziggurat.delegation.graphs import reachable
 from ziggurat.logic.terms import Evidence, Type
 from ziggurat.logic.unifier import Journal
 from ziggurat.source.diagnostics import Diagnostic, error, note, site

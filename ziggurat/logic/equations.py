@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from heapq import heappop, heappush
 from itertools import islice
 
-from ziggurat.graphs import reachable
+from ziggurat.delegation.graphs import reachable
 from ziggurat.logic.schemes import Scheme
 from ziggurat.logic.terms import Code, Term
 

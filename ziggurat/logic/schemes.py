@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ziggurat.delegation.sharedmap import SharedMap
+from ziggurat.delegation.stack import descend
 from ziggurat.logic.notation import row_text, type_text
 from ziggurat.logic.terms import ANY, Code, Row, Term, Type, Unknown
 from ziggurat.logic.unifier import Substitution, same_sealed
-from ziggurat.sharedmap import SharedMap
-from ziggurat.stack import descend
 
 _NO_FIELDS: SharedMap[Any, Type] = SharedMap()
 

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self
 
 from unification import Var
 
-from ziggurat.objects import Delegating
-from ziggurat.sharedmap import SharedMap
-from ziggurat.stack import descend
+from ziggurat.delegation.objects import Delegating
+from ziggurat.delegation.sharedmap import SharedMap
+from ziggurat.delegation.stack import descend
 
 Term = Any
 """A Type, a Row or a logic variable."""

@@ -8,9 +8,9 @@ from typing import Any
 from multipledispatch import Dispatcher
 from unification import Var, unify
 
+from ziggurat.delegation.sharedmap import SharedMap
+from ziggurat.delegation.stack import descend
 from ziggurat.logic.terms import ANY, Code, Evidence, Row, Term, Type, Unknown, opened
-from ziggurat.sharedmap import SharedMap
-from ziggurat.stack import descend
 
 Pairs = Iterable[tuple[Term, Term]] | None
 

@@ -9,8 +9,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from ziggurat.language import Language
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
+from ziggurat.loading.language import Language
+from ziggurat.loading.workbench import Workbench
 from ziggurat.search.grammars import GRAMMARS, NICKNAMES
 from ziggurat.search.ignoring import is_ignored, rules_above, rules_in
 from ziggurat.search.notation import NOTATION
@@ -19,7 +20,6 @@ from ziggurat.search.tree import Dialect, Node
 from ziggurat.source.diagnostics import did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.text import Source
-from ziggurat.workbench import Workbench
 
 
 class Corpus:

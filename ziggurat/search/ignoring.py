@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec

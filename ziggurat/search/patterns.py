@@ -7,7 +7,7 @@ from heapq import nlargest
 from itertools import pairwise
 from typing import NamedTuple
 
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
 from ziggurat.search.filters import Filter
 from ziggurat.search.matching import Backtracking, Matcher, OneLookahead, State
 from ziggurat.search.scanning import Mark, Scanned, pieces

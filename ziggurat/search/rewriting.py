@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from io import BytesIO
 from typing import NamedTuple
 
+from ziggurat.delegation.stack import descend
 from ziggurat.search.patterns import Match, Pattern
 from ziggurat.search.scanning import Mark, pieces
 from ziggurat.search.tree import Dialect, Lexicon, Node
@@ -15,7 +16,6 @@ from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean, w
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Source, Span
-from ziggurat.stack import descend
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")

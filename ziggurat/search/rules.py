@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Literal
 
-from ziggurat.language import Language
+from ziggurat.loading.language import Language
+from ziggurat.loading.workbench import Workbench
 from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.workbench import Workbench
 
 if TYPE_CHECKING:
     from ziggurat.search.astlog.script import Script
@@ -27,7 +27,7 @@ def add_rule(
     def compiled() -> Script:
         from ziggurat.search.astlog.script import Script
         from ziggurat.search.workbench_trees import WorkbenchDialect
-        from ziggurat.syntax.python_templates import locate
+        from ziggurat.syntax.expansions import locate
 
         script = Script(locate(query, *place), primitives=language.services("primitive"))
         script.check([WorkbenchDialect(language, Workbench())])

@@ -11,7 +11,7 @@ from importlib import import_module
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
 from ziggurat.search.climbing import Climber
 from ziggurat.search.grammars import LABELS, WITH_OPERATORS, Grammar
 from ziggurat.search.sitter_nodes import Encoded, Reached, SitterNode

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
-from ziggurat.language import Language
+from ziggurat.loading.language import Language
 from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.source.text import Source, Span
 

@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import Any
 
-from ziggurat.language import Language
-from ziggurat.program import CheckError, Program
+from ziggurat.loading.language import Language
+from ziggurat.loading.program import CheckError, Program
+from ziggurat.loading.workbench import Workbench
 from ziggurat.search.scanning import OPERATOR
 from ziggurat.search.tree import Dialect, Kind, Lexicon, Node, Role, Token
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
@@ -23,9 +24,8 @@ from ziggurat.source.text import Source, Span
 from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.parser import Embedded
-from ziggurat.syntax.printer import show
+from ziggurat.syntax.printing.printer import show
 from ziggurat.syntax.walk import walk
-from ziggurat.workbench import Workbench
 
 _S_EXPRESSIONS = Lexicon(r"""[^\s\0()\[\]{}";'`,]""", '"', ")", one_bracket=True)
 _SURFACE_SYNTAX = Lexicon(r"\w", terminators=";}\n")

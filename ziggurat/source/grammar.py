@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import read_string, read_word, reject_look_alikes
 from ziggurat.source.data import Datum, List, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.reader import IncompleteError
 from ziggurat.source.text import Source, Span
-from ziggurat.stack import descend
 
 if TYPE_CHECKING:
     from lark import Lark, UnexpectedInput

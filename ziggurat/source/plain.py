@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
 from ziggurat.source.reader import read
-from ziggurat.stack import descend
 
 
 def to_sexpdata(datum: Datum) -> Any:

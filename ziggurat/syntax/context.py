@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ziggurat.objects import CycleError
+from ziggurat.delegation.objects import CycleError
 from ziggurat.source.data import Datum, Origin
 from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
 from ziggurat.source.limits import Limits

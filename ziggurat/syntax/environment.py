@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ziggurat.objects import Delegating
-from ziggurat.sharedmap import SharedMap
+from ziggurat.delegation.objects import Delegating
+from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.source.data import Datum, Identifier
 from ziggurat.syntax.names import Alias, Binding
 from ziggurat.syntax.parser import parse

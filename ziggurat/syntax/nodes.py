@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, dataclass_transform
 
-from ziggurat.objects import Delegating
+from ziggurat.delegation.objects import Delegating
+from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, List, Name, Origin
 from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
+from ziggurat.source.faults import fault
 from ziggurat.source.text import Span
-from ziggurat.stack import descend
-from ziggurat.syntax.faults import fault
+from ziggurat.syntax.expansions import Rewriting, compile_template, depths_of
 from ziggurat.syntax.fields import Field, declare_fields, evaluated, field_names
 from ziggurat.syntax.parser import indefinite, parse
-from ziggurat.syntax.python_templates import Rewriting, compile_template, depths_of
 from ziggurat.syntax.shapes import Shape
 
 if TYPE_CHECKING:

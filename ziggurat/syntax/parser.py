@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, List, Symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean
-from ziggurat.stack import descend
+from ziggurat.source.faults import fault
 from ziggurat.syntax.context import PARSED
-from ziggurat.syntax.faults import fault
 from ziggurat.syntax.names import Alias
 
 if TYPE_CHECKING:

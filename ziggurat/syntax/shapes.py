@@ -13,8 +13,8 @@ from ziggurat.source.reader import read
 from ziggurat.source.text import Source
 from ziggurat.syntax.fields import PLAIN_KINDS, Field, resolve
 from ziggurat.syntax.parser import Embedded, form_for, parse, plain_form_for, wrong_category
-from ziggurat.syntax.pattern_syntax import Layout
-from ziggurat.syntax.patterns import Items, Match, Matcher, Pattern, Variable, Word
+from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Pattern, Variable, Word
+from ziggurat.syntax.patterns.reading import Layout
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment

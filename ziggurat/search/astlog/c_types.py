@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import Any
 
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
 from ziggurat.search.sitter_nodes import Encoded, SitterNode
 from ziggurat.search.tree import Node
 from ziggurat.source.diagnostics import SourceError

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self, TypeVar
 
+from ziggurat.delegation.stack import descend
 from ziggurat.search.astlog.machine import (
     UNBOUND,
     Frame,
@@ -27,7 +28,6 @@ from ziggurat.search.astlog.terms import (
 )
 from ziggurat.search.tree import Node
 from ziggurat.source.diagnostics import SourceError
-from ziggurat.stack import descend
 
 Wanted = TypeVar("Wanted")
 MAX_EMBEDDING = 10_000

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, Identifier, List, Literal, Symbol, Vector, is_symbol
 from ziggurat.source.diagnostics import SourceError, did_you_mean
-from ziggurat.stack import descend
-from ziggurat.syntax.patterns import Constant, Items, Pattern, Variable, Word
+from ziggurat.syntax.patterns.matching import Constant, Items, Pattern, Variable, Word
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment

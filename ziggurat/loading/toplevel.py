@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ziggurat.language import Language
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
+from ziggurat.delegation.stack import descend
+from ziggurat.loading.language import Language
 from ziggurat.source.data import Datum, List, Literal, Symbol, is_symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, error
-from ziggurat.stack import descend
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.nodes import Invalid, Syntax
 
 if TYPE_CHECKING:
-    from ziggurat.workbench import Workbench
+    from ziggurat.loading.workbench import Workbench
 
 
 class TopLevel:

@@ -8,9 +8,9 @@ from functools import cached_property
 from io import BytesIO
 from typing import Any, NamedTuple
 
-from ziggurat.flow import Flow
-from ziggurat.program import CheckError, Program
-from ziggurat.running import UsageError
+from ziggurat.answers.flow import Flow
+from ziggurat.answers.running import UsageError
+from ziggurat.loading.program import CheckError, Program
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean, error
 from ziggurat.source.text import Span
 

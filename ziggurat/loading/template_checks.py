@@ -14,13 +14,13 @@ from ziggurat.source.data import Datum, List, Symbol, symbols_in
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment, Vocabulary
+from ziggurat.syntax.expansions import compile_template
 from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import accepts, form_for, plain_form_for, wrong_category
-from ziggurat.syntax.python_templates import compile_template
 
 if TYPE_CHECKING:
-    from ziggurat.language import Language
+    from ziggurat.loading.language import Language
 
 
 def check_templates(language: Language) -> None:

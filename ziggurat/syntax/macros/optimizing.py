@@ -6,9 +6,9 @@ them anything without making a cycle.
 
 from typing import Any, NamedTuple
 
-from ziggurat.objects import generic
+from ziggurat.delegation.objects import generic
+from ziggurat.syntax.expansions import Rewriting
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.python_templates import Rewriting
 
 
 class Improvement(NamedTuple):

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, Identifier, List, Literal, Origin, Symbol, Vector
 from ziggurat.source.diagnostics import SourceError
-from ziggurat.stack import descend
 from ziggurat.syntax.names import Alias
-from ziggurat.syntax.patterns import Items, Match, Pattern, Variable
-from ziggurat.syntax.runs import joined
+from ziggurat.syntax.patterns.matching import Items, Match, Pattern, Variable
+from ziggurat.syntax.patterns.tails import joined
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment

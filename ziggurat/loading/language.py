@@ -10,26 +10,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakSet
 
-from ziggurat.graphs import components
-from ziggurat.objects import Generic
-from ziggurat.running import Outcome, Run
+from ziggurat.answers.running import Outcome, Run
+from ziggurat.delegation.graphs import components
+from ziggurat.delegation.objects import Generic
 from ziggurat.source.data import Datum
 from ziggurat.source.limits import Limits
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
-from ziggurat.syntax.definitions import LetrecSyntax, LetSyntax
 from ziggurat.syntax.environment import Environment, Key, Vocabulary
+from ziggurat.syntax.expansions import locate
 from ziggurat.syntax.leaves import Keyword, Reference
+from ziggurat.syntax.macros.definitions import LetrecSyntax, LetSyntax
+from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
 from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY, Clash
-from ziggurat.syntax.pattern_syntax import CATEGORIES
-from ziggurat.syntax.python_templates import locate
-from ziggurat.syntax.rules import MacroUse, syntax_rules
+from ziggurat.syntax.patterns.reading import CATEGORIES
 
 if TYPE_CHECKING:
-    from ziggurat.program import Program
+    from ziggurat.loading.program import Program
 
 Form = TypeVar("Form", bound=type[Syntax])
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -9,7 +9,7 @@ from itertools import count
 from types import MappingProxyType
 from typing import Any, ParamSpec, TypeVar
 
-from ziggurat.stack import descend
+from ziggurat.delegation.stack import descend
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")

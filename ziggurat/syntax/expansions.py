@@ -12,7 +12,7 @@ from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.parser import Embedded
-from ziggurat.syntax.templates import Expansion, Template
+from ziggurat.syntax.patterns.templates import Expansion, Template
 
 if TYPE_CHECKING:
     from ziggurat.syntax.nodes import Syntax

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.data import Datum, Identifier, List, Literal, LiteralValue, Symbol, Vector
 from ziggurat.source.diagnostics import SourceError
-from ziggurat.stack import descend
 from ziggurat.syntax.names import plain_name
 from ziggurat.syntax.parser import Embedded, accepts, indefinite
-from ziggurat.syntax.runs import Run, as_run
+from ziggurat.syntax.patterns.tails import Run, as_run
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, Identifier, List, Symbol, is_symbol, symbols_in
 from ziggurat.source.diagnostics import SourceError
-from ziggurat.stack import descend
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import Embedded, parse
-from ziggurat.syntax.pattern_syntax import Notation, Standard, Typed
-from ziggurat.syntax.patterns import Items, Match, Matcher, Variable, Word
+from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Variable, Word
+from ziggurat.syntax.patterns.reading import Notation, Standard, Typed
+from ziggurat.syntax.patterns.templates import Expansion, Template
 from ziggurat.syntax.shapes import start_record
-from ziggurat.syntax.templates import Expansion, Template
 from ziggurat.syntax.walk import lower, walk
 
 if TYPE_CHECKING:

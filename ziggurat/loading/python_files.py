@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
 from ziggurat.source.diagnostics import SourceError, python_frames
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits

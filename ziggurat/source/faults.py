@@ -1,6 +1,6 @@
 """Exceptions from an author's Python, turned into errors at the use that set them off."""
 
-from ziggurat.objects import CycleError, DelegationError
+from ziggurat.delegation.objects import CycleError, DelegationError
 from ziggurat.source.diagnostics import Place, SourceError, ZigguratError, python_frames
 
 

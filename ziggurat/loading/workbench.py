@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from ziggurat.language import Language
-from ziggurat.modules import ModuleLoader, project_modules
-from ziggurat.program import Program
-from ziggurat.running import UsageError
+from ziggurat.answers.running import UsageError
+from ziggurat.loading.language import Language
+from ziggurat.loading.program import Program
+from ziggurat.loading.python_files import ModuleLoader, project_modules
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
@@ -52,7 +52,7 @@ class Workbench:
 
     def load_module(self, path: str | Path) -> list[Language]:
         """Run a Python file, and add the languages that it defines."""
-        from ziggurat.syntax.template_checks import check_templates  # `ast` is slow to import
+        from ziggurat.loading.template_checks import check_templates  # `ast` is slow to import
 
         module = self._loader.load(Path(path))
         found = dict.fromkeys(v for v in vars(module).values() if isinstance(v, Language))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from ziggurat.syntax.macros.optimizing import improvement
 from ziggurat.syntax.nodes import Invalid, Syntax
-from ziggurat.syntax.optimizing import improvement
-from ziggurat.syntax.printer import WIDTH, Listing
+from ziggurat.syntax.printing.printer import WIDTH, Listing
 from ziggurat.syntax.walk import walk
 
 

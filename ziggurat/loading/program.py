@@ -9,8 +9,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from ziggurat.language import Analysis, Language
-from ziggurat.running import Outcome, Run, UsageError
+from ziggurat.answers.running import Outcome, Run, UsageError
+from ziggurat.loading.language import Analysis, Language
+from ziggurat.loading.toplevel import TopLevel
 from ziggurat.source.data import Datum
 from ziggurat.source.diagnostics import (
     AlreadyReportedError,
@@ -19,17 +20,16 @@ from ziggurat.source.diagnostics import (
     ZigguratError,
     did_you_mean,
 )
+from ziggurat.source.faults import fault
 from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
-from ziggurat.syntax.faults import fault
+from ziggurat.syntax.macros.rules import MacroUse
 from ziggurat.syntax.nodes import Invalid, Syntax
-from ziggurat.syntax.rules import MacroUse
-from ziggurat.syntax.stepper import Stepper
+from ziggurat.syntax.printing.stepper import Stepper
 from ziggurat.syntax.walk import walk
-from ziggurat.toplevel import TopLevel
 
 if TYPE_CHECKING:
-    from ziggurat.workbench import Workbench
+    from ziggurat.loading.workbench import Workbench
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from ziggurat.source.data import Datum, List, Symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
+from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY
-from ziggurat.syntax.pattern_syntax import CATEGORIES, category_named
-from ziggurat.syntax.rules import MacroUse, syntax_rules
+from ziggurat.syntax.patterns.reading import CATEGORIES, category_named
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment

@@ -1,0 +1,1 @@
+"""What analyses and engines give back, in terms of the user's source."""

@@ -1,0 +1,1 @@
+"""Objects and generics, and what keeps deep and wide programs linear."""

@@ -1,0 +1,1 @@
+"""Declaring a language, finding one, and loading programs in it."""

@@ -1,0 +1,1 @@
+"""Forms that are defined by rules, and the rewrites that `-O` may choose."""

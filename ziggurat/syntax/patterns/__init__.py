@@ -1,0 +1,1 @@
+"""Patterns and templates over data. They know nothing of syntax objects."""
