@@ -1,6 +1,10 @@
 """Assembly in s-expressions: the base of the tower, with control macros and structured data."""
 
-from languages.asm import audit, engines, optimize, repl_support, type_rules, values  # noqa: F401
+from languages.asm import audit, engines, optimize, repl_support, values  # noqa: F401
+from languages.asm.analyses import type_rules  # noqa: F401
+from languages.asm.analyses.control_flow import FlowScope, first_part, flow
+from languages.asm.analyses.halting import halts
+from languages.asm.analyses.inference import WORD, TypeScope, Typing, Word, infer, type_rule
 from languages.asm.base import (
     ARITHMETIC,
     Arithmetic,
@@ -19,16 +23,13 @@ from languages.asm.base import (
     Stmt,
     labelled,
 )
-from languages.asm.control import Block, Call, For, If, Ret, RunN, While
-from languages.asm.control_flow import FlowScope, first_part, flow
-from languages.asm.data import Branch, Kar, Kdr, Kons, Left, Pair, Right, Sum
-from languages.asm.failures import Fail
-from languages.asm.halting import halts
-from languages.asm.inference import WORD, TypeScope, Typing, Word, infer, type_rule
-from languages.asm.memory import Alloc, Step
-from languages.asm.named_types import Named, Typedef, TypeExp, denoted
+from languages.asm.forms.control import Block, Call, For, If, Ret, RunN, While
+from languages.asm.forms.data import Branch, Kar, Kdr, Kons, Left, Pair, Right, Sum
+from languages.asm.forms.failures import Fail
+from languages.asm.forms.memory import Alloc, Step
+from languages.asm.forms.named_types import Named, Typedef, TypeExp, denoted
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
-from languages.asm.sequence import Seq
 from languages.asm.words import MAX_WORD, MIN_WORD, calculate, wrap
 
 __all__ = [

@@ -6,8 +6,8 @@ witness, a register that nothing sets, and look at the witness on entry.
 
 from collections.abc import Iterable
 
+from languages.asm.analyses.inference import WORD, scheme_before
 from languages.asm.base import Stmt
-from languages.asm.inference import WORD, scheme_before
 from languages.asm.operands import asm
 from ziggurat import Identifier, Name, Syntax
 from ziggurat.logic import Row, Scheme, Substitution, Term, Unknown, generalize

@@ -1,7 +1,9 @@
 """JVM bytecode: listings, the output of `javap`, and class files."""
 
-from languages.jvm import analyses, arithmetic, arrays, audit, branches, engines, values  # noqa: F401
-from languages.jvm.instruction import Instruction, jvm
-from languages.jvm.methods import Method
+from languages.jvm import analyses, audit, values  # noqa: F401
+from languages.jvm.instructions import arithmetic, arrays, branches  # noqa: F401
+from languages.jvm.linking.methods import Method
+from languages.jvm.running import engines  # noqa: F401
+from languages.jvm.verification.instruction import Instruction, jvm
 
 __all__ = ["Instruction", "Method", "jvm"]

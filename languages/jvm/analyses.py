@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from languages.asm import NEXT, FlowScope, Stmt, first_part, flow, halts
-from languages.jvm.calls import Invoke, Print, Return
 from languages.jvm.descriptors import java_name
-from languages.jvm.instruction import Instruction, jvm
-from languages.jvm.listing import Listing
-from languages.jvm.methods import Method
-from languages.jvm.routines import Routine
+from languages.jvm.instructions.calls import Invoke, Print, Return
+from languages.jvm.linking.listing import Listing
+from languages.jvm.linking.methods import Method
+from languages.jvm.verification.instruction import Instruction, jvm
+from languages.jvm.verification.routines import Routine
 from ziggurat import AlreadyReportedError, Syntax
 from ziggurat.tsuriai import Goal, all_of
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
-from languages.jvm.instruction import Instruction, jvm
+from languages.jvm.verification.instruction import Instruction, jvm
 
 Choose = Callable[[int], int]
 

@@ -19,17 +19,17 @@ from languages.asm.values import (
     value_check,
     view,
 )
-from languages.jvm.arithmetic import Operation
-from languages.jvm.branches import Conditional
-from languages.jvm.calls import RESULT, Invoke, Print, SystemOut
 from languages.jvm.descriptors import LONG, RANGES, VOID, on_stack
-from languages.jvm.entries import choose_entry
-from languages.jvm.instruction import Instruction, jvm
-from languages.jvm.listing import Listing
-from languages.jvm.methods import Method
-from languages.jvm.output import Intern, WriteLine
-from languages.jvm.routines import Point, Routine
-from languages.jvm.runtime import Calculation, Fetch, Narrow
+from languages.jvm.instructions.arithmetic import Operation
+from languages.jvm.instructions.branches import Conditional
+from languages.jvm.instructions.calls import RESULT, Invoke, Print, SystemOut
+from languages.jvm.linking.listing import Listing
+from languages.jvm.linking.methods import Method
+from languages.jvm.running.entries import choose_entry
+from languages.jvm.running.output import Intern, WriteLine
+from languages.jvm.running.runtime import Calculation, Fetch, Narrow
+from languages.jvm.verification.instruction import Instruction, jvm
+from languages.jvm.verification.routines import Point, Routine
 from ziggurat import CheckError, Diagnostic, Identifier, Syntax, whole_program
 
 _MOST_CONTEXTS = 4

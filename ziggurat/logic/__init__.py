@@ -1,9 +1,9 @@
 """Types as miniKanren terms: constructors, rows, schemes and goals. This knows no syntax."""
 
 from ziggurat.logic.blame import blame
-from ziggurat.logic.equations import SchemeEquations
 from ziggurat.logic.goals import Equations, Goal, solve
-from ziggurat.logic.schemes import Scheme, generalize
+from ziggurat.logic.rows.equations import SchemeEquations
+from ziggurat.logic.rows.schemes import Scheme, generalize
 from ziggurat.logic.terms import Code, Row, Term, Type, Unknown, unknowns, with_evidence
 from ziggurat.logic.unifier import Journal, Substitution, unify_types
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from languages.asm.analyses.halting import halts
 from languages.asm.base import Stmt
-from languages.asm.control import For, RunN
-from languages.asm.halting import halts
+from languages.asm.forms.control import For, RunN
 from languages.asm.operands import asm
 from ziggurat import Identifier, generic
 

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from languages.asm.audit.certificates import Ranking, certificate
 from languages.asm.audit.ranking import UnprovenError, Vertex, rank_cycles
 from languages.asm.base import Bez, Jmp, Let, Letrec, Stmt, labelled
-from languages.asm.data import Kar, Kdr, Kons, Left, Right
-from languages.asm.memory import Alloc
+from languages.asm.forms.data import Kar, Kdr, Kons, Left, Right
+from languages.asm.forms.memory import Alloc
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Label
-from languages.asm.sequence import Seq
 from ziggurat import Binding, Identifier, SharedMap, Syntax, descend, whole_program
 
 _Labels = SharedMap[Binding, Vertex]

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
+from languages.asm.analyses.inference import WORD, Change, TypeScope, Typing, infer
 from languages.asm.base import Stmt
-from languages.asm.inference import WORD, Change, TypeScope, Typing, infer
 from languages.asm.operands import NEXT, Exp, Label, Register
 from ziggurat import Binding, Identifier
 from ziggurat.logic import Code, Equations, Goal, Scheme, Substitution, Term, Type, Unknown, solve

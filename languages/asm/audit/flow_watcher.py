@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from itertools import takewhile
 from typing import Any, NamedTuple
 
+from languages.asm.analyses.control_flow import FlowScope, first_part, flow
 from languages.asm.audit.regions import Region
 from languages.asm.audit.watching import Watcher
 from languages.asm.base import Let, Letrec, Stmt
-from languages.asm.control_flow import FlowScope, first_part, flow
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Exp, Label
-from languages.asm.sequence import Seq
 from ziggurat import Binding, List, SharedMap, Syntax, tsuriai
 
 _ANYWHERE = "anywhere"

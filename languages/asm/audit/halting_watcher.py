@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from languages.asm.analyses.halting import halts
 from languages.asm.audit.certificates import certified
 from languages.asm.audit.regions import Region
 from languages.asm.audit.watching import Watcher
-from languages.asm.halting import halts
 
 
 class HaltingWatcher(Watcher):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from languages.asm.analyses.inference import Word
 from languages.asm.audit.words import Address, CodePointer
-from languages.asm.data import Pair, Sum
-from languages.asm.inference import Word
-from languages.asm.named_types import Named
+from languages.asm.forms.data import Pair, Sum
+from languages.asm.forms.named_types import Named
 from ziggurat import generic
 from ziggurat.logic import Code, Type
 

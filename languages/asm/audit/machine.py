@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from languages.asm import base
 from languages.asm.audit.regions import Region, common
 from languages.asm.audit.words import Address, CodePointer
-from languages.asm.blocks import FIRST_ADDRESS
-from languages.asm.failures import Fail, Failure
+from languages.asm.engines.blocks import FIRST_ADDRESS
+from languages.asm.engines.runs import initial_registers
+from languages.asm.forms.failures import Fail, Failure
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register
-from languages.asm.runs import initial_registers
 from languages.asm.words import calculate
 from ziggurat import Binding, Identifier, RunError, SharedMap, SourceError, Syntax
 

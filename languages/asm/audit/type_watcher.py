@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from languages.asm.analyses.inference import Word
 from languages.asm.audit.contracts import Contracts, Exit, Known, label_of
 from languages.asm.audit.inhabitants import inhabits
 from languages.asm.audit.watching import Watcher
 from languages.asm.audit.words import Address, described
 from languages.asm.base import Ld, Let, Letrec, St
-from languages.asm.data import Pair, Sum
-from languages.asm.inference import Word
+from languages.asm.forms.data import Pair, Sum
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import NEXT, Exp, Label, Register
-from languages.asm.sequence import Seq
 from ziggurat import Identifier, walk
 from ziggurat.logic import Type
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from languages.asm.blocks import BasicBlock, Instruction
+from languages.asm.engines.blocks import BasicBlock, Instruction
 from languages.asm.words import OPERATORS
 from ziggurat import Syntax
 

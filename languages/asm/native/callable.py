@@ -9,10 +9,10 @@ from dataclasses import replace
 from io import BytesIO
 from typing import BinaryIO
 
-from languages.asm.blocks import BasicBlock
+from languages.asm.engines.blocks import BasicBlock
+from languages.asm.engines.runs import Runnable, initial_registers, limits
 from languages.asm.native.module import BUFFER_BYTES, Module, runtime
 from languages.asm.native.toolchain import Loaded, Optimized, binding
-from languages.asm.runs import Runnable, initial_registers, limits
 from ziggurat import Outcome, Program, Run, UsageError
 
 _Enter = ctypes.PYFUNCTYPE(ctypes.c_int64, *[ctypes.py_object] * 3, *[ctypes.c_int64] * 3)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
-from languages.asm.failures import NUMBER, TEXT_WORDS, Fail, Failure, unpacked
+from languages.asm.forms.failures import NUMBER, TEXT_WORDS, Fail, Failure, unpacked
 from languages.asm.words import wrap
 from ziggurat import Identifier, RunError, Syntax
 

@@ -10,12 +10,12 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from languages.asm.failures import NUMBER, TEXT
+from languages.asm.engines.runs import Runnable, initial_registers, limits
+from languages.asm.forms.failures import NUMBER, TEXT
 from languages.asm.native.code import Site
 from languages.asm.native.module import Module, runtime
 from languages.asm.native.registers import home
 from languages.asm.native.toolchain import Optimized, binding
-from languages.asm.runs import Runnable, initial_registers, limits
 from ziggurat import Diagnostic, Program, Run, UsageError, error, render
 
 _COMPILERS = ("cc", "gcc", "clang")

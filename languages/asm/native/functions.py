@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from languages.asm.blocks import FIRST_ADDRESS, BasicBlock, Operand
-from languages.asm.failures import Failure
+from languages.asm.engines.blocks import FIRST_ADDRESS, BasicBlock, Operand
+from languages.asm.forms.failures import Failure
 from languages.asm.native.code import CONVENTION, Code, Path, Site, Word
 from languages.asm.native.homes import FUEL, SLOTS, TICKS, Homes
 from languages.asm.native.instructions import Instructions

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from languages.asm.blocks import BasicBlock
+from languages.asm.engines.blocks import BasicBlock
 from languages.asm.native.regions import Layout, Region
 from languages.asm.optimize.liveness import EVERY_REGISTER, Liveness, Registers
 from ziggurat import Identifier, Name

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from languages.asm.blocks import Instruction
-from languages.asm.failures import Failure
+from languages.asm.engines.blocks import Instruction
+from languages.asm.forms.failures import Failure
 from languages.asm.native.accesses import Access, batches
 from languages.asm.native.code import Code, Site, Word
 from languages.asm.native.homes import TOP

@@ -6,7 +6,7 @@ import mmap
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
-from languages.asm.blocks import FIRST_ADDRESS, BasicBlock
+from languages.asm.engines.blocks import FIRST_ADDRESS, BasicBlock
 from languages.asm.native.code import Site
 from languages.asm.native.functions import Function, call, function_name
 from languages.asm.native.homes import Homes

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from languages.asm.blocks import BasicBlock, repeatable, reverse_postorder
+from languages.asm.engines.blocks import BasicBlock, repeatable, reverse_postorder
 from languages.asm.native.accesses import assured_words
 from ziggurat import components, on_cycles
 

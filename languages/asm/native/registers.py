@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from languages.asm.blocks import BasicBlock, Operand
+from languages.asm.engines.blocks import BasicBlock, Operand
 from languages.asm.native.code import Code, Path, Word
 from languages.asm.native.homes import Homes, Signature
 from languages.asm.native.regions import Region

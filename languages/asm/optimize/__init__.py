@@ -5,9 +5,9 @@ those of higher forms; then folding.py, on instructions and jumps; then labels.p
 """
 
 from languages.asm import base
-from languages.asm.blocks import usual
-from languages.asm.failures import Fail
-from languages.asm.sequence import Seq
+from languages.asm.engines.blocks import usual
+from languages.asm.forms.failures import Fail
+from languages.asm.forms.sequence import Seq
 from ziggurat import Improvement, Syntax, improve, improvement
 
 __all__ = ["expanded"]

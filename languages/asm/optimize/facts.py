@@ -10,9 +10,15 @@ from collections.abc import Iterator, Sequence
 
 from languages.asm import base
 from languages.asm.base import Stmt
-from languages.asm.blocks import FIRST_ADDRESS, INSTRUCTIONS, BasicBlock, Instruction, Operand
+from languages.asm.engines.blocks import (
+    FIRST_ADDRESS,
+    INSTRUCTIONS,
+    BasicBlock,
+    Instruction,
+    Operand,
+)
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import Const, Exp, Label, Register
-from languages.asm.sequence import Seq
 from languages.asm.values import State, transfer
 from languages.asm.values.domains import Intervals
 from languages.asm.values.graph import Graph

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from languages.asm.base import ARITHMETIC, Bez, Clause, Jmp, Let, Mv, Stmt
-from languages.asm.blocks import (
+from languages.asm.engines.blocks import (
     FIRST_ADDRESS,
     BasicBlock,
     Instruction,
@@ -13,12 +13,12 @@ from languages.asm.blocks import (
     is_register,
     named_registers,
 )
-from languages.asm.failures import Fail
+from languages.asm.forms.failures import Fail
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import NEXT, Const, Exp, Label, Register
 from languages.asm.optimize import expanded
 from languages.asm.optimize.facts import Facts
 from languages.asm.optimize.liveness import Liveness
-from languages.asm.sequence import Seq
 from languages.asm.values import State
 from languages.asm.words import MAX_WORD, MIN_WORD, OPERATORS
 from ziggurat import Binding, Identifier, Improvement, Name, Syntax, reachable, whole_program

@@ -9,10 +9,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from languages.asm.base import Clause, Halt, Jmp, Let, Letrec, Stmt, labelled
-from languages.asm.failures import Fail
+from languages.asm.forms.failures import Fail
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Label
 from languages.asm.optimize import optimized
-from languages.asm.sequence import Seq
 from ziggurat import (
     Binding,
     Improvement,

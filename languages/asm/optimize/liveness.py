@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 
-from languages.asm.blocks import BasicBlock, is_register, reverse_postorder
+from languages.asm.engines.blocks import BasicBlock, is_register, reverse_postorder
 from ziggurat import Identifier
 
 _MOST_TRACKED = 8192  # Each block has a bit for each, so the rest count as always live.

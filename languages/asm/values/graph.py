@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from languages.asm import base
-from languages.asm.failures import Fail
-from languages.asm.memory import Alloc
+from languages.asm.forms.failures import Fail
+from languages.asm.forms.memory import Alloc
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Exp, Label, Register
-from languages.asm.sequence import Seq
 from languages.asm.values.rules import END, destinations, through_parts, transfer
 from languages.asm.values.state import State
 from ziggurat import Binding, Invalid, SharedMap, SourceError, Syntax, lower, walk

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 
 from languages.asm import base
 from languages.asm.base import Stmt
-from languages.asm.failures import Fail
-from languages.asm.memory import Alloc
+from languages.asm.forms.failures import Fail
+from languages.asm.forms.memory import Alloc
+from languages.asm.forms.sequence import Seq
 from languages.asm.operands import NEXT, Exp
-from languages.asm.sequence import Seq
 from languages.asm.values.state import State
 from ziggurat import Binding, Invalid, generic
 

@@ -1,0 +1,1 @@
+"""The forms above the base level, each with its rewrite and its overrides."""

@@ -1,0 +1,1 @@
+"""The instructions, each with its rule of types and its assembly."""

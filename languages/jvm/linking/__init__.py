@@ -1,0 +1,1 @@
+"""From verified methods to a whole program."""

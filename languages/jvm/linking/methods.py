@@ -1,0 +1,70 @@
+"""Methods, and instructions that are in none."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from languages.asm import NEXT, Clause, Fail, Jmp, Label, Let, Stmt
+from languages.jvm.verification.instruction import Instruction, jvm
+from ziggurat import Name, Rest
+
+if TYPE_CHECKING:
+    from languages.jvm.verification.routines import Routine
+
+
+@jvm.form("method")
+class Method(Stmt):
+    """A method of the class `owner`. `handlers` are the offsets of its exception handlers."""
+
+    noun = "method"
+
+    owner: str
+    name: str
+    descriptor: str
+    modifiers: list[str]
+    handlers: list[int]
+    code: Rest[Instruction]
+
+    @property
+    def routine(self) -> Routine:
+        return _routine_of(self)
+
+    def rewrite(self) -> Stmt:
+        routine = self.routine
+        if routine.obstacle is not None or routine.linked.errors:
+            return Fail(f"{routine} cannot run", [])
+        return routine.body(self.code[0])
+
+    def describe(self) -> str:
+        return f"the method `{self.name}`"
+
+
+class Headless(Stmt):
+    """Instructions that have no header, as in the book. A return goes on to `*next`."""
+
+    keyword = "instructions"
+
+    _start: Instruction
+
+    @classmethod
+    def starting(cls, start: Instruction) -> Headless:
+        node = cls.blank(start.datum, start.env).at(start)
+        node._start = start
+        return node
+
+    @property
+    def routine(self) -> Routine:
+        return _routine_of(self._start)
+
+    def written(self) -> list[Any]:
+        return [Name(str(self.keyword)), *self.routine.code]
+
+    def rewrite(self) -> Stmt:
+        routine = self.routine
+        return Let([Clause(Label(routine.end), Jmp(Label(NEXT)))], routine.body(self._start))
+
+
+def _routine_of(form: Stmt) -> Routine:
+    root: Any = form.env.context.root
+    found: Routine = root.linked.routine_of[form]
+    return found

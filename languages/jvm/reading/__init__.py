@@ -1,0 +1,1 @@
+"""From a listing or a class file to data with spans."""

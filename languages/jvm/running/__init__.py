@@ -1,0 +1,1 @@
+"""The runtime under the bytecode, and the engines that call a method."""

@@ -1,0 +1,58 @@
+"""Running bytecode: each engine of assembly, given the call that the user asks for."""
+
+from dataclasses import replace
+from functools import partial
+
+from languages.asm import asm
+from languages.jvm.linking.listing import Listing
+from languages.jvm.running.entries import choose_entry, read_arguments
+from languages.jvm.verification.instruction import jvm
+from ziggurat import Outcome, Program, Run, RunError, UsageError
+
+
+@jvm.service("request", "call")
+def _prepared(program: Program, run: Run) -> Run:
+    """The request to assembly: to run a listing that makes the call."""
+    if run.registers:
+        raise UsageError("JVM code has no registers to set; use --arg=N for each argument")
+    listing = (run.part or program.root).view(Listing)
+    if run.entry is not None or listing.default_entry or (listing.is_file and listing.forms):
+        entry = choose_entry(listing, run.entry, len(run.arguments))
+        listing = listing.calling(entry, read_arguments(entry, run.arguments))
+    return replace(run, entry=None, arguments=(), part=listing)
+
+
+def _run(engine: str, program: Program, run: Run) -> Outcome:
+    request = _prepared(program, run)
+    try:
+        return asm.engines[engine](program, request)
+    except RunError as failure:
+        raise _in_java_terms(failure, request.part) from None
+
+
+def _build(kind: str, program: Program, run: Run) -> bytes:
+    built: bytes = asm.services("build")[kind](program, _prepared(program, run))
+    return built
+
+
+def _in_java_terms(failure: RunError, listing: Listing) -> RunError:
+    """Add the instruction and the method, and drop the notes that point into the lowering."""
+    found = failure.diagnostic
+    message = found.message
+    if message == "division by zero":
+        message = f"ArithmeticException: {message}"
+    for instruction, point in listing.linked.points.items():
+        if instruction.span == found.span:
+            method = f" of {point.routine}" if point.routine.name else ""
+            message += f", in {instruction.where}{method}"
+    return RunError(message, found.span, code=found.code, help=found.help)
+
+
+for _name in asm.engines:
+    jvm.provide("engine", _name, partial(_run, _name))
+for _name in asm.services("build"):
+    jvm.provide("build", _name, partial(_build, _name))
+
+# These would infer assembly's types, which say nothing here.
+jvm.provide("repl", "goes on", None)
+jvm.provide("repl", "register types", None)

@@ -1,0 +1,1 @@
+"""Rows: a type for each register, and the schemes and equations that are made of them."""
