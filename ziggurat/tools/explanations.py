@@ -4,6 +4,7 @@ import sys
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 
 import ziggurat
@@ -47,5 +48,10 @@ def _files(workbench: Workbench) -> Iterator[Path]:
     for module in (*modules, ziggurat):
         if file := getattr(module, "__file__", None):
             folder = Path(file).parent
-            is_package = (folder / "__init__.py").is_file()
-            yield from sorted(folder.rglob(_NAME) if is_package else folder.glob(_NAME))
+            packages = list(takewhile(_is_package, (folder, *folder.parents)))
+            # A language may be declared in any module of its package, however deep.
+            yield from sorted(packages[-1].rglob(_NAME) if packages else folder.glob(_NAME))
+
+
+def _is_package(folder: Path) -> bool:
+    return (folder / "__init__.py").is_file()
