@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ziggurat.search.astlog.script import Hit, Script, builtin_scripts
     from ziggurat.search.corpus import Corpus, parse
-    from ziggurat.search.notation import show_tree
-    from ziggurat.search.patterns import Match, Pattern, tree_match, tree_scanf
-    from ziggurat.search.rewriting import Rewrite
+    from ziggurat.search.patterns.pattern import Match, Pattern, tree_match, tree_scanf
+    from ziggurat.search.patterns.rewriting import Rewrite
     from ziggurat.search.rules import add_rule
-    from ziggurat.search.tree import Dialect, Node
+    from ziggurat.search.trees.notation import show_tree
+    from ziggurat.search.trees.protocol import Dialect, Node
 
 # Each name is imported on first use, so a language that ships a rule starts no slower for it.
 _HOMES = {
     "astlog.script": ("Hit", "Script", "builtin_scripts"),
     "corpus": ("Corpus", "parse"),
-    "notation": ("show_tree",),
-    "patterns": ("Match", "Pattern", "tree_match", "tree_scanf"),
-    "rewriting": ("Rewrite",),
+    "trees.notation": ("show_tree",),
+    "patterns.pattern": ("Match", "Pattern", "tree_match", "tree_scanf"),
+    "patterns.rewriting": ("Rewrite",),
     "rules": ("add_rule",),
-    "tree": ("Dialect", "Node"),
+    "trees.protocol": ("Dialect", "Node"),
 }
 
 __all__ = [

@@ -12,11 +12,11 @@ from typing import BinaryIO
 from ziggurat.answers.running import UsageError
 from ziggurat.loading.language import Language
 from ziggurat.loading.workbench import Workbench
-from ziggurat.search.grammars import GRAMMARS, NICKNAMES
 from ziggurat.search.ignoring import is_ignored, rules_above, rules_in
-from ziggurat.search.notation import NOTATION
-from ziggurat.search.sitter import SitterDialect
-from ziggurat.search.tree import Dialect, Node
+from ziggurat.search.sitter.dialect import SitterDialect
+from ziggurat.search.sitter.grammars import GRAMMARS, NICKNAMES
+from ziggurat.search.trees.notation import NOTATION
+from ziggurat.search.trees.protocol import Dialect, Node
 from ziggurat.source.diagnostics import did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.text import Source
@@ -49,7 +49,7 @@ class Corpus:
         raise UsageError(f"unknown language `{lang}`{did_you_mean(lang, names)}")
 
     def _adapted(self, language: Language) -> Dialect:
-        from ziggurat.search.workbench_trees import WorkbenchDialect
+        from ziggurat.search.trees.programs import WorkbenchDialect
 
         if language not in self._own:
             self._own[language] = WorkbenchDialect(language, self.workbench)

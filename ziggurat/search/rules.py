@@ -26,7 +26,7 @@ def add_rule(
     @cache
     def compiled() -> Script:
         from ziggurat.search.astlog.script import Script
-        from ziggurat.search.workbench_trees import WorkbenchDialect
+        from ziggurat.search.trees.programs import WorkbenchDialect
         from ziggurat.syntax.expansions import locate
 
         script = Script(locate(query, *place), primitives=language.services("primitive"))
@@ -35,7 +35,7 @@ def add_rule(
 
     @language.check(code)
     def _(root: Syntax) -> Iterator[Diagnostic]:
-        from ziggurat.search.workbench_trees import WorkbenchDialect
+        from ziggurat.search.trees.programs import WorkbenchDialect
 
         dialect = WorkbenchDialect(language, Workbench(limits=root.env.context.limits))
         for hit in compiled().run(dialect.parse(root.span.source, root)):

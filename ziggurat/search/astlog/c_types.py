@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from typing import Any
 
 from ziggurat.answers.running import UsageError
-from ziggurat.search.sitter_nodes import Encoded, SitterNode
-from ziggurat.search.tree import Node
+from ziggurat.search.sitter.nodes import Encoded, SitterNode
+from ziggurat.search.trees.protocol import Node
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Span
 

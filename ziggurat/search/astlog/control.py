@@ -26,7 +26,7 @@ from ziggurat.search.astlog.terms import (
     described,
     operator_value,
 )
-from ziggurat.search.tree import Node
+from ziggurat.search.trees.protocol import Node
 from ziggurat.source.diagnostics import SourceError
 
 Wanted = TypeVar("Wanted")

@@ -17,7 +17,7 @@ from ziggurat.search.astlog.terms import (
     Slot,
     Wildcard,
 )
-from ziggurat.search.literals import literal_value
+from ziggurat.search.trees.literals import literal_value
 from ziggurat.source.atoms import reject_look_alikes
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Span

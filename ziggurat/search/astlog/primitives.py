@@ -13,9 +13,9 @@ from ziggurat.search.astlog.functions import Function
 from ziggurat.search.astlog.machine import Frame, Goal, Machine, resolved
 from ziggurat.search.astlog.terms import Compound, Constant, Operator
 from ziggurat.search.astlog.values import Symbol, place_of, shown
-from ziggurat.search.patterns import Pattern
-from ziggurat.search.tree import Dialect, Lexicon, Node, Role
-from ziggurat.search.workbench_trees import SyntaxNode
+from ziggurat.search.patterns.pattern import Pattern
+from ziggurat.search.trees.programs import SyntaxNode
+from ziggurat.search.trees.protocol import Dialect, Lexicon, Node, Role
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Span
 

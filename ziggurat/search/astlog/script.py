@@ -15,9 +15,9 @@ from ziggurat.search.astlog.parser import Parser, Query
 from ziggurat.search.astlog.primitives import PRIMITIVES, MatchPattern
 from ziggurat.search.astlog.terms import Call, Clause, Compound, Constant, Operator, Slot
 from ziggurat.search.astlog.values import detached, place_of, shown, to_json
-from ziggurat.search.patterns import require_known
-from ziggurat.search.tree import Dialect, Node
-from ziggurat.search.workbench_trees import WorkbenchDialect
+from ziggurat.search.patterns.pattern import require_known
+from ziggurat.search.trees.programs import WorkbenchDialect
+from ziggurat.search.trees.protocol import Dialect, Node
 from ziggurat.source.diagnostics import SourceError, did_you_mean
 from ziggurat.source.text import Source, Span
 

@@ -16,7 +16,7 @@ from ziggurat.search.astlog.machine import (
     equal,
     resolved,
 )
-from ziggurat.search.tree import Node
+from ziggurat.search.trees.protocol import Node
 from ziggurat.source.text import Span
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ziggurat.search.astlog.machine import Instance, Variable, resolved
 from ziggurat.search.astlog.terms import Compound
-from ziggurat.search.tree import Node
+from ziggurat.search.trees.protocol import Node
 from ziggurat.source.text import Span
 
 _DEEPEST_SHOWN = 100

@@ -9,14 +9,14 @@ from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
-from ziggurat.search.grammars import COMMA_MATTERS, INTERPOLATIONS, LABELS, WITH_OPERATORS
-from ziggurat.search.tree import Kind, Node, Role, Token
+from ziggurat.search.sitter.grammars import COMMA_MATTERS, INTERPOLATIONS, LABELS, WITH_OPERATORS
+from ziggurat.search.trees.protocol import Kind, Node, Role, Token
 from ziggurat.source.text import Source, Span
 
 if TYPE_CHECKING:
     import tree_sitter
 
-    from ziggurat.search.sitter import SitterDialect
+    from ziggurat.search.sitter.dialect import SitterDialect
 
 _is_extra = attrgetter("is_extra")
 _CLOSERS = (")", "]", "}")
@@ -242,7 +242,7 @@ class SitterNode(Node):
         return self.text if self.kind.endswith("identifier") else None
 
     def constant(self) -> Any:
-        from ziggurat.search.literals import literal_value
+        from ziggurat.search.trees.literals import literal_value
 
         lexeme = None if self.kids else self.lexeme
         return None if lexeme is None else literal_value(lexeme)

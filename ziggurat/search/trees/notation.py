@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ziggurat.search.tree import Dialect, Lexicon, Node, Role, Token
+from ziggurat.search.trees.protocol import Dialect, Lexicon, Node, Role, Token
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Source, Span
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from ziggurat.search.excerpts import c_cuts, python_cuts
-from ziggurat.search.tree import Lexicon, Reach
+from ziggurat.search.sitter.excerpts import c_cuts, python_cuts
+from ziggurat.search.trees.protocol import Lexicon, Reach
 
 
 class Grammar(NamedTuple):

@@ -14,7 +14,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ziggurat.search.excerpts import C_COMMENT_OR_STRING
+from ziggurat.search.sitter.excerpts import C_COMMENT_OR_STRING
 
 _DIRECTIVE = re.compile(r"^[ \t]*#[ \t]*(\w*)((?:[^\\\n]++|\\.)*+)\n?", re.MULTILINE | re.DOTALL)
 

@@ -6,13 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ziggurat.search.tree import Lexicon, Reach
+from ziggurat.search.trees.protocol import OPERATOR, Lexicon, Reach
 from ziggurat.source.diagnostics import Diagnostic, SourceError, warning
 from ziggurat.source.text import Source, Span
 
-OPERATOR = re.compile(
-    r">>>=?|<=>|\.\.\.|[=!]==|(?:<<|>>|\*\*|//|&&|\|\||\?\?)=?|\+\+|--|->|=>|::|[-+*/%&|^<>=!:]="
-)
 HOLE = "\0"
 """Stands for a mark in a pattern's text. No source holds this character."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +12,10 @@ from typing import Any, NamedTuple, Self
 from ziggurat.loading.language import Language
 from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.source.text import Source, Span
+
+OPERATOR = re.compile(
+    r">>>=?|<=>|\.\.\.|[=!]==|(?:<<|>>|\*\*|//|&&|\|\||\?\?)=?|\+\+|--|->|=>|::|[-+*/%&|^<>=!:]="
+)
 
 
 class Kind(str):

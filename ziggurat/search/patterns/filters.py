@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ziggurat.search.scanning import Scanned
-from ziggurat.search.tree import Clues, Side
+from ziggurat.search.patterns.scanning import Scanned
+from ziggurat.search.trees.protocol import Clues, Side
 
 _COUNTED = 4
 

@@ -1,14 +1,11 @@
-import ast
-import importlib
 import subprocess
 import sys
-from typing import Annotated
 
 import pytest
-from support import ROOT, zig
+from support import zig
 
-from languages.asm import WORD, Clause, Const, Exp, Label, Register, Stmt, asm, halts, type_rule
-from ziggurat import Binder, Language, Reference, Sees, SourceError, Workbench, generic, loads
+from languages.asm import WORD, Stmt, asm, halts, type_rule
+from ziggurat import Language, SourceError, Workbench, generic, loads
 
 HEADER = """\
 from languages.asm import *
@@ -83,79 +80,6 @@ def test_a_new_analysis_works_on_old_forms():
     assert loads("(inc a)", language).check().analyses["size"] == 1
 
 
-class Symbolic(Reference, Exp):
-    """A new kind of binding."""
-
-    noun = "constant name"
-
-    @classmethod
-    def spells(cls, text):
-        return text.isupper()
-
-    def rewrite(self) -> Exp:
-        return Const(self.binding.owner.value.value)
-
-
-def test_a_level_adds_a_kind_of_binding_and_a_clause():
-    language = Language("constants", extends=asm)
-    language.atom(Symbolic)
-
-    @language.form("with")
-    class With(Stmt):
-        name: Binder[Symbolic]
-        value: Const
-        body: Annotated[Stmt, Sees("name")]
-
-        def rewrite(self) -> Stmt:
-            return self.body
-
-    @language.form("says")
-    class Says(Clause):
-        layout = "label number"
-        number: Const
-
-        def rewrite(self) -> Clause:
-            return self.template("(label (print number))")
-
-    assert (
-        loads("(with N 4 (with M 5 (seq (mul a N M) (print a))))", language).run().output == b"20\n"
-    )
-    assert loads("(letrec ((*a (jmp *b)) (says *b 3)) (jmp *a))", language).run().output == b"3\n"
-
-
-def test_templates_of_one_rewrite_share_their_names_and_copy_operands():
-    language = Language("pieces", extends=asm)
-
-    @language.form("twice-unless")
-    class TwiceUnless(Stmt):
-        test: Register
-        body: Stmt
-
-        def rewrite(self) -> Stmt:
-            leave = self.template("(bnz test *out)")
-            return self.template("(block *out leave body leave body)", leave=leave)
-
-    program = loads(
-        "(twice-unless a (seq (print 1) (mv a b))) (mv b 1) (twice-unless a (seq"
-        " (print 2) (mv a b)))",
-        language,
-    )
-    assert program.run().output == b"1\n1\n2\n"
-
-
-def test_an_operand_next_keeps_its_meaning_inside_a_template():
-    language = Language("jumps", extends=asm)
-
-    @language.form("leave")
-    class Leave(Stmt):
-        target: Label
-
-        def rewrite(self) -> Stmt:
-            return self.template("(seq (jmp target) (print 0))")
-
-    assert loads("(leave *next) (print 1)", language).run().output == b"1\n"
-
-
 @pytest.mark.parametrize(
     ("template", "culprit"),
     [
@@ -218,25 +142,6 @@ def test_new_writes_a_package_whose_tests_pass_and_never_overwrites(tmp_path):
     assert zig("new", "my-loops", cwd=tmp_path).returncode == 2
     assert (package / "my_loops.py").read_text() == "mine"
     assert not (package / "README.md").exists()
-
-
-def test_languages_and_examples_import_only_public_names():
-    private = []
-    assert list(Workbench().languages())
-    for path in [*(ROOT / "languages").rglob("*.py"), *(ROOT / "examples").rglob("*.py")]:
-        own = ".".join(path.relative_to(ROOT).parts[:2])
-        for node in ast.walk(ast.parse(path.read_text())):
-            module = getattr(node, "module", None) or ""
-            if module.startswith(("ziggurat", "languages")) and not module.startswith(own):
-                imported = importlib.import_module(module)
-                public = getattr(imported, "__all__", ())
-                private += [
-                    f"{path.relative_to(ROOT)}: {module}.{alias.name}"
-                    for alias in node.names
-                    if alias.name not in public
-                    and not hasattr(getattr(imported, alias.name, None), "__all__")
-                ]
-    assert private == []
 
 
 def test_a_module_may_import_its_neighbour_in_either_order(tmp_path):

@@ -7,7 +7,7 @@ times faster. Each function yields the offsets at which a piece starts.
 import re
 from collections.abc import Iterator
 
-from ziggurat.search.tree import Reach
+from ziggurat.search.trees.protocol import Reach
 
 _PYTHON_SKIPPED = "|".join(
     [

@@ -12,10 +12,10 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from ziggurat.answers.running import UsageError
-from ziggurat.search.climbing import Climber
-from ziggurat.search.grammars import LABELS, WITH_OPERATORS, Grammar
-from ziggurat.search.sitter_nodes import Encoded, Reached, SitterNode
-from ziggurat.search.tree import Clues, Dialect, Kind, Node, Reach
+from ziggurat.search.sitter.climbing import Climber
+from ziggurat.search.sitter.grammars import LABELS, WITH_OPERATORS, Grammar
+from ziggurat.search.sitter.nodes import Encoded, Reached, SitterNode
+from ziggurat.search.trees.protocol import Clues, Dialect, Kind, Node, Reach
 from ziggurat.source.diagnostics import Diagnostic, warning
 from ziggurat.source.text import Source, Span
 
@@ -49,7 +49,7 @@ class SitterDialect(Dialect):
         return self._parse(Encoded(source, self))
 
     def mended(self, source: Source) -> tuple[Node, list[Diagnostic]]:
-        from ziggurat.search.conditionals import left_out
+        from ziggurat.search.sitter.conditionals import left_out
 
         text, parts = Encoded(source, self), []
         if self.grammar.has_preprocessor and (gaps := left_out(source.text)):

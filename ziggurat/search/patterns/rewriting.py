@@ -9,9 +9,9 @@ from io import BytesIO
 from typing import NamedTuple
 
 from ziggurat.delegation.stack import descend
-from ziggurat.search.patterns import Match, Pattern
-from ziggurat.search.scanning import Mark, pieces
-from ziggurat.search.tree import Dialect, Lexicon, Node
+from ziggurat.search.patterns.pattern import Match, Pattern
+from ziggurat.search.patterns.scanning import Mark, pieces
+from ziggurat.search.trees.protocol import Dialect, Lexicon, Node
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean, warning
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits

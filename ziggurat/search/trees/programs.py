@@ -14,8 +14,7 @@ from typing import Any
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import CheckError, Program
 from ziggurat.loading.workbench import Workbench
-from ziggurat.search.scanning import OPERATOR
-from ziggurat.search.tree import Dialect, Kind, Lexicon, Node, Role, Token
+from ziggurat.search.trees.protocol import OPERATOR, Dialect, Kind, Lexicon, Node, Role, Token
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
 from ziggurat.source.grammar import Grammar

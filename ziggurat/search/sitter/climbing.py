@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
-from ziggurat.search.grammars import INTERPOLATIONS, Grammar
-from ziggurat.search.tree import Clues, Reach, Side
+from ziggurat.search.sitter.grammars import INTERPOLATIONS, Grammar
+from ziggurat.search.trees.protocol import Clues, Reach, Side
 
 if TYPE_CHECKING:
     from tree_sitter import Node

@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ziggurat.answers.running import UsageError
-from ziggurat.search.filters import Filter
-from ziggurat.search.matching import Backtracking, Matcher, OneLookahead, State
-from ziggurat.search.scanning import Mark, Scanned, pieces
-from ziggurat.search.tree import Dialect, Lexicon, Node, Reach, Role
+from ziggurat.search.patterns.filters import Filter
+from ziggurat.search.patterns.matching import Backtracking, Matcher, OneLookahead, State
+from ziggurat.search.patterns.scanning import Mark, Scanned, pieces
+from ziggurat.search.trees.protocol import Dialect, Lexicon, Node, Reach, Role
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.text import Source, Span
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from ziggurat.search.scanning import Mark, Scanned
-from ziggurat.search.tree import Node, Role
+from ziggurat.search.patterns.scanning import Mark, Scanned
+from ziggurat.search.trees.protocol import Node, Role
 
 Forest = Any
 Bindings = dict[str, Sequence[Node]]

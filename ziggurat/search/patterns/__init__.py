@@ -1,0 +1,1 @@
+"""Unparsed patterns: scanning one, matching it, and rewriting what it matches."""

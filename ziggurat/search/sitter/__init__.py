@@ -1,0 +1,1 @@
+"""Trees of other languages, parsed by tree-sitter."""

@@ -1,0 +1,1 @@
+"""The tree protocol, and the trees that need no grammar: our own programs, and trees as text."""
