@@ -1,9 +1,17 @@
-"""The public surface as lines of text. Run this file to record what has been added."""
+"""The public surface as lines of text, of which surface.txt records those that are promised.
+
+python tests/surface.py NAME...    promises what is named, with its parameters, fields or flags
+python tests/surface.py --list     shows the lines that could be promised, and are not
+
+A NAME is the start of a line, such as `ziggurat.Language.form`, "zig check --lang" or
+"json check .files". A class's members are promised one by one.
+"""
 
 import importlib
 import inspect
 import json
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -38,28 +46,43 @@ def documented_words():
     return set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL))))
 
 
+def recorded():
+    return set(RECORD.read_text().splitlines())
+
+
 def surface():
-    return sorted({*_python(), *_commands(), *_languages(), *_json_keys()})
+    """Every line that is true of the code as it stands, promised or not."""
+    return {*_python(), *_commands(), *_languages(), *_json_keys()}
+
+
+def lines_about(name, lines):
+    return {line for line in lines if line == name or line.startswith((f"{name} ", f"{name}("))}
 
 
 def _python():
-    documented = documented_words()
     for module in public_modules():
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             yield path
-            if isinstance(value, type) and issubclass(value, Syntax):
-                yield from (f"{path} field {n} {f}" for n, f in enumerate(value.__match_args__))
-            elif inspect.isfunction(value) or "__init__" in getattr(value, "__dict__", ()):
-                yield from _parameters(path, value)
             if isinstance(value, type):
-                members = {*vars(value), *inspect.get_annotations(value)}
-                for member in (m for m in members & documented if m[0] != "_"):
-                    yield f"{path}.{member}"
-                    if callable(method := getattr(value, member, None)) and inspect.isroutine(
-                        method
-                    ):
-                        yield from _parameters(f"{path}.{member}", method)
+                yield from _class(path, value)
+            elif inspect.isfunction(value):
+                yield from _parameters(path, value)
+
+
+def _class(path, cls):
+    if issubclass(cls, Syntax):
+        yield from (f"{path} field {n} {field}" for n, field in enumerate(cls.__match_args__))
+    elif inspect.isfunction(cls.__init__):
+        yield from _parameters(path, cls)
+    ours = [base for base in cls.__mro__ if base.__module__.startswith(("ziggurat", "languages"))]
+    members = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
+    for member in members:
+        if not member.startswith("_"):
+            yield f"{path}.{member}"
+            method = getattr(cls, member, None)
+            if callable(method) and inspect.isroutine(method):
+                yield from _parameters(f"{path}.{member}", method)
 
 
 def _parameters(path, function):
@@ -116,6 +139,18 @@ def _keys(path, value):
             yield from _keys(f"{path}.{key}", item)
 
 
+def main(names):
+    if not names:
+        sys.exit(__doc__)
+    present = surface()
+    if names == ["--list"]:
+        print(*sorted(present - recorded()), sep="\n")
+        return
+    chosen = {name: lines_about(name, present) for name in names}
+    if unknown := [name for name, lines in chosen.items() if not lines]:
+        sys.exit(f"not in the public surface: {', '.join(unknown)}")
+    RECORD.write_text("\n".join(sorted(recorded().union(*chosen.values()))) + "\n")
+
+
 if __name__ == "__main__":
-    recorded = RECORD.read_text().splitlines() if RECORD.exists() else []
-    RECORD.write_text("\n".join(sorted({*recorded, *surface()})) + "\n")
+    main(sys.argv[1:])
