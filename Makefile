@@ -2,16 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-long lint bench
 
 demo: $(VENV)/.core
 	$(BIN)/zig check examples/sieve.zasm
 	$(BIN)/zig run examples/sieve.zasm
 
-# The tests start `zig` hundreds of times; where Python writes no bytecode, each start would compile it anew.
+# Some tests start `zig`; where Python writes no bytecode, each start would compile it anew.
 test: $(VENV)/.dev
 	$(BIN)/python -m compileall -q ziggurat languages
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not long"
+
+test-long: $(VENV)/.dev
+	$(BIN)/pytest -q -n auto -m long
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ import subprocess
 from io import BytesIO
 
 import pytest
-from support import outside_program
+from support import extra, outside_program
 
 from languages.jvm import Method
 from languages.jvm.descriptors import RANGES
@@ -101,7 +101,7 @@ def test_optimized(trials, name):
 
 @pytest.mark.parametrize("name", OWN if CALLS <= 10 else JDK + OWN)
 def test_native_engine(trials, name):
-    pytest.importorskip("llvmlite")
+    extra("llvmlite")
     program, calls = trials[name]
     for number, (call, expected) in enumerate(calls[1::10]):
         options = {"engine": "native", "optimize": number % 2 == 1}

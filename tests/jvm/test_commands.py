@@ -4,7 +4,7 @@ import json
 import subprocess
 
 import pytest
-from support import ROOT, outside_program, zig
+from support import ROOT, extra, outside_program, zig, zig_process
 
 from ziggurat import CheckError, UsageError, load, loads
 
@@ -56,7 +56,7 @@ def test_the_expansion_runs():
 
 
 def test_build(tmp_path):
-    pytest.importorskip("llvmlite")
+    extra("llvmlite")
     outside_program("cc")
     out = tmp_path / "count"
     assert zig("build", PRIMES, "--entry=countBelow", "--arg=100", "-o", out).returncode == 0
@@ -115,7 +115,7 @@ def test_recursion_as_deep_as_javas():
 
 def test_javap_is_missing(tmp_path):
     (path := tmp_path / "A.class").write_bytes(b"\xca\xfe\xba\xbe")
-    done = zig("check", path, env={"PATH": str(tmp_path), "JAVA_HOME": ""})
+    done = zig_process("check", path, env={"PATH": str(tmp_path), "JAVA_HOME": ""})
     assert done.returncode == 2
     assert "default-jdk-headless" in done.stderr
 

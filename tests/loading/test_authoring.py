@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from support import zig
+from support import zig, zig_process
 
 from languages.asm import WORD, Stmt, asm, halts, type_rule
 from ziggurat import Language, SourceError, Workbench, generic, loads
@@ -124,7 +124,7 @@ def test_a_broken_installed_language_does_not_stop_the_others(tmp_path):
     (tmp_path / "bad-1.dist-info/entry_points.txt").write_text(
         "[ziggurat.languages]\nbad = absent:x\n"
     )
-    done = zig("languages", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    done = zig_process("languages", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
     assert "zasm" in done.stdout
     assert "`bad` is broken" in done.stderr
 

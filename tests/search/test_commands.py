@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, zig
+from support import ROOT, zig, zig_process
 
 EXAMPLES = ROOT / "examples/search"
 
@@ -110,7 +110,7 @@ def test_rules_and_primitives_are_loaded():
 
 
 def test_check_does_not_import_the_package():
-    done = zig("check", "-", input="(print 1)", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    done = zig_process("check", "-", input="(print 1)", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert "ziggurat.loading.program" in done.stderr and "ziggurat.search" not in done.stderr
 
 

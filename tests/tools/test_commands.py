@@ -4,7 +4,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-from support import ROOT, outside_program, zig
+from support import ROOT, outside_program, zig, zig_process
 
 WRONG = "(kons x 1 2)\n(kdr y x)\n(kdr z y)\n"
 
@@ -130,7 +130,7 @@ def test_a_closed_pipe_is_quiet(tmp_path):
 
 
 def test_check_imports_nothing_heavy():
-    done = zig("check", "-", input="(print 1)", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    done = zig_process("check", "-", input="(print 1)", env={"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "click" in imported
     assert not imported & {

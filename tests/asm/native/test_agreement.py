@@ -6,12 +6,12 @@ import random
 
 import pytest
 from random_programs import direct_output, random_program
-from support import ROOT
+from support import ROOT, extra
 
 import ziggurat
 from ziggurat import RunError, Stepper, Workbench
 
-pytest.importorskip("llvmlite")
+extra("llvmlite")
 
 SCALE = int(os.environ.get("ZIGGURAT_SEEDS", "1"))
 WAYS = [("python", False), ("native", False), ("python", True), ("native", True)]

@@ -3,9 +3,9 @@
 import subprocess
 
 import pytest
-from support import outside_program, zig
+from support import extra, outside_program, zig, zig_process
 
-pytest.importorskip("llvmlite")
+extra("llvmlite")
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_a_failed_build_leaves_the_old_file(source, tmp_path):
     out.write_text("old")
     assert zig("build", source("(kar x y)"), "-o", out).returncode == 1
     for compiler, complaint in [("false", "could not link"), ("no-such-cc", "on the PATH")]:
-        done = zig("build", source("(print 1)"), "-o", out, env={"CC": compiler})
+        done = zig_process("build", source("(print 1)"), "-o", out, env={"CC": compiler})
         assert (done.returncode, complaint in done.stderr) == (2, True)
     assert out.read_text() == "old"
 

@@ -8,13 +8,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import zig
+from support import extra, zig
 
 from languages.asm import MAX_WORD, MIN_WORD, calculate
 from languages.asm.native import NativeProgram
 from ziggurat import CheckError, RunError, UsageError, loads
 
-pytest.importorskip("llvmlite")
+extra("llvmlite")
 
 ECHO = "(getc c) (add more c 1) (while more (putc c) (getc c) (add more c 1))"
 

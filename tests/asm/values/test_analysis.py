@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support import ROOT, outside_program, zig
+from support import ROOT, outside_program, zig, zig_process
 
 from languages.asm import MAX_WORD, NEXT, Exp, Label, Register, Stmt, asm, halts
 from languages.asm.values import State, state_before, transfer, value_check
@@ -302,5 +302,5 @@ def test_the_command_draws_the_graph():
 
 def test_the_command_loads_a_domain():
     options = "--load", "parity.py", "--domain", "parity", "--format", "json"
-    done = zig("analyze", *options, "collatz.imp", cwd=ROOT / "examples/parity")
+    done = zig_process("analyze", *options, "collatz.imp", cwd=ROOT / "examples/parity")
     assert json.loads(done.stdout)["points"][-1]["values"] == {"k": "top", "n": "odd", "up": "even"}
