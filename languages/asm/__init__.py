@@ -1,6 +1,6 @@
 """Assembly in s-expressions: the base of the tower, with control macros and structured data."""
 
-from languages.asm import audit, engines, optimize, repl_support, values  # noqa: F401
+from languages.asm import audit, engines, optimize, repl_support, termination, values  # noqa: F401
 from languages.asm.analyses import type_rules  # noqa: F401
 from languages.asm.analyses.control_flow import FlowScope, first_part, flow
 from languages.asm.analyses.halting import halts

@@ -1,6 +1,6 @@
 """JVM bytecode: listings, the output of `javap`, and class files."""
 
-from languages.jvm import analyses, audit, values  # noqa: F401
+from languages.jvm import analyses, audit, reading, values  # noqa: F401
 from languages.jvm.instructions import arithmetic, arrays, branches  # noqa: F401
 from languages.jvm.linking.methods import Method
 from languages.jvm.running import engines  # noqa: F401

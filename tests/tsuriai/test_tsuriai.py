@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from ziggurat.tsuriai import Lattice, all_of, assign, compute, fresh, maps, run, whenever
+from ziggurat.tsuriai import Lattice, all_of, assign, compute, fresh, liveness, maps, run, whenever
 
 
 def test_mutually_recursive_sets():
@@ -62,3 +62,12 @@ def test_it_equals_naive_iteration(seed):
 
     run(all_of(goal(*rule) for rule in rules))
     assert [set(variable.value) for variable in v] == naive
+
+
+def test_liveness_goes_round_loops_and_stops_at_writes():
+    edges = {"exit": [], "body": ["head"], "head": ["body", "exit"], "entry": ["head"]}
+    reads = {"exit": {"sum"}, "body": {"step"}, "head": {"i"}, "entry": set()}
+    writes = {"exit": set(), "body": {"t"}, "head": set(), "entry": {"i"}}
+    live = liveness(list(edges), edges.get, lambda b, after: reads[b] | after - writes[b], set())
+    assert live["body"] == live["head"] == {"i", "step", "sum"}
+    assert live["entry"] == {"step", "sum"}

@@ -249,6 +249,10 @@ class Language:
     def reader(self) -> Reader:
         return self._setting("reader") or read
 
+    @reader.setter
+    def reader(self, reader: Reader) -> None:
+        self._settings["reader"] = reader
+
     @property
     def comment(self) -> str:
         """What starts a comment that runs to the end of its line."""

@@ -4,8 +4,10 @@ from ziggurat.logic.blame import blame
 from ziggurat.logic.goals import Equations, Goal, solve
 from ziggurat.logic.rows.equations import SchemeEquations
 from ziggurat.logic.rows.schemes import Scheme, generalize
-from ziggurat.logic.terms import Code, Row, Term, Type, Unknown, unknowns, with_evidence
-from ziggurat.logic.unifier import Journal, Substitution, unify_types
+from ziggurat.logic.rows.terms import Code, Row
+from ziggurat.logic.rows.unifier import Substitution
+from ziggurat.logic.terms import Term, Type, Unknown, unknowns, with_evidence
+from ziggurat.logic.unifier import Journal, unify_types
 
 __all__ = [
     "Code",

@@ -1,15 +1,18 @@
-"""Type goals. Each statement is a small miniKanren problem of its own."""
+"""Type goals. Plain equations are solved in place; any other goal starts a miniKanren search."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
+
+from unification import unify
 
 from ziggurat.logic.terms import Term
-from ziggurat.logic.unifier import Substitution
+from ziggurat.logic.unifier import Bindings
 
 Goal = Callable[[Any], Iterator[Any]]
 """A miniKanren goal: from a state to the states in which it holds."""
+State = TypeVar("State", bound=Bindings)
 
 
 class Equations:
@@ -20,21 +23,19 @@ class Equations:
     def __init__(self, *pairs: tuple[Term, Term]) -> None:
         self.pairs = pairs
 
-    def __call__(self, state: Substitution) -> Iterator[Substitution]:
-        extended = state.copy()
-        if extended.equate_all(self.pairs):
+    def __call__(self, state: Any) -> Iterator[Any]:
+        lefts, rights = (tuple(pair[side] for pair in self.pairs) for side in (0, 1))
+        if (extended := unify(lefts, rights, state)) is not False:
             yield extended
 
 
-def solve(goals: Sequence[Goal], state: Substitution) -> Substitution | None:
+def solve(goals: Sequence[Goal], state: State) -> State | None:
     """The first state in which all the goals hold, or None. It may change `state`."""
     pairs: list[tuple[Term, Term]] = []
     for number, goal in enumerate(goals):
         if not isinstance(goal, Equations):
-            from kanren.core import lall
+            from ziggurat.logic.search import first_solution
 
-            every: list[Any] = [Equations(*pairs), *goals[number:]]
-            found: Any = next(iter(lall(*every)(state)), None)
-            return found if isinstance(found, Substitution) else None
+            return first_solution([Equations(*pairs), *goals[number:]], state)
         pairs += goal.pairs
     return state if state.equate_all(pairs) else None

@@ -1,8 +1,8 @@
-"""Type terms: variables, constructors, rows and code types."""
+"""Type terms: variables and constructors, and the evidence that says where each came from."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar, Self
 
 from unification import Var
@@ -41,9 +41,6 @@ class Unknown(Var):  # type: ignore[misc]
     @property
     def depth(self) -> int:
         return getattr(self.shape, "depth", 0)
-
-
-ANY = Unknown()
 
 
 def unknowns(count: int) -> list[Unknown]:
@@ -99,35 +96,6 @@ class Type(Delegating):
         return f"{'an' if self.noun[0] in 'aeio' else 'a'} {self.noun}"
 
 
-class Row:
-    """A type for each of some names; `tail`, a row or a variable, covers all the others."""
-
-    __slots__ = ("fields", "tail")
-
-    def __init__(self, fields: Mapping[Any, Term], tail: Term = None) -> None:
-        self.fields = fields
-        self.tail = Unknown() if tail is None else tail
-
-
-class Code(Type):
-    """The type of code that may be entered with `row`. It alone may contain itself."""
-
-    symbol = "code"
-    noun = "code pointer"
-    ground = False
-
-    def __init__(self, row: Term) -> None:
-        super().__init__()
-        self.row = row
-
-
-def opened(sealed: Term) -> Term:
-    """A fresh instance of a sealed type."""
-    if sealed is ANY:
-        return Unknown()
-    return sealed if sealed.ground else Unknown(sealed)
-
-
 def with_evidence(
     term: Term, statement: Any, operand: Any, needed: bool, nested: bool = False
 ) -> Term:
@@ -138,9 +106,7 @@ def with_evidence(
         if not isinstance(term, Var):
             raise TypeError(f"{term!r} is not a type: give an instance of a Type, or an Unknown()")
         return term
-    if isinstance(term, Code):
-        marked: Type = Code(term.row)
-    elif not term.arguments:
+    if not term.arguments:
         marked = term.rebuilt(())
     else:
         parts = [

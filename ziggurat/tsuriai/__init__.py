@@ -2,6 +2,7 @@
 
 from ziggurat.tsuriai.goals import all_of, assign, compute, maps, whenever
 from ziggurat.tsuriai.lattices import SETS, UNCHANGED, Lattice
+from ziggurat.tsuriai.liveness import liveness
 from ziggurat.tsuriai.solver import Goal, Solver, Variable, fresh, run
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "assign",
     "compute",
     "fresh",
+    "liveness",
     "maps",
     "run",
     "whenever",

@@ -62,7 +62,7 @@ class FlowScope:
                 targets[label] = self._after
                 self._graph.passed_over.add(statement)
         labels = self._labels
-        if len(targets) > (NEXT in targets):
+        if any(label is not NEXT for label in targets):
             labels = labels.update(targets.items())
         return FlowScope(self._graph, labels, targets.get(NEXT, self._after))
 

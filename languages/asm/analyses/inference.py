@@ -136,7 +136,7 @@ class TypeScope:
     def bind(self, nodes: Mapping[Binding, Hashable]) -> TypeScope:
         """The scope in which each label has the `solution` for a node."""
         labels = self._labels
-        if len(nodes) > (NEXT in nodes):
+        if any(label is not NEXT for label in nodes):
             labels = labels.update(nodes.items())
         return TypeScope(self._inference, labels, nodes.get(NEXT, self._after))
 

@@ -2,10 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from heapq import heappop, heappush
 
 from languages.asm.engines.blocks import BasicBlock, is_register, reverse_postorder
-from ziggurat import Identifier
+from ziggurat import Identifier, tsuriai
 
 _MOST_TRACKED = 8192  # Each block has a bit for each, so the rest count as always live.
 
@@ -24,7 +23,7 @@ class Liveness:
         tracked = shared.most_common(_MOST_TRACKED)
         self._bits = {name: 1 << number for number, (name, _) in enumerate(tracked)}
         self._temporaries = {s.dest for b in blocks for s in b.instructions} - shared.keys()
-        self.before: dict[BasicBlock, Registers] = dict.fromkeys(blocks, 0)
+        self.before: dict[BasicBlock, Registers] = {}
         self.at_end = self._set_of(results)
         self.at_labels: Registers = 0
         self._solve(blocks)
@@ -52,7 +51,6 @@ class Liveness:
     def _solve(self, blocks: Sequence[BasicBlock]) -> None:
         read = {block: self._set_of(self._inputs[block]) for block in blocks}
         kept = {block: ~self._set_of(s.dest for s in block.instructions) for block in blocks}
-        computed = [block for block in blocks if block.is_computed]
         sources: dict[BasicBlock, list[BasicBlock]] = defaultdict(list)
         for block in blocks:
             for successor in block.successors():
@@ -60,23 +58,21 @@ class Liveness:
         # In this order a loop's registers reach all the loops within it together.
         exits = [block for block in blocks if not block.successors()]
         order = reverse_postorder([*exits, *blocks], sources.__getitem__)
-        rank = {block: number for number, block in enumerate(order)}
-        stale: Sequence[BasicBlock] = blocks
-        while stale:
-            at_labels = self.at_labels
-            pending, waiting = sorted(map(rank.__getitem__, stale)), set(stale)
-            while pending:
-                waiting.remove(block := order[heappop(pending)])
-                live = read[block] | self.after(block) & kept[block]
-                if live != self.before[block]:
-                    self.before[block] = live
-                    if block.address is not None:
-                        self.at_labels |= live
-                    for source in sources[block]:
-                        if source not in waiting:
-                            waiting.add(source)
-                            heappush(pending, rank[source])
-            stale = computed if self.at_labels != at_labels else ()
+
+        # None stands for a computed jump, which leads to every label. It is visited last.
+        def successors(block: BasicBlock | None) -> Sequence[BasicBlock | None]:
+            if block is None:
+                return [label for label in blocks if label.address is not None]
+            return [*block.successors(), None] if block.is_computed else block.successors()
+
+        def before(block: BasicBlock | None, live: Registers) -> Registers:
+            if block is None:
+                return live
+            return read[block] | (self.after(block) if block.target is None else live) & kept[block]
+
+        solved = tsuriai.liveness([*order, None], successors, before, 0)
+        self.at_labels = solved[None]
+        self.before = {block: solved[block] for block in blocks}
 
 
 def _inputs(block: BasicBlock) -> list[Identifier]:

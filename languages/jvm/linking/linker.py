@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from languages.asm import Register
 from languages.jvm.descriptors import INT, OBJECT, Signature
 from languages.jvm.instructions.arrays import Access
 from languages.jvm.instructions.calls import Invoke, PrintLocal
@@ -15,11 +14,10 @@ from languages.jvm.instructions.moves import LocalAccess, Store
 from languages.jvm.linking.methods import Headless, Method
 from languages.jvm.linking.operands import choose_operands
 from languages.jvm.verification.instruction import UNNUMBERED, Instruction
-from languages.jvm.verification.routines import Point, Routine, slots_of
+from languages.jvm.verification.routines import Routine, Tables, slots_of
 from languages.jvm.verification.verifier import UNSET, UnsupportedError, Verification
 from ziggurat import (
     Diagnostic,
-    Name,
     SourceError,
     Syntax,
     components,
@@ -33,18 +31,15 @@ _UNSUPPORTED = "unsupported-instruction"
 _COVERED = "static methods over integers, booleans and their arrays are covered"
 
 
-class Linked:
+class Linked(Tables):
     """The verified methods of a program."""
 
     def __init__(self, forms: Sequence[Syntax]) -> None:
+        super().__init__()
         self.routines: list[Routine] = []
         self.routine_of: dict[Syntax, Routine] = {}
         """The routine of each top-level form."""
-        self.points: dict[Instruction, Point] = {}
-        self.errors: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []
-        self._named: dict[tuple[str, str, str], Routine] = {}
-        self._strings: dict[str, Register] = {}
         for form in forms:
             if isinstance(form, Method):
                 self._add_method(form)
@@ -60,13 +55,6 @@ class Linked:
                 routine.obstacle = _obstacle(routine, fault.instruction, fault.reason)
         self._follow_calls()
         self._report_obstacles()
-
-    def find(self, owner: str, name: str, descriptor: str) -> Routine | None:
-        return self._named.get((owner, name, descriptor))
-
-    def string(self, text: str) -> Register:
-        """The register that keeps a string constant."""
-        return self._strings.setdefault(text, Register(Name("string")))
 
     def _add_method(self, method: Method) -> None:
         parameters, result = Signature.of(method.descriptor)

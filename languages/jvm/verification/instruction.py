@@ -4,28 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from languages.asm import Fail, Stmt
 from languages.jvm.running.runtime import runtime
-from ziggurat import Datum, Language, Limits, Source
+from ziggurat import Language
 
 if TYPE_CHECKING:
     from languages.jvm.verification.routines import Point, Routine
     from languages.jvm.verification.verifier import Step
-
-
-def _read(source: Source, limits: Limits) -> list[Datum]:
-    from languages.jvm.reading.reader import read_listing
-
-    return read_listing(source)
-
-
-def _disassemble(path: Path) -> Source:
-    from languages.jvm.reading.classfile import disassemble
-
-    return disassemble(path)
 
 
 jvm = Language(
@@ -33,9 +20,7 @@ jvm = Language(
     uses=runtime,
     suffixes=[".jbc", ".javap", ".class"],
     doc="JVM bytecode: static methods over integers and their arrays",
-    reader=_read,
     comment="//",
-    decoders={".class": _disassemble},
 )
 
 

@@ -5,16 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from languages.asm import NEXT, Clause, Exp, Jmp, Label, Let, Letrec, Mv, Register, Seq, Stmt
 from languages.jvm.descriptors import java_name, width
 from languages.jvm.verification.frames import Frame
 from languages.jvm.verification.instruction import Instruction
 from ziggurat import Binding, Diagnostic, Name
-
-if TYPE_CHECKING:
-    from languages.jvm.linking.linker import Linked
 
 
 @dataclass(eq=False)
@@ -39,11 +35,28 @@ class Point:
         return self.routine.slot(self.base)
 
 
+class Tables:
+    """What the methods of a program share. The linker fills these in."""
+
+    def __init__(self) -> None:
+        self.points: dict[Instruction, Point] = {}
+        self.errors: list[Diagnostic] = []
+        self._named: dict[tuple[str, str, str], Routine] = {}
+        self._strings: dict[str, Register] = {}
+
+    def find(self, owner: str, name: str, descriptor: str) -> Routine | None:
+        return self._named.get((owner, name, descriptor))
+
+    def string(self, text: str) -> Register:
+        """The register that keeps a string constant."""
+        return self._strings.setdefault(text, Register(Name("string")))
+
+
 @dataclass(eq=False)
 class Routine:
     """A method, or a run of instructions that has no header."""
 
-    linked: Linked
+    linked: Tables
     node: Stmt
     code: Sequence[Instruction]
     owner: str = ""

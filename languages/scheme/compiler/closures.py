@@ -16,6 +16,7 @@ from languages.scheme.compiler.cps import (
     results_of,
 )
 from ziggurat import reachable
+from ziggurat.tsuriai import liveness
 
 
 def close(procedures: list[Procedure]) -> None:
@@ -78,15 +79,16 @@ def _free_variables(procedure: Procedure, inner: dict[Procedure, list[Temp]]) ->
 
 def _find_live(procedure: Procedure) -> None:
     captured = set(procedure.captured)
-    has_loops, changed = any(k.is_loop for k in procedure.continuations), True
-    while changed:
-        changed = False
-        for continuation in reversed(procedure.continuations):
-            live = live_after(continuation)
-            live |= needed(operands_of(continuation.transfer), procedure, captured)
-            for step in reversed(continuation.steps):
-                live |= needed(operands_of(step), procedure, captured)
-                live.difference_update(results_of(step))
-            live.difference_update(continuation.parameters)
-            changed |= has_loops and live != continuation.live
-            continuation.live = live
+
+    def before(continuation: Continuation, after: set[Temp]) -> set[Temp]:
+        live = after | needed(operands_of(continuation.transfer), procedure, captured)
+        for step in reversed(continuation.steps):
+            live |= needed(operands_of(step), procedure, captured)
+            live.difference_update(results_of(step))
+        live.difference_update(continuation.parameters)
+        return live
+
+    backward = procedure.continuations[::-1]
+    solved = liveness(backward, Continuation.successors, before, set[Temp]())
+    for continuation, live in solved.items():
+        continuation.live = live

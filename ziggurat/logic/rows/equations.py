@@ -14,7 +14,8 @@ from itertools import islice
 
 from ziggurat.delegation.graphs import reachable
 from ziggurat.logic.rows.schemes import Scheme
-from ziggurat.logic.terms import Code, Term
+from ziggurat.logic.rows.terms import Code
+from ziggurat.logic.terms import Term
 
 _NOTHING = Scheme()
 _MOST_DEEPENINGS = 16

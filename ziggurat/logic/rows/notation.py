@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from string import ascii_lowercase
 
-from ziggurat.logic.terms import ANY, Code, Row, Term, Type
+from ziggurat.logic.rows.terms import ANY, Code, Row
+from ziggurat.logic.terms import Term, Type
 
 _DEEPEST = 10
 _MOST_PARTS = 2000

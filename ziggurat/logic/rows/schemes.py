@@ -8,8 +8,9 @@ from typing import Any
 from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.delegation.stack import descend
 from ziggurat.logic.rows.notation import row_text, type_text
-from ziggurat.logic.terms import ANY, Code, Row, Term, Type, Unknown
-from ziggurat.logic.unifier import Substitution, same_sealed
+from ziggurat.logic.rows.terms import ANY, Code, Row, same_sealed
+from ziggurat.logic.rows.unifier import Substitution
+from ziggurat.logic.terms import Term, Type, Unknown
 
 _NO_FIELDS: SharedMap[Any, Type] = SharedMap()
 

@@ -1,0 +1,50 @@
+"""Whether a `letrec` halts. The prover of loops is imported when one is first met."""
+
+from languages.asm.analyses.halting import halts
+from languages.asm.base import Let, Letrec, labelled
+from languages.asm.operands import NEXT, Label
+from ziggurat import Binding, Invalid, Syntax, cached_generic, on_cycles
+
+
+@halts.override(Letrec)
+def _(letrec: Letrec) -> bool:
+    bodies = labelled(letrec)
+    if NEXT in bodies or not all(map(halts, (letrec.body, *bodies.values()))):
+        return False
+    if not on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
+        return True
+    from languages.asm.termination.counters import counts_to_an_end
+
+    return counts_to_an_end(letrec)
+
+
+@cached_generic
+def mentions(node: Syntax) -> frozenset[Binding]:
+    """The labels that occur free in a node."""
+    raise NotImplementedError
+
+
+@mentions.default
+def _(node: Syntax) -> frozenset[Binding]:
+    found = [mentions(child) for child in node.children() if _may_hold_labels(child)]
+    return found[0] if len(found) == 1 else frozenset().union(*found)
+
+
+@mentions.override(Invalid)
+def _(_: Syntax) -> frozenset[Binding]:
+    return frozenset()
+
+
+@mentions.override(Label)
+def _(label: Label) -> frozenset[Binding]:
+    return frozenset([label.binding])
+
+
+@mentions.override(Let, Letrec)
+def _(form: Let | Letrec) -> frozenset[Binding]:
+    bodies = labelled(form)
+    return mentions(form.body).union(*map(mentions, bodies.values())).difference(bodies)
+
+
+def _may_hold_labels(node: Syntax) -> bool:
+    return not node.is_atom or isinstance(node, Label)
