@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from measure import ZIG, cost, has_peer, report, run_parts, written
-from workload import blocks
+from workload import in_racket, with_built_in_forms, with_user_macros
 
 RACKET_EXPANDS = """
 (parameterize ([current-namespace (make-base-namespace)] [read-accept-reader #t])
@@ -25,17 +25,17 @@ def main(folder: Path) -> None:
     def check(text: str, repeats: int = 3) -> tuple[float, float]:
         return cost([*ZIG, "check", written(folder / "input.zasm", text)], repeats)
 
-    workload = "\n".join(blocks(1000))
-    seconds, megabytes = check(workload)
+    seconds, megabytes = check(with_built_in_forms(1000))
     if has_peer("racket", "check 10,000 statements / Racket's expansion"):
-        tower = Path(__file__).with_name("tower.rkt").read_text()
-        module = written(
-            folder / "input.rkt", tower + "".join(f"(go void {b})\n" for b in blocks(1000))
-        )
+        module = written(folder / "input.rkt", in_racket(1000))
         racket = cost(["racket", "-n", "-l", "racket/base", "-e", RACKET_EXPANDS.format(module)])
         report("check 10,000 statements / Racket's expansion", seconds, racket.seconds, 1 / 3)
         report("  its memory", megabytes, racket.megabytes, 1, "MB")
-    report("check 100,000 statements / 10,000", check("\n".join(blocks(10_000)), 2)[0], seconds, 12)
+        expanding, its_megabytes = check(with_user_macros(1000))
+        report("the same over a user's own macros / Racket", expanding, racket.seconds, 1)
+        report("  its memory", its_megabytes, racket.megabytes, 1, "MB")
+    tenfold, _ = check(with_built_in_forms(10_000), 2)
+    report("check 100,000 statements / 10,000", tenfold, seconds, 12)
     nested = "(run-n 2 (seq (kons p i i) (kar i p) " * 30 + "))" * 30
     report("check loops nested 30 deep / 10,000 statements", check(nested)[0], seconds)
     registers = [f"(mv r{n} 1)" for n in range(5000)] + [f"(print r{n})" for n in range(5000)]
