@@ -94,7 +94,7 @@ class Matcher:
                 if forced := self._forced(state, node):
                     pending.append(forced)
                 continue
-            # The first node fixes the whole forest, so no choice is ever explored twice.
+            # A forest is known by its first node, so this key keeps a choice from being retried.
             key = position, id(node), state.groups, self._commitments(state)
             if key not in seen:
                 seen.add(key)
@@ -113,11 +113,13 @@ class Matcher:
         return None if end is None else state.to("ELIM", end, _after(state.forest))
 
     def _commitments(self, state: State) -> object:
-        """What the way to a configuration has settled that can still affect its outcome."""
+        """What a state holds, beyond its position and forest, that decides whether it can match.
+
+        That is a growing run's progress, and what each repeated metavariable is bound to.
+        """
         if not self.pattern.repeated:
             return state.run and state.run[1]
-        runs = (state.bindings.get(name) for name in self.pattern.repeated)
-        return state.run, *(run and (id(run[0]), len(run)) if run != [] else 0 for run in runs)
+        return state.run, *(_identity(state.bindings.get(name)) for name in self.pattern.repeated)
 
     def eliminated(self, position: int, node: Node, lexeme: str) -> int | None:
         """The position after a token, if the pattern spells it here."""
@@ -168,6 +170,13 @@ class Matcher:
             yield State("END", position, state.forest[2], state.bindings, groups, None, state)
 
 
+def _identity(run: Sequence[Node] | None) -> object:
+    """Tells apart the runs that a name may be bound to: unbound, empty, or some siblings."""
+    if run is None:
+        return None
+    return (id(run[0]), len(run)) if run else ()
+
+
 def _fits(mark: Mark, node: Node) -> bool:
     return node.bindable and (mark.kind is None or mark.kind in node.opcode.names)
 
@@ -202,7 +211,7 @@ class Backtracking(Matcher):
             yield state.to("SKIP", position, _after(forest))
 
     def _without_comma(self, state: State) -> Iterator[State]:
-        """An empty run takes the comma before it along."""
+        """Skip a comma of the pattern, if the `%*` after it is to match nothing."""
         at = self.pattern.following[state.position + 1]
         if at in self.pattern.marks and self.pattern.marks[at].sort == "run":
             yield from self.bound("RUN", state, [], state.forest, at)
@@ -279,6 +288,6 @@ class OneLookahead(Matcher):
         return "BIND3" if position == pattern.end or (mark and mark.sort == ")") else None
 
     def _is_named(self, position: int, node: Node) -> bool:
-        """Whether the pattern goes on with a modifier that has parts."""
+        """Whether the pattern spells out this modifier of several tokens, as in `@Override`."""
         words = list(node.lexemes())[:2]
         return node.lexeme is None and self.pattern.text.startswith("".join(words), position)

@@ -19,8 +19,10 @@ _FREE = frozenset([",", ";", "\n", "ERROR"])
 
 
 class Climber:
-    """Every node between a token and the root of a match is unparsed. So the pattern must spell
-    the tokens of each such node, and must have something left for each of its other children.
+    """Finds the ancestors of a token that are small enough to match a pattern.
+
+    The matcher unparses every node between that token and the root of a match. Each child of
+    such a node uses up a token or a metavariable, so the climb ends when the pattern has no more.
     """
 
     def __init__(self, root: Node, grammar: Grammar, clues: Clues) -> None:

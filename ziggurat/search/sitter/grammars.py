@@ -22,7 +22,7 @@ class Grammar(NamedTuple):
     cuts: Callable[[str, Reach], Iterator[int]] | None = None
     """Where a file can be cut into pieces that are parsed apart."""
     has_preprocessor: bool = False
-    """Macros make errors so usual that a piece with one is still trusted."""
+    """If so, syntax errors are usual, and one in a piece is no reason to parse the whole file."""
 
 
 def _set(words: str) -> frozenset[str]:

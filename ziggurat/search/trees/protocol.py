@@ -236,8 +236,10 @@ class Node:
             if (lexeme := node.lexeme) is None:
                 pending += reversed(node.children)
             elif node.role is not Role.TRAILING_COMMA:
-                # The end of an inner block tells `if a: b` and then `c` from `if a: b; c`.
-                yield from () if node.role is Role.BLOCK_END and node.parent is self else (lexeme,)
+                # An inner block's end counts, since it says which statements the block holds.
+                is_own_end = node.role is Role.BLOCK_END and node.parent is self
+                if not is_own_end:
+                    yield lexeme
 
     def __repr__(self) -> str:
         return f"<{self.kind} at {self.span}>"
