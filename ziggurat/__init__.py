@@ -37,9 +37,10 @@ from ziggurat.source.plain import from_sexpdata, to_sexpdata
 from ziggurat.source.reader import IncompleteError, read
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
+from ziggurat.source.wording import indefinite
 from ziggurat.syntax.context import whole_program
 from ziggurat.syntax.environment import Environment
-from ziggurat.syntax.fields import Binder, Field, Rest, Sees
+from ziggurat.syntax.fields import Field, Rest
 from ziggurat.syntax.leaves import Atom, Keyword, Reference
 from ziggurat.syntax.macros.definitions import MacroDefinition
 from ziggurat.syntax.macros.optimizing import Improvement, improve, improvement
@@ -48,6 +49,8 @@ from ziggurat.syntax.names import Binding, plain_name
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.printing.printer import Listing, show
 from ziggurat.syntax.printing.stepper import Stepper
+from ziggurat.syntax.scopes.marks import Binder, Body, Scope, Sees, Spliced
+from ziggurat.syntax.scopes.scanning import Declaration, Scan, finish, spliced
 from ziggurat.syntax.walk import lower, walk
 
 __version__ = "0.1.0"
@@ -58,10 +61,12 @@ __all__ = [
     "Atom",
     "Binder",
     "Binding",
+    "Body",
     "Char",
     "CheckError",
     "CycleError",
     "Datum",
+    "Declaration",
     "Delegating",
     "Diagnostic",
     "Environment",
@@ -92,12 +97,15 @@ __all__ = [
     "Rest",
     "Run",
     "RunError",
+    "Scan",
+    "Scope",
     "Sees",
     "SharedMap",
     "Site",
     "Source",
     "SourceError",
     "Span",
+    "Spliced",
     "Stepper",
     "Symbol",
     "Syntax",
@@ -112,10 +120,12 @@ __all__ = [
     "descend",
     "did_you_mean",
     "error",
+    "finish",
     "from_sexpdata",
     "generic",
     "improve",
     "improvement",
+    "indefinite",
     "load",
     "loads",
     "lower",
@@ -126,6 +136,7 @@ __all__ = [
     "read",
     "render",
     "show",
+    "spliced",
     "syntax_rules",
     "to_sexpdata",
     "unmet_expectations",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from languages.asm import asm
 from languages.scheme import library
@@ -19,6 +19,7 @@ from ziggurat import (
     Reference,
     Rest,
     SourceError,
+    Spliced,
     Symbol,
     Syntax,
     Vector,
@@ -141,7 +142,7 @@ class Set(Expr):
 class Begin(Expr):
     """Evaluate in order, and give the last value. In a body it may also hold definitions."""
 
-    expressions: Rest[Expr]
+    expressions: Annotated[Rest[Expr], Spliced]
 
 
 @scheme.form()

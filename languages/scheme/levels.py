@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from languages.asm import Stmt
-from languages.scheme.bodies import LetrecSyntax, LetSyntax, Scan
+from languages.scheme.bodies import LetrecSyntax, LetSyntax, runnable
 from languages.scheme.expressions import Expr, internals, scheme
-from ziggurat import Datum, Environment, List, Rest, Syntax
+from ziggurat import Body, Datum, Declaration, Environment, List, Rest, Scan, Syntax, finish
 
 if TYPE_CHECKING:
     from languages.scheme.analysis.solution import Solution
@@ -17,38 +17,38 @@ if TYPE_CHECKING:
     from languages.scheme.terms import Module
 
 
-class Form(Syntax):
-    """A top-level form. Reading it defines its names. The rest is parsed when all are known."""
+class Form(Declaration):
+    """A top-level form. It sees the macros before it, and the variables of the whole file."""
 
     noun = "top-level form"
     recovers = True
     expand_on_check = False
 
-    _scan: Scan
+    _item: Expr
 
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self:
         form = cls.blank(datum, env)
-        form._scan = Scan(env, top_level=True)
-        form._scan.add(datum)
-        if env.lookup(Expr, "use"):
-            env.define(Form, "use", True)  # the program's own, rather than the workbench's
+        form._item = env.parse(datum, Expr)
         return form
 
     @classmethod
-    def parse(cls, datum: List, env: Environment) -> Syntax:
-        return cls.read(datum, env)
+    def declare(cls, datum: List, scan: Scan) -> Syntax:
+        form, started = cls.blank(datum, scan.env), scan.start(datum, Expr)
+        if scan.env.lookup(Expr, "use"):
+            scan.env.define(Form, "use", True)  # the program's own, rather than the workbench's
+        return scan.later(form, lambda _: setattr(form, "_item", finish(started, Expr, form.env)))
 
     @cached_property
     def items(self) -> list[Expr]:
         """Its definitions and expressions."""
-        return self._scan.finish()
+        return runnable([self._item])
 
     def children(self) -> list[Syntax]:
-        return list(self.items)
+        return [self._item]
 
     def written(self) -> Any:
-        return self.items[0] if len(self.items) == 1 else self.datum
+        return self._item
 
 
 scheme.form()(Form)
@@ -64,7 +64,7 @@ class File(Syntax):
 
     expand_on_check = False
 
-    forms: Rest[Form]
+    forms: Annotated[Rest[Form], Body(duplicates="same")]  # to define again is to assign
 
     echoes: ClassVar[bool] = False
 

@@ -119,16 +119,16 @@ class _Linker:
                 return self._assignment(node.variable.core, self._term(node.value), place)
             case bodies.Lambda():
                 formals = self._bind([*node.parameters, *filter(None, [node.rest])])
-                body, free = self._scope(node.body, formals, place)
+                body, free = self._scope(node.items, formals, place)
                 return Lambda(place, formals, formals.pop() if node.rest else None, body, free)
             case bodies.Let() if node.variables:
                 values = [self._term(value) for value in node.values]
                 variables = self._bind(node.variables)
                 for variable, value in zip(variables, values, strict=True):
                     _name(value, variable)
-                return Let(place, variables, values, *self._scope(node.body, variables, place))
+                return Let(place, variables, values, *self._scope(node.items, variables, place))
             case bodies.Let() | bodies.LetSyntax():
-                return self._body(node.body, place)
+                return self._body(node.items, place)
         message = f"{node.describe()} cannot run: it has no rewrite"
         raise SourceError("unhandled-message", message, node)
 
@@ -289,7 +289,7 @@ class _Linker:
     def _inlined(self, procedure: bodies.Lambda, operands: list[Term], place: Place) -> Term:
         outer, self._inside = self._inside, place
         parameters = self._bind(procedure.parameters)
-        body, _ = self._scope(procedure.body, parameters, place)
+        body, _ = self._scope(procedure.items, parameters, place)
         self._inside = outer
         return Block(place, [*map(Step, parameters, operands)], body)
 
@@ -299,7 +299,7 @@ class _Linker:
             assert datum is not None
             header = datum.items[1]
             if isinstance(header, List):
-                self._parsed[name] = bodies.Lambda.of(datum, header.items[1:], header.tail, env)
+                self._parsed[name] = bodies.Lambda.defined_by(datum, env)
             else:
                 self._parsed[name] = env.parse(datum.items[2], Expr)
         return self._parsed[name]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 from weakref import WeakSet
 
 from ziggurat.answers.running import Outcome, Run
@@ -28,13 +28,11 @@ from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY, Clash
 from ziggurat.syntax.patterns.reading import CATEGORIES
 
-if TYPE_CHECKING:
-    from ziggurat.loading.program import Program
-
 Form = TypeVar("Form", bound=type[Syntax])
 Function = TypeVar("Function", bound=Callable[..., Any])
 Reader = Callable[[Source, Limits], list[Datum]]
-Engine = Callable[["Program", Run], Outcome]
+Engine = Callable[[Any, Run], Outcome]
+"""From a Program and a request to run it, to how the run ended."""
 
 _EVERYWHERE: dict[Key, Any] = {
     (ANY_CATEGORY, "let-syntax"): LetSyntax,
@@ -143,6 +141,7 @@ class Language:
         """Decorate the form of a whole file. Its one field is the list of top-level forms."""
         form.home = self
         self._settings["program"] = form
+        self._changed()
         return form
 
     def predefine(self, kind: type[Reference], name: str) -> Binding:
@@ -283,7 +282,13 @@ class Language:
         exported = self.lineage(exported_only=True)
         atoms = [atom for language in self.lineage() for atom in language._atoms]
         plain = {key: form for key, form in _merged(self.lineage()).items() if key[1] is None}
-        return Vocabulary({**plain, **_merged(exported)}, atoms)
+        forms = [
+            form
+            for language in self.lineage()
+            for form in (*language._meanings.values(), language._settings.get("program"))
+            if isinstance(form, type)
+        ]
+        return Vocabulary({**plain, **_merged(exported)}, atoms, forms)
 
     @cached_property
     def environment(self) -> Environment:

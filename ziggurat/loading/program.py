@@ -88,11 +88,11 @@ class Program:
         self._expanded = False
         self._report: Report | None = None
 
-    def _data(self, language: Language) -> list[Datum]:
-        data: list[Datum] = []
+    def _data(self, language: Language) -> list[list[Datum]]:
+        data: list[list[Datum]] = []
         for source in self.sources:
             try:
-                data += language.reader(source, self.context.limits)
+                data.append(language.reader(source, self.context.limits))
             except Exception as error:
                 self._note(fault(error, f"the reader of `{language.name}`", source.span))
         self._reading_diagnostics = self.context.diagnostics

@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from ziggurat.answers.running import UsageError
 from ziggurat.delegation.stack import descend
 from ziggurat.loading.language import Language
 from ziggurat.source.data import Datum, List, Literal, Symbol, is_symbol
-from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, error
+from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError, error
+from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment
-from ziggurat.syntax.nodes import Invalid, Syntax
+from ziggurat.syntax.nodes import Invalid
+from ziggurat.syntax.scopes.exports import Exports, is_reference
+from ziggurat.syntax.scopes.layers import Layer, ScopeRules
+from ziggurat.syntax.scopes.scanning import Scan, finish, parse_in_order
+from ziggurat.syntax.shapes import parse_item
 
-if TYPE_CHECKING:
-    from ziggurat.loading.workbench import Workbench
+
+class Finder(Protocol):
+    """What a top level asks of the workbench."""
+
+    def language(self, name: str) -> Language: ...
+
+    def read(self, path: str | Path) -> tuple[Source, list[Diagnostic]]: ...
 
 
 class TopLevel:
@@ -26,7 +37,7 @@ class TopLevel:
         self,
         language: Language,
         context: Context,
-        workbench: Workbench,
+        workbench: Finder,
         libraries: dict[Path, TopLevel | None] | None = None,
     ) -> None:
         self.language = self._first_language = language
@@ -38,43 +49,73 @@ class TopLevel:
         self._workbench = workbench
         self._category = language.top_category
         assert language.program_form is not None
-        self._binds = bool(language.program_form.fields()[0].sees)
+        self._field = language.program_form.fields()[0]
+        # A release took a second definition without a word, so by default it is only a warning.
+        rules = self._field.scope or self._field.seeing or ScopeRules(duplicates="warning")
+        self._layer = Layer(self.env, replace(rules, is_body=True), publishes=not rules.in_order)
 
-    def parse(self, data: Iterable[Datum]) -> list[Syntax]:
-        context = self.env.context
+    def parse(self, texts: Iterable[Iterable[Datum]]) -> list[Any]:
+        """The forms of some texts. A later text may define again what an earlier one has."""
+        started: list[tuple[Any, Environment]] = []
+        for data in texts:
+            if self._layer.rules.duplicates != "same":
+                self._layer.binders.clear()
+            forms = [] if self.broken else self._start_all(data)
+            self.env = self.env.successor()
+            started += [(form, self.env) for form in forms]
+        if self._field.scope is not None:
+            return [finish(form, self._category, env) for form, env in started]
+        for reference in self.env.context.unresolved if self._field.sees else ():
+            found = reference.env.lookup(reference.scope(), reference.binding.identifier)
+            reference.binding = found or reference.binding
+        return [form for form, _ in started]
+
+    def _start_all(self, data: Iterable[Datum]) -> list[Any]:
         forms = []
         for datum in data:
             # A macro use is expanded later, and must not see what is defined after it.
-            self.env = self.env.successor()
+            self.env = self._layer.env = self.env.successor()
             try:
                 if self._is_use(datum):
                     self._use(datum)
                 else:
-                    context.top_level = self.env
-                    forms.append(self.env.parse(datum, self._category))
-                    self._publish_binders(forms[-1])
+                    forms.append(self._start(datum))
             except (SourceError, AlreadyReportedError) as fault:
                 if isinstance(fault, SourceError):
-                    context.report(fault.diagnostic)
+                    self.env.context.report(fault.diagnostic)
                 if self._is_use(datum):
                     self.broken = True
                     break
-                forms.append(self._category.invalid(datum, self.env))
-            finally:
-                context.top_level = None
-        self.env = self.env.successor()
-        for reference in context.unresolved if self._binds else ():
-            found = reference.env.lookup(reference.scope(), reference.binding.identifier)
-            reference.binding = found or reference.binding
+                if self._field.holds_syntax:
+                    forms.append(self._category.invalid(datum, self.env))
         return forms
 
-    def _publish_binders(self, form: Syntax) -> None:
-        for binder in form.exported_binders() if self._binds else ():
-            self.env.publish(binder.scope(), binder.binding.identifier, binder.binding)
+    def _start(self, datum: Datum) -> Any:
+        """The form, or in a scope as much of it as shows its binders."""
+        layer, category = self._layer, self._category
+        if self._field.scope is None:
+            return self._parse_whole(datum)
+        if layer.rules.in_order:
+            form = parse_in_order(datum, category, layer)
+            self.env = layer.env
+            return form
+        return Scan(self.env, layer).start(datum, category)
+
+    def _parse_whole(self, datum: Datum) -> Any:
+        context = self.env.context
+        context.top_level = self.env
+        try:
+            form = parse_item(datum, self._field, self.env)
+            if self._field.sees and not is_reference(form):
+                self._layer.add_all(Exports.of(self.env.vocabulary).binders(form, self._category))
+        finally:
+            context.top_level = None
+        return form
 
     def _is_use(self, datum: Datum) -> bool:
         is_use = isinstance(datum, List) and is_symbol(datum.head, "use")
-        return is_use and self.env.lookup(self._category.namespace, "use") is None
+        namespace = getattr(self._category, "namespace", None)
+        return is_use and self._field.holds_syntax and self.env.lookup(namespace, "use") is None
 
     def _use(self, use: Datum) -> None:
         assert isinstance(use, List)
@@ -128,7 +169,7 @@ class TopLevel:
             raise ValueError("it is not a regular file")
         source, warnings = self._workbench.read(path)
         library = TopLevel(self._first_language, context, self._workbench, self.libraries)
-        forms = library.parse(self._first_language.reader(source, context.limits))
+        forms = library.parse([self._first_language.reader(source, context.limits)])
         for warning in warnings:
             context.report(warning)
         for form in forms:

@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from ziggurat.delegation.objects import CycleError
-from ziggurat.source.data import Datum, Origin
+from ziggurat.source.data import Datum, List, Origin
 from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
 from ziggurat.source.limits import Limits
-
-if TYPE_CHECKING:
-    from ziggurat.syntax.environment import Environment
-    from ziggurat.syntax.leaves import Reference
-    from ziggurat.syntax.nodes import Syntax
 
 Result = TypeVar("Result")
 
@@ -30,12 +25,14 @@ class Context:
 
     def __init__(self, limits: Limits | None = None) -> None:
         self.limits = limits or Limits()
-        self.root: Syntax | None = None
-        self.top_level: Environment | None = None
+        self.root: Any = None
+        """The syntax object of the whole program, once it is parsed."""
+        self.top_level: object = None
         """While a top-level form is being parsed, the layer that receives its definitions."""
         self.language_of: Callable[[object, str], str | None] = lambda namespace, keyword: None
         """Names a language that the program could `use` to get a keyword."""
-        self.unresolved: list[Reference] = []
+        self.unresolved: list[Any] = []
+        """The references for which parsing found no binder."""
         self.results: dict[object, Any] = {}
         self.exhausted = False
         self._diagnostics: dict[object, Diagnostic] = {}
@@ -64,6 +61,13 @@ class Context:
             raise self._past("expansion_depth", use)
         self.spend(_COST_PER_USE, use)
 
+    def visit(self, datum: List) -> None:
+        """Note that a list is being parsed. To parse it again is to copy it, which has a cost."""
+        if datum.visits:
+            self.spend(len(datum.items), datum)
+        else:
+            datum.visits = PARSED
+
     def spend(self, size: int, use: Datum) -> None:
         """Count data that expansion has written or copied."""
         self._budget -= size
@@ -87,11 +91,11 @@ class Context:
         return SourceError("limit-exceeded", message, use, help="does its recursion end?")
 
 
-def whole_program(analysis: Callable[[Any], Result]) -> Callable[[Syntax], Result]:
+def whole_program(analysis: Callable[[Any], Result]) -> Callable[[Any], Result]:
     """Decorate a function of a program's root. Any node can ask for it, and it runs once."""
 
     @wraps(analysis)
-    def answer(node: Syntax) -> Result:
+    def answer(node: Any) -> Result:
         context = node.env.context
         results = context.results
         if analysis not in results:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ziggurat.delegation.objects import Delegating
 from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.source.data import Datum, Identifier
+from ziggurat.syntax.context import Context
 from ziggurat.syntax.names import Alias, Binding
-from ziggurat.syntax.parser import parse
+from ziggurat.syntax.parser import accepts, parse
 
 if TYPE_CHECKING:
-    from ziggurat.syntax.context import Context
     from ziggurat.syntax.nodes import Syntax
 
 Parsed = TypeVar("Parsed", bound="Syntax")
@@ -23,9 +23,18 @@ Key = tuple[object, Any]
 class Vocabulary:
     """All that a language declares: forms, categories and bindings by name, and its atoms."""
 
-    def __init__(self, meanings: Mapping[Key, Any], atoms: Iterable[type[Syntax]]) -> None:
+    def __init__(
+        self,
+        meanings: Mapping[Key, Any],
+        atoms: Iterable[type[Syntax]],
+        forms: Iterable[type[Syntax]] = (),
+    ) -> None:
         self.meanings = meanings
         self.atoms = tuple(atoms)
+        self.forms = tuple(dict.fromkeys((*forms, *self.atoms)))
+        """Every class that a program or a template may hold."""
+        self.derived: dict[object, Any] = {}
+        """What other modules have worked out from these declarations."""
         self._atoms_by_category: dict[type, tuple[Any, ...]] = {}
 
     def atoms_of(self, category: type[Syntax]) -> tuple[Any, ...]:
@@ -56,6 +65,10 @@ class Environment(Delegating):
         """The syntax object that `datum` stands for here."""
         parsed: Parsed = parse(datum, category, self)
         return parsed
+
+    def accepts(self, datum: Datum, category: type[Syntax], lenient: bool = False) -> bool:
+        """Whether a datum looks like the category here. If lenient, an unknown keyword does."""
+        return accepts(datum, category, self, lenient)
 
     def child(self) -> Environment:
         """A new, empty layer inside this one."""

@@ -5,13 +5,14 @@ from __future__ import annotations
 import linecache
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ziggurat.source.data import Char, Datum, Literal, Name, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
-from ziggurat.syntax.parser import Embedded
+from ziggurat.syntax.embedding import Embedded
+from ziggurat.syntax.fields import HasFields
 from ziggurat.syntax.patterns.templates import Expansion, Template
 
 if TYPE_CHECKING:
@@ -23,16 +24,18 @@ Depths = tuple[tuple[str, int | None], ...]
 class Rewriting(Expansion):
     """The expansion of a form that is written in Python."""
 
-    __slots__ = ("stamp",)
+    __slots__ = ("env", "stamp")
 
     def __init__(self, node: Syntax) -> None:
         home = node.env if node.home is None else node.home.environment
-        super().__init__(node.datum, node.keyword or node.noun, node.env, home, piecewise=True)
+        keyword = node.keyword or node.noun
+        super().__init__(node.datum, keyword, node.env.context, home, piecewise=True)
+        self.env = node.env
         self.stamp = Datum(node.datum.span, self)
 
     def datum_for(self, value: Any, hole: Datum) -> Datum:
-        if hasattr(type(value), "placed_by"):
-            return Embedded(self.place(value))
+        if isinstance(value, HasFields):
+            return Embedded(self.place(cast("Syntax", value)))
         if isinstance(value, Datum):
             return value
         if isinstance(value, Name):

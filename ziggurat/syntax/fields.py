@@ -6,7 +6,7 @@ import inspect
 import re
 import sys
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -19,17 +19,21 @@ Item = TypeVar("Item")
 Rest: TypeAlias = Annotated[list[Item], "rest"]
 """Any number of operands, written without parentheses of their own."""
 
-Binder: TypeAlias = Annotated[Item, "binder"]
-"""A name that the form binds. The fields that are marked `Sees` are its scope."""
-
 PLAIN_KINDS: dict[type, str] = {int: "an integer", str: "a string", bool: "a boolean"}
 
 
-class Sees:
-    """Marks a field, with `Annotated`, as the scope of the names that other fields bind."""
+class HasFields:
+    """The base of syntax objects, as far as the modules below theirs need to know them."""
 
-    def __init__(self, *fields: str) -> None:
-        self.fields = fields
+
+class Mark:
+    """Says something about a field, in `Annotated`."""
+
+    parser: ClassVar[Callable[..., Any] | None] = None
+    """Parses the forms that use the mark, given the form, a datum and an environment."""
+
+    def apply(self, field: Field) -> None:
+        raise NotImplementedError
 
 
 @dataclass(eq=False)
@@ -44,10 +48,16 @@ class Field:
     optional: bool = False
     binder: bool = False
     sees: tuple[str, ...] = ()
+    seeing: Any = None
+    """The rules for the names that it sees, if they are not the usual ones."""
+    scope: Any = None
+    """The rules for the names that are bound inside it, if it is their scope."""
+    spliced: bool = False
+    marks: tuple[Mark, ...] = ()
 
     @cached_property
     def holds_syntax(self) -> bool:
-        return hasattr(self.kind, "placed_by")
+        return is_syntax_class(self.kind)
 
     def items(self, value: Any) -> list[Any]:
         """The values in a field, however deep its lists are."""
@@ -65,6 +75,10 @@ class Field:
         for level in range(self.depth, 0, -1):
             text = f"{text} ..." if self.rest and level == 1 else f"({text} ...)"
         return text
+
+
+def is_syntax_class(kind: object) -> bool:
+    return isinstance(kind, type) and issubclass(kind, HasFields)
 
 
 def _mapped(depth: int, function: Any, value: Any, extra: tuple[Any, ...]) -> Any:
@@ -109,8 +123,11 @@ def resolve(owner: type, name: str) -> Field:
         if origin is Annotated:
             for mark in arguments[1:]:
                 field.rest |= mark == "rest"
-                field.binder |= mark == "binder"
-                field.sees += mark.fields if isinstance(mark, Sees) else ()
+                if isinstance(mark, type) and issubclass(mark, Mark):
+                    mark = mark()
+                if isinstance(mark, Mark):
+                    field.marks += (mark,)
+                    mark.apply(field)
         elif origin is list:
             field.depth += 1
         elif origin in (Union, types.UnionType) and arguments[1:] == (type(None),):

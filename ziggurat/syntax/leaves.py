@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ziggurat.source.data import Datum, Identifier, Symbol
 from ziggurat.source.diagnostics import Diagnostic, did_you_mean, error
+from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.names import Alias, Binding
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.parser import Embedded, parse, wrong_category
+from ziggurat.syntax.parser import parse, wrong_category
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment
@@ -51,6 +52,9 @@ class Reference(Atom, abstract=True):
     dynamic: ClassVar[dict[str, Binding]] = {}
     """Names that hygiene leaves alone: each is one Binding, which its binders rebind."""
 
+    binds: ClassVar[bool] = False
+    """Whether every such name is a binder, as a variable in a pattern is."""
+
     @classmethod
     def scope(cls) -> object:
         """The namespace in which these names are bound."""
@@ -65,6 +69,8 @@ class Reference(Atom, abstract=True):
     def read(cls, datum: Datum, env: Environment) -> Self | None:
         if type(datum) is not Symbol or not cls.spells(text := str(datum.name)):
             return None
+        if cls.binds:
+            return cls.bind(datum, env)
         binding = cls.dynamic.get(text) or env.lookup(cls.scope(), datum.name)
         if isinstance(binding, Binding):
             return cls(binding)

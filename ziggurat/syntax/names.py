@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ziggurat.source.data import Identifier, Name
 from ziggurat.source.diagnostics import AlreadyReportedError
 
-if TYPE_CHECKING:
-    from ziggurat.syntax.environment import Environment
-
 
 class Alias(Name):
-    """An identifier that one expansion wrote. Unless it is bound, it means `original` in `home`."""
+    """An identifier that one expansion wrote. Unless it is bound, it means `original`.
+
+    `home` is the environment of the macro's definition, where that is looked up.
+    """
 
     __slots__ = ("bound", "home", "original", "pieces")
 
-    def __init__(self, original: Identifier, home: Environment, piecewise: bool = False) -> None:
+    def __init__(self, original: Identifier, home: Any, piecewise: bool = False) -> None:
         self.text = str(original)
         self.original = original
         self.home = home

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, dataclass_transform
 
@@ -14,9 +14,10 @@ from ziggurat.source.data import Datum, List, Name, Origin
 from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
 from ziggurat.source.faults import fault
 from ziggurat.source.text import Span
+from ziggurat.source.wording import indefinite
 from ziggurat.syntax.expansions import Rewriting, compile_template, depths_of
-from ziggurat.syntax.fields import Field, declare_fields, evaluated, field_names
-from ziggurat.syntax.parser import indefinite, parse
+from ziggurat.syntax.fields import Field, HasFields, declare_fields, evaluated, field_names
+from ziggurat.syntax.parser import parse
 from ziggurat.syntax.shapes import Shape
 
 if TYPE_CHECKING:
@@ -34,14 +35,14 @@ class Home(Protocol):
     def environment(self) -> Environment: ...
 
 
-class _Located(Delegating):
+class _Located(Delegating, HasFields):
     """What every syntax object has besides its fields. It is None until the object is placed."""
 
     datum: Datum = None  # type: ignore[assignment]
     env: Environment = None  # type: ignore[assignment]
     placed_by: Origin | None = None
     _rewriting: Rewriting | None = None
-    _unfinished = False
+    _parse_template: Callable[[Datum, type[Syntax], Environment], Any] = staticmethod(parse)
 
 
 @dataclass_transform(eq_default=False)
@@ -123,7 +124,7 @@ class Syntax(_Located):
     @classmethod
     def rewrites_to(cls) -> type[Syntax]:
         """The category of the form's templates."""
-        return _promised(cls) or cls.family or Syntax
+        return _promised_family(cls) or cls.family or Syntax
 
     @classmethod
     def is_record(cls) -> bool:
@@ -150,20 +151,6 @@ class Syntax(_Located):
         """An object of this category that stands for a datum with a reported error."""
         family: Any = cls.family or Syntax
         return _invalid_class(family).blank(datum, env)
-
-    @classmethod
-    def parse_binders(cls, datum: List, env: Environment) -> Syntax:
-        node = cls.shape().start(datum, env)
-        node._unfinished = True
-        return node
-
-    def parse_rest(self, env: Environment) -> None:
-        if self._unfinished:
-            self._unfinished = False
-            self.shape().finish(self, env)
-
-    def exported_binders(self) -> Iterator[Any]:
-        return self.shape().binders(self)
 
     def enter(self, field: str, env: Environment) -> Environment:
         """The environment in which to parse a field. Override this to bind names implicitly."""
@@ -263,7 +250,7 @@ class Syntax(_Located):
             if name not in values:
                 values[str(name)] = getattr(self, str(name))
         datum = template.fill(values, self._expansion())
-        parsed: Parsed = parse(datum, category or self.rewrites_to(), self.env)
+        parsed: Parsed = self._parse_template(datum, category or self.rewrites_to(), self.env)
         return parsed
 
     def fresh(self, text: str) -> Name:
@@ -306,7 +293,7 @@ class Syntax(_Located):
         expansion = self._expansion()
         self.env.context.begin(expansion)
         built = self.prepare() or descend(super()._build_delegate)
-        promised = _promised(type(self))
+        promised = _promised_family(type(self))
         if built is None and promised is None:
             return None
         # A form of a higher level will do, since it may yet reach the category.
@@ -339,16 +326,21 @@ class Invalid(Syntax, abstract=True):
         return self.rewrite()
 
 
-def _promised(form: type[Syntax]) -> type[Syntax] | None:
-    """The family of what a form's `rewrite` is annotated to return, if that is one class."""
+def promised_class(form: type[Syntax]) -> type[Syntax] | None:
+    """What a form's `rewrite` is annotated to return, if that is one class of syntax."""
     if "_promise" not in vars(form):
         owner = next(base for base in form.__mro__ if "rewrite" in vars(base))
         try:
             declared = evaluated(form.rewrite.__annotations__.get("return"), owner)
         except NameError:
             declared = None  # it names something that is imported only for type checking
-        form._promise = getattr(declared, "family", None)
+        form._promise = declared if getattr(declared, "family", None) else None
     return form._promise
+
+
+def _promised_family(form: type[Syntax]) -> type[Syntax] | None:
+    promised = promised_class(form)
+    return promised and promised.family
 
 
 @cache

@@ -8,7 +8,8 @@ from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, List, Symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean
 from ziggurat.source.faults import fault
-from ziggurat.syntax.context import PARSED
+from ziggurat.source.wording import indefinite
+from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.names import Alias
 
 if TYPE_CHECKING:
@@ -17,26 +18,6 @@ if TYPE_CHECKING:
 
 ANY_CATEGORY = "any category"
 """The namespace of forms, such as `let-syntax`, that take the category of their place."""
-
-
-class Embedded(Datum):
-    """A syntax object that a Python template has put among its data."""
-
-    __slots__ = ("node", "taken")
-
-    def __init__(self, node: Syntax) -> None:
-        self.node = node
-        self.span = node.datum.span
-        self.origin = node.datum.origin
-        self.visits = 0
-        self.taken = False
-
-    def take(self) -> Syntax:
-        """The object itself the first time, and then copies: two uses are two program points."""
-        if self.taken:
-            return descend(self.node.copy)
-        self.taken = True
-        return self.node
 
 
 def parse(datum: Datum, category: type[Syntax], env: Environment) -> Any:
@@ -54,14 +35,19 @@ def parse(datum: Datum, category: type[Syntax], env: Environment) -> Any:
                 return node
         raise wrong_category(datum, category, env)
     except Exception as error:
-        explained = fault(error, f"reading {indefinite(category.noun)}", datum)
-        if not category.recovers:
-            raise explained from (None if explained is error else error)
-        if isinstance(explained, SourceError):
-            env.context.report(explained.diagnostic)
-        elif not isinstance(explained, AlreadyReportedError):
-            raise
-        return category.invalid(datum, env)
+        return recover(error, datum, category, env)
+
+
+def recover(error: Exception, datum: Datum, category: type[Syntax], env: Environment) -> Syntax:
+    """Report an error and give an Invalid object if the category recovers; otherwise raise it."""
+    explained = fault(error, f"reading {indefinite(category.noun)}", datum)
+    if not category.recovers:
+        raise explained from (None if explained is error else error)
+    if isinstance(explained, SourceError):
+        env.context.report(explained.diagnostic)
+    elif not isinstance(explained, AlreadyReportedError):
+        raise error
+    return category.invalid(datum, env)
 
 
 def form_for(datum: List, category: type[Syntax], env: Environment) -> Any:
@@ -85,10 +71,7 @@ def plain_form_for(category: type[Syntax], env: Environment) -> Any:
 
 
 def _parse_list(datum: List, category: type[Syntax], env: Environment) -> Any:
-    if datum.visits:
-        env.context.spend(len(datum.items), datum)
-    else:
-        datum.visits = PARSED
+    env.context.visit(datum)
     form = form_for(datum, category, env) or plain_form_for(category, env)
     if form is None:
         raise wrong_category(datum, category, env)
@@ -151,11 +134,6 @@ def wrong_category(datum: Datum, category: type[Syntax], env: Environment) -> So
 def _expected(category: type[Syntax], finding: str, at: Datum) -> SourceError:
     message = f"expected {indefinite(category.noun)}, but {finding}"
     return SourceError("wrong-category", message, at)
-
-
-def indefinite(noun: str) -> str:
-    """The noun with `a` or `an`."""
-    return f"{'an' if noun[0] in 'aeio' or noun.startswith('un') else 'a'} {noun}"
 
 
 class Clash:

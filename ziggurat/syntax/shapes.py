@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ziggurat.source.data import Datum, List, Literal, Symbol
-from ziggurat.source.diagnostics import SourceError, note
+from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
+from ziggurat.syntax.embedding import unwrapped
 from ziggurat.syntax.fields import PLAIN_KINDS, Field, resolve
-from ziggurat.syntax.parser import Embedded, form_for, parse, plain_form_for, wrong_category
+from ziggurat.syntax.parser import parse
 from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Pattern, Variable, Word
 from ziggurat.syntax.patterns.reading import Layout
 
@@ -29,19 +29,20 @@ class Shape:
         self.fields = [resolve(form, name) for name in form.__match_args__]
         self.syntax_fields = [field for field in self.fields if field.holds_syntax]
         self.depths = tuple((field.name, field.depth) for field in self.fields)
-        self._seen = {name for field in self.fields for name in field.sees}
-        if unknown := self._seen - set(form.__match_args__):
+        self.seen = {name for field in self.fields for name in field.sees}
+        """The fields whose binders some field sees."""
+        if unknown := self.seen - {field.name for field in self.syntax_fields}:
             raise TypeError(f"`{form.__name__}` has no field `{unknown.pop()}` to be seen")
         self._skip = 0 if form.keyword is None else 1
-        simple = all(
-            field.holds_syntax and not (field.depth or field.binder or field.sees)
-            for field in self.fields
-        )
-        fixed = simple and form.layout is None and "enter" not in _own_names(form)
-        only = self.fields[0] if len(self.fields) == 1 and form.layout is None else Field("")
-        is_list = only.rest and only.depth == 1 and only.holds_syntax and not only.binder
-        self._list = only if is_list and "enter" not in _own_names(form) else None
-        self._flat = [(field.name, field.kind) for field in self.fields] if fixed else None
+        marks = (mark for field in self.fields for mark in field.marks)
+        self._parser = next((type(mark).parser for mark in marks if mark.parser), None)
+        # Most forms are a fixed row of operands or one list of them, and need no pattern.
+        is_plain = not (self._parser or form.layout or "enter" in _own_names(form))
+        is_plain &= self.syntax_fields == self.fields
+        is_row = is_plain and not any(field.depth for field in self.fields)
+        self._row = [(field.name, field.kind) for field in self.fields] if is_row else None
+        is_list = is_plain and [(field.rest, field.depth) for field in self.fields] == [(True, 1)]
+        self._list = self.fields[0] if is_list else None
 
     @cached_property
     def patterns(self) -> list[Items]:
@@ -62,75 +63,38 @@ class Shape:
         return patterns
 
     @cached_property
-    def binding_fields(self) -> list[Field]:
-        return [
-            field
-            for field in self.syntax_fields
-            if field.binder or field.name in self._seen or _exports_names(field.kind)
-        ]
+    def in_scope_order(self) -> list[Field]:
+        """The fields, with each scope that another field sees ahead of the others."""
+        return sorted(self.fields, key=lambda field: not (field.scope and field.name in self.seen))
 
     def parse(self, datum: List, env: Environment) -> Syntax:
-        flat, items = self._flat, datum.items
-        if (only := self._list) and datum.tail is None and not self.binding_fields:
+        row, items = self._row, datum.items
+        if row is not None and len(items) == len(row) + self._skip and datum.tail is None:
+            node = self.form.blank(datum, env)
+            index = self._skip
+            for name, kind in row:
+                setattr(node, name, parse(items[index], kind, env))
+                index += 1
+        elif (only := self._list) and datum.tail is None:
             node = self.form.blank(datum, env)
             operands = islice(items, self._skip, None)
             setattr(node, only.name, [parse(item, only.kind, env) for item in operands])
-            return node
-        if flat is None or len(items) != len(flat) + self._skip or datum.tail is not None:
+        elif self._parser is not None:
+            node = self._parser(self.form, datum, env)
+        else:
             node = self.start(datum, env)
-            self.finish(node, env)
-            return node
-        node = self.form.blank(datum, env)
-        index = self._skip
-        for name, kind in flat:
-            setattr(node, name, parse(items[index], kind, env))
-            index += 1
+            for field in self.fields:
+                inner, value = node.enter(field.name, env), getattr(node, field.name)
+                setattr(node, field.name, field.mapped(parse_item, value, field, inner))
         return node
 
     def start(self, datum: List, env: Environment) -> Syntax:
-        """Match the form and make its binders. The scopes of a `letrec` need them all first."""
+        """A node whose fields hold the data that they match, still unparsed."""
         found = self.match(datum, env)
         node = self.form.blank(datum, env)
         for field in self.fields:
             setattr(node, field.name, found.get(field.name, [] if field.depth else None))
-        for field in self.binding_fields:
-            setattr(node, field.name, field.mapped(_start, getattr(node, field.name), field, node))
         return node
-
-    def finish(self, node: Syntax, env: Environment) -> None:
-        """Parse the remaining fields of a started form, each in its scope."""
-        node.env = env
-        scopes: dict[tuple[str, ...], Environment] = {(): env}
-        for field in self.fields:
-            if field.sees not in scopes:
-                scopes[field.sees] = self._scope(node, field.sees, env)
-            inner, value = node.enter(field.name, scopes[field.sees]), getattr(node, field.name)
-            if field in self.binding_fields:
-                for item in field.items(value):
-                    item.parse_rest(inner)
-            else:
-                read_item = parse if field.holds_syntax else _value
-                parsed = field.mapped(read_item, value, field.kind, inner)
-                setattr(node, field.name, parsed)
-
-    def binders(self, node: Syntax, names: tuple[str, ...] | None = None) -> Iterator[Any]:
-        """The binders in the named fields; by default, those that the form does not scope."""
-        for field in self.binding_fields:
-            if field.name in names if names else field.name not in self._seen:
-                for item in field.items(getattr(node, field.name)):
-                    yield from [item] if field.binder else item.exported_binders()
-
-    def _scope(self, node: Syntax, names: tuple[str, ...], env: Environment) -> Environment:
-        scope = env.child()
-        earlier: dict[object, Any] = {}
-        for binder in self.binders(node, names):
-            name = binder.binding.identifier
-            if (first := earlier.setdefault((binder.scope(), name), binder)) is not binder:
-                message = f"the {binder.noun} `{name}` is bound twice"
-                notes = [note("it is first bound here", first)]
-                raise SourceError("duplicate-binding", message, binder, notes=notes)
-            scope.define(binder.scope(), name, binder.binding)
-        return scope
 
     def match(self, datum: List, env: Environment) -> Match:
         matcher = Matcher(env)
@@ -175,37 +139,14 @@ def _own_names(form: type) -> set[str]:
     return {name for base in below for name in vars(base)}
 
 
-def _exports_names(kind: type[Syntax]) -> bool:
-    if not kind.is_record():
-        return False
-    shape = kind.shape()
-    return any(field.binder and field.name not in shape._seen for field in shape.fields)
-
-
-def _start(datum: Datum, field: Field, owner: Syntax) -> Any:
-    if not field.binder:
-        return start_record(datum, field.kind, owner.env)
-    binder = field.kind.bind(datum, owner.env)
-    if binder.binding.binder is binder:
-        binder.binding.owner = owner
-    return binder
-
-
-def start_record(datum: Datum, category: type[Syntax], env: Environment) -> Syntax:
-    """Parse a clause as far as its binders."""
-    if isinstance(datum, Embedded):
-        return parse(datum, category, env)  # type: ignore[no-any-return]
-    if isinstance(datum, List):
-        form = form_for(datum, category, env) or plain_form_for(category, env)
-        if form is not None and issubclass(form, category):
-            return form.parse_binders(datum, env)  # type: ignore[no-any-return]
-    raise wrong_category(datum, category, env)
-
-
-def _value(datum: Datum, kind: Any, env: Environment) -> Any:
+def parse_item(datum: Datum, field: Field, env: Environment) -> Any:
+    """One of a field's values: a syntax object, a constant or the datum itself."""
+    kind = field.kind
+    if field.holds_syntax:
+        return parse(datum, kind, env)
     if kind is Datum:
         return datum
-    datum = datum.node.datum if isinstance(datum, Embedded) else datum
+    datum = unwrapped(datum)
     if isinstance(datum, kind):
         return datum
     if isinstance(datum, Literal) and type(datum.value) is kind:

@@ -41,7 +41,7 @@
 
 (define-syntax cond "Take the first clause whose test is not #f. `=>` passes the test's value on."
   (syntax-rules (else =>)
-    ((_) (begin))
+    ((_) (if #f #f))
     ((_ (else first body ...)) (begin first body ...))
     ((_ (test => receiver) clause ...)
      (let ((value test)) (if value (receiver value) (cond clause ...))))

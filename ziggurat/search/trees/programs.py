@@ -20,9 +20,9 @@ from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
 from ziggurat.source.grammar import Grammar
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
+from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.nodes import Invalid, Syntax
-from ziggurat.syntax.parser import Embedded
 from ziggurat.syntax.printing.printer import show
 from ziggurat.syntax.walk import walk
 

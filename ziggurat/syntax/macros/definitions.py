@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ziggurat.source.data import Datum, List, Symbol
@@ -10,15 +11,18 @@ from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY
 from ziggurat.syntax.patterns.reading import CATEGORIES, category_named
+from ziggurat.syntax.scopes.scanning import Scan, Scanned, Started
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment
 
 
-class MacroDefinition(Syntax, abstract=True):
-    """A top-level definition. A language mixes this with its category and gives it a rewrite."""
+class MacroDefinition(Scanned, abstract=True):
+    """Defines a macro, at the top level or in a `Body`. A language mixes this with its category."""
 
     defines_macros: ClassVar[bool] = True
+    standard: ClassVar[bool] = False
+    """Whether its patterns are R7RS's, which have no categories."""
     _macro: type[MacroUse]
 
     @classmethod
@@ -26,20 +30,33 @@ class MacroDefinition(Syntax, abstract=True):
         if env is not env.context.top_level:
             message = f"`{cls.keyword}` belongs at the top level"
             raise SourceError("bad-syntax", message, datum, help="use `let-syntax` here")
+        return cls._define(datum, env, env.publish)
+
+    @classmethod
+    def declare(cls, datum: List, scan: Scan) -> Started:
+        return datum if scan.layer is None else cls._define(datum, scan.env, scan.layer.define)
+
+    @classmethod
+    def _define(cls, datum: List, env: Environment, define: Callable[..., None]) -> Syntax:
         assert cls.family is not None
+        if cls.standard and not (len(datum.items) == 3 and isinstance(datum.items[1], Symbol)):
+            message = f"`{cls.keyword}` does not take these operands"
+            raise SourceError("bad-syntax", message, datum, help=f"write {cls.signature()}")
         name, category, transformer = _parts(datum, datum.items[1:], cls.family, env)
         try:
-            macro = syntax_rules(name.name, transformer, category, env)
+            macro = syntax_rules(name.name, transformer, category, env, standard=cls.standard)
         except SourceError:
-            env.publish(category.namespace, name.name, _broken(category))
+            define(category.namespace, name.name, _broken(category))
             raise
-        env.publish(category.namespace, name.name, macro)
+        define(category.namespace, name.name, macro)
         definition = cls.blank(datum, env)
         definition._macro = macro
         return definition
 
     @classmethod
     def signature(cls) -> str:
+        if cls.standard:
+            return f"({cls.keyword} keyword (syntax-rules (literal ...) rule ...))"
         return f"({cls.keyword} [category] keyword (syntax-rules (captured ...) rule ...))"
 
     @property
@@ -99,6 +116,4 @@ def _broken(category: type[Syntax]) -> type[Syntax]:
     def parse(cls: type, datum: List, env: Environment) -> Syntax:
         raise AlreadyReportedError
 
-    return type(
-        "Broken", (category,), {"parse": classmethod(parse), "parse_binders": classmethod(parse)}
-    )
+    return type("Broken", (category,), {"parse": classmethod(parse)})

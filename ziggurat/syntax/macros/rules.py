@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, Identifier, List, Symbol, is_symbol, symbols_in
 from ziggurat.source.diagnostics import SourceError
+from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.nodes import Syntax
-from ziggurat.syntax.parser import Embedded, parse
+from ziggurat.syntax.parser import parse
 from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Variable, Word
-from ziggurat.syntax.patterns.reading import Notation, Standard, Typed
+from ziggurat.syntax.patterns.reading import PatternReader, Standard, Typed
 from ziggurat.syntax.patterns.templates import Expansion, Template
-from ziggurat.syntax.shapes import start_record
+from ziggurat.syntax.scopes.scanning import Scan, Scanned, Started, finish
 from ziggurat.syntax.walk import lower, walk
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Rule(NamedTuple):
     fields: dict[Any, Field]
 
 
-class MacroUse(Syntax, abstract=True):
+class MacroUse(Scanned, abstract=True):
     """A use of a `syntax-rules` macro. Its pattern variables are its attributes.
 
     Operands stay unparsed until the expansion puts them in their place, since only the template
@@ -40,9 +40,11 @@ class MacroUse(Syntax, abstract=True):
     definition: ClassVar[Datum]
     defined_in: ClassVar[Environment]
     defines_macros: ClassVar[bool] = False
+    is_standard: ClassVar[bool] = False
 
     _rule: Rule
     _match: Match
+    _transcribed: Datum | None = None
     _operands: dict[Datum, Syntax] | None = None
 
     @classmethod
@@ -63,11 +65,23 @@ class MacroUse(Syntax, abstract=True):
         raise matcher.error(datum, f"`{cls.keyword}`", cls.signature())
 
     @classmethod
-    def parse_binders(cls, datum: List, env: Environment) -> Syntax:
-        use = cls.parse(datum, env)
-        assert cls.category is not None
-        use._delegate = descend(start_record, use.transcribe(), cls.category, env)
-        return use
+    def declare(cls, datum: List, scan: Scan) -> Started:
+        """Expand the use at once if the expansion may bind names."""
+        category = cls.category
+        assert category is not None
+        if not (scan.may_bind(category) or (cls.defines_macros and scan.layer)):
+            return datum
+        use = cls.parse(datum, scan.env)
+        started = scan.start(use.transcribe(), category)
+
+        def second_pass(env: Environment) -> None:
+            use.env = env
+            if isinstance(started, Datum):
+                use._transcribed = started
+            else:
+                use._delegate = finish(started, category, env)
+
+        return scan.later(use, second_pass)
 
     @classmethod
     def signature(cls) -> str:
@@ -77,27 +91,22 @@ class MacroUse(Syntax, abstract=True):
     def fields(cls) -> list[Field]:
         return list(cls.rules[0].fields.values()) if cls.rules else []
 
-    def parse_rest(self, env: Environment) -> None:
-        descend(self.delegate.parse_rest, env)
-
-    def exported_binders(self) -> Iterator[Any]:
-        return self.core.exported_binders()  # type: ignore[no-any-return]
-
     def transcribe(self) -> Datum:
         """A fresh copy of the expansion, as a datum that is not yet parsed."""
-        expansion = Expansion(self.datum, self.keyword or "", self.env, self.defined_in)
+        expansion = Expansion(self.datum, self.keyword or "", self.env.context, self.defined_in)
         self.env.context.begin(expansion)
         return self._rule.template.fill(self._match, expansion)
 
     def rewrite(self) -> Syntax:
         assert self.category is not None
-        return self.env.parse(self.transcribe(), self.category)
+        return self.env.parse(self._transcribed or self.transcribe(), self.category)
 
     def _expand(self) -> Syntax:
         return self.rewrite()
 
     def children(self) -> list[Syntax]:
-        return sorted(self._parsed_operands().values(), key=lambda node: node.span.start)
+        operands = self._operands_by_origin() if self.is_standard else self._parsed_operands()
+        return sorted(operands.values(), key=lambda node: node.span.start)
 
     def written(self) -> Any:
         return self.datum
@@ -135,6 +144,15 @@ class MacroUse(Syntax, abstract=True):
                 found.update((datum, node) for node in self._parse_apart(datum, kinds[datum]))
             self._operands = found
         return self._operands
+
+    def _operands_by_origin(self) -> dict[Datum, Syntax]:
+        """Standard patterns have no categories, so only the expansion shows the operands."""
+
+        def is_operand(node: Syntax) -> bool:
+            return node.origin is self.origin and node.span != self.span
+
+        parts = walk(self, lambda node: [] if is_operand(node) else lower(node))
+        return {node.datum: node for node in parts if is_operand(node)}
 
     def _parse_apart(self, datum: Datum, kind: type[Syntax]) -> list[Syntax]:
         """Parse an operand outside the expansion, where it cannot see what the template binds."""
@@ -184,9 +202,9 @@ def syntax_rules(
         ellipsis = None
     rules = []
     for clause in clauses:
-        notation = Standard(names, category.namespace, env) if standard else Typed(env)
-        notation.ellipsis = ellipsis
-        rules.append(_rule(clause, notation, () if standard else names))
+        reader = Standard(names, category.namespace, env) if standard else Typed(env)
+        reader.ellipsis = ellipsis
+        rules.append(_rule(clause, reader, () if standard else names))
     attributes = {
         "keyword": str(keyword),
         "category": category,
@@ -194,6 +212,7 @@ def syntax_rules(
         "definition": transformer,
         "defined_in": env,
         "defines_macros": any(_may_define(rule.template.datum, category, env) for rule in rules),
+        "is_standard": standard,
         "__doc__": None,
     }
     macro: type[MacroUse] = type(str(keyword), (MacroUse, category), attributes)
@@ -209,7 +228,7 @@ def _names(datum: Datum) -> list[Identifier] | None:
     return names if len(names) == len(datum.items) else None
 
 
-def _rule(clause: Datum, notation: Notation, captured: Sequence[Identifier]) -> Rule:
+def _rule(clause: Datum, reader: PatternReader, captured: Sequence[Identifier]) -> Rule:
     parts = clause.items if isinstance(clause, List) and clause.tail is None else ()
     if len(parts) != 2:
         raise SourceError("bad-syntax", "a rule is a pattern and a template", clause, help=_USAGE)
@@ -218,10 +237,10 @@ def _rule(clause: Datum, notation: Notation, captured: Sequence[Identifier]) -> 
         raise SourceError(
             "bad-pattern", "a pattern is a list that starts with the keyword", written
         )
-    pattern = notation.items(written.items[1:], written.tail)
+    pattern = reader.items(written.items[1:], written.tail)
     pattern.before.insert(0, Variable(None))
     for part in pattern.before:
-        if isinstance(part, Word) and isinstance(notation, Typed):
+        if isinstance(part, Word) and isinstance(reader, Typed):
             part.may_be_meant_as_variable = any(s.name == part.name for s in symbols_in(template))
     variables = list(pattern.variables())
     paths = {variable.name: path for variable, path in variables}
@@ -231,7 +250,7 @@ def _rule(clause: Datum, notation: Notation, captured: Sequence[Identifier]) -> 
         )
         for variable, path in variables
     }
-    return Rule(pattern, Template(template, paths, captured, notation.ellipsis), fields)
+    return Rule(pattern, Template(template, paths, captured, reader.ellipsis), fields)
 
 
 def _may_define(template: Datum, category: type[Syntax], env: Environment) -> bool:

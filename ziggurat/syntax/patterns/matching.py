@@ -5,28 +5,39 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.data import Datum, Identifier, List, Literal, LiteralValue, Symbol, Vector
 from ziggurat.source.diagnostics import SourceError
+from ziggurat.source.wording import indefinite
+from ziggurat.syntax.embedding import unwrapped
 from ziggurat.syntax.names import plain_name
-from ziggurat.syntax.parser import Embedded, accepts, indefinite
 from ziggurat.syntax.patterns.tails import Run, as_run
-
-if TYPE_CHECKING:
-    from ziggurat.syntax.environment import Environment
-    from ziggurat.syntax.nodes import Syntax
 
 Match = dict[Any, Any]
 """For each variable, a datum; or, under an ellipsis, a sequence of such values."""
 
 
+Category = type[Any]
+"""A kind of syntax, which has a `noun`."""
+
+
+class Setting(Protocol):
+    """What a pattern asks of the environment in which it is read or matched."""
+
+    def accepts(self, datum: Datum, category: Category, lenient: bool) -> bool: ...
+
+    def lookup(self, namespace: object, name: Identifier) -> Any: ...
+
+    def visible(self, namespace: object) -> dict[str, Any]: ...
+
+
 class Matcher:
     """One attempt to match, which remembers the failure that came furthest."""
 
-    def __init__(self, env: Environment, lenient: bool = False) -> None:
+    def __init__(self, env: Setting, lenient: bool = False) -> None:
         self.env = env
         self.lenient = lenient
         self.progress = 0
@@ -76,10 +87,10 @@ class Variable(Pattern):
     """Matches a datum of the category, or any datum. With no name it binds nothing."""
 
     name: Identifier | None
-    category: type[Syntax] | None = None
+    category: Category | None = None
 
     def match(self, datum: Datum, found: Match, matcher: Matcher) -> bool:
-        if self.category and not accepts(datum, self.category, matcher.env, matcher.lenient):
+        if self.category and not matcher.env.accepts(datum, self.category, matcher.lenient):
             return matcher.fail(datum, self)
         matcher.progress += 1
         found[self.name] = datum
@@ -107,17 +118,17 @@ class Word(Pattern):
     """A literal keyword. It is compared by spelling, or by meaning if `home` says where."""
 
     name: Identifier
-    home: tuple[object, Environment] | None = None
+    home: tuple[object, Setting] | None = None
     may_be_meant_as_variable: bool = False
 
     def match(self, datum: Datum, found: Match, matcher: Matcher) -> bool:
-        datum = _unwrapped(datum)
+        datum = unwrapped(datum)
         if not (isinstance(datum, Symbol) and self._is(datum.name, matcher.env)):
             return matcher.fail(datum, self)
         matcher.progress += 1
         return True
 
-    def _is(self, name: Identifier, env: Environment) -> bool:
+    def _is(self, name: Identifier, env: Setting) -> bool:
         if self.home is not None:
             namespace, home = self.home
             ours, theirs = home.lookup(namespace, self.name), env.lookup(namespace, name)
@@ -134,7 +145,7 @@ class Constant(Pattern):
     value: LiteralValue
 
     def match(self, datum: Datum, found: Match, matcher: Matcher) -> bool:
-        datum = _unwrapped(datum)
+        datum = unwrapped(datum)
         same = isinstance(datum, Literal) and write_literal(datum.value) == str(self)
         return same or matcher.fail(datum, self)
 
@@ -153,7 +164,7 @@ class Items(Pattern):
     kind: type[List | Vector] = List
 
     def match(self, datum: Datum, found: Match, matcher: Matcher) -> bool:
-        datum = _unwrapped(datum)
+        datum = unwrapped(datum)
         if not isinstance(datum, self.kind):
             if self.tail is None or self.before or self.after or self.kind is Vector:
                 return matcher.fail(datum, self)
@@ -218,7 +229,7 @@ class Items(Pattern):
 class Repetition:
     """The items that an ellipsis matched. They are taken apart only if a template needs that."""
 
-    def __init__(self, pattern: Pattern, items: Run, env: Environment) -> None:
+    def __init__(self, pattern: Pattern, items: Run, env: Setting) -> None:
         self.pattern = pattern
         self.items = items
         self._env = env
@@ -281,7 +292,3 @@ def _all_match(pattern: Pattern, items: Run, matcher: Matcher) -> bool:
         run = run.rest
     items.verdicts[test] = failure
     return not failure
-
-
-def _unwrapped(datum: Datum) -> Datum:
-    return datum.node.datum if type(datum) is Embedded else datum

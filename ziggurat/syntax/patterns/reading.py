@@ -1,18 +1,21 @@
-"""The three notations for patterns: typed, as in Scheme, and the layout of a form."""
+"""The three ways to write patterns: typed, as in Scheme, and the layout of a form."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, Identifier, List, Literal, Symbol, Vector, is_symbol
 from ziggurat.source.diagnostics import SourceError, did_you_mean
-from ziggurat.syntax.patterns.matching import Constant, Items, Pattern, Variable, Word
-
-if TYPE_CHECKING:
-    from ziggurat.syntax.environment import Environment
-    from ziggurat.syntax.nodes import Syntax
+from ziggurat.syntax.patterns.matching import (
+    Category,
+    Constant,
+    Items,
+    Pattern,
+    Setting,
+    Variable,
+    Word,
+)
 
 CATEGORIES = "categories"
 """The namespace of the names that patterns give to categories."""
@@ -21,7 +24,7 @@ UNTYPED = "datum"
 """The category, in a typed pattern, of anything at all."""
 
 
-class Notation:
+class PatternReader:
     """Reads patterns. A subclass says what a symbol stands for."""
 
     def __init__(self) -> None:
@@ -34,7 +37,7 @@ class Notation:
     def is_ellipsis(self, datum: Datum) -> bool:
         return isinstance(datum, Symbol) and datum.text == self.ellipsis
 
-    def variable(self, symbol: Symbol, category: type[Syntax] | None = None) -> Variable:
+    def variable(self, symbol: Symbol, category: Category | None = None) -> Variable:
         if symbol.text == "_":
             return Variable(None, category)
         if symbol.name in self._seen:
@@ -70,10 +73,10 @@ class Notation:
         return iter(data)
 
 
-class Typed(Notation):
+class Typed(PatternReader):
     """`(name category)` is a variable, and a bare symbol is a literal keyword."""
 
-    def __init__(self, env: Environment) -> None:
+    def __init__(self, env: Setting) -> None:
         super().__init__()
         self._categories = env.visible(CATEGORIES)
 
@@ -102,10 +105,10 @@ class Typed(Notation):
                 yield datum
 
 
-class Standard(Notation):
+class Standard(PatternReader):
     """R7RS's: a symbol is a variable unless it is listed as a literal."""
 
-    def __init__(self, literals: Collection[Identifier], namespace: object, env: Environment):
+    def __init__(self, literals: Collection[Identifier], namespace: object, env: Setting):
         super().__init__()
         self._literals = literals
         self._home = namespace, env
@@ -116,7 +119,7 @@ class Standard(Notation):
         return self.variable(symbol)
 
 
-class Layout(Notation):
+class Layout(PatternReader):
     """A symbol is a field if the form has one of that name, and otherwise a literal keyword."""
 
     def __init__(self, fields: Collection[str]) -> None:
@@ -127,7 +130,7 @@ class Layout(Notation):
         return self.variable(symbol) if symbol.text in self._fields else Word(symbol.name)
 
 
-def category_named(name: Datum, categories: dict[str, type[Syntax]]) -> type[Syntax]:
+def category_named(name: Datum, categories: dict[str, Category]) -> Category:
     if isinstance(name, Symbol) and name.text in categories:
         return categories[name.text]
     suggestion = did_you_mean(name.span.text, [*categories, UNTYPED])

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, Identifier, List, Literal, Origin, Symbol, Vector
 from ziggurat.source.diagnostics import SourceError
+from ziggurat.syntax.context import Context
 from ziggurat.syntax.names import Alias
 from ziggurat.syntax.patterns.matching import Items, Match, Pattern, Variable
 from ziggurat.syntax.patterns.tails import joined
-
-if TYPE_CHECKING:
-    from ziggurat.syntax.environment import Environment
 
 Paths = Mapping[Any, Sequence[Hashable] | None]
 """For each variable, the repetitions that it is under; None if any depth will do."""
@@ -22,13 +20,13 @@ Paths = Mapping[Any, Sequence[Hashable] | None]
 class Expansion(Origin):
     """One use of a macro. Each name that its templates write gets one alias."""
 
-    __slots__ = ("aliases", "env", "home", "piecewise")
+    __slots__ = ("aliases", "context", "home", "piecewise")
 
     def __init__(
-        self, use: Datum, keyword: str, env: Environment, home: Environment, piecewise: bool = False
+        self, use: Datum, keyword: str, context: Context, home: object, piecewise: bool = False
     ) -> None:
         super().__init__(use, keyword)
-        self.env = env
+        self.context = context
         self.home = home
         self.piecewise = piecewise
         self.aliases: dict[Identifier, Alias] = {}
@@ -127,7 +125,7 @@ class _Sequence(_Part):
                 shared = values[part.mirrors].items
             else:
                 written.extend(part.fill_all(values, expansion))
-        expansion.env.context.spend(len(written) + 1, expansion.use)
+        expansion.context.spend(len(written) + 1, expansion.use)
         tail = None if self.tail is None else self.tail.fill(values, expansion)
         if isinstance(tail, List):
             shared, tail = tail.items, tail.tail

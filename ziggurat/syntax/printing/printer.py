@@ -10,9 +10,9 @@ from typing import Any
 from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.data import Char, Datum, Identifier, List, Literal, Name, Symbol, Vector
+from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Invalid, Syntax
-from ziggurat.syntax.parser import Embedded
 from ziggurat.syntax.patterns.matching import Word
 
 WIDTH = 88
