@@ -18,7 +18,7 @@ from pathlib import Path
 import click
 from support import ROOT, zig
 
-from ziggurat import Syntax, Workbench
+from ziggurat import Syntax, Workbench, services
 from ziggurat.tools.cli import zig as group
 
 RECORD = Path(__file__).with_name("surface.txt")
@@ -38,7 +38,7 @@ def public_modules():
     paths = [*(ROOT / "ziggurat").rglob("__init__.py"), *(ROOT / "languages").rglob("__init__.py")]
     names = [".".join(path.parent.relative_to(ROOT).parts) for path in sorted(paths)]
     modules = [importlib.import_module(n) for n in names if not n.startswith("ziggurat.tools")]
-    return [module for module in modules if hasattr(module, "__all__")]
+    return [module for module in (*modules, services) if hasattr(module, "__all__")]
 
 
 def documented_words():
@@ -62,7 +62,8 @@ def lines_about(name, lines):
 def _python():
     for module in public_modules():
         for name in module.__all__:
-            value, path = getattr(module, name), f"{module.__name__}.{name}"
+            home = "ziggurat.services" if module is services else module.__name__
+            value, path = getattr(module, name), f"{home}.{name}"
             yield path
             if isinstance(value, type):
                 yield from _class(path, value)

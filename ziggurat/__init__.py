@@ -14,7 +14,9 @@ from ziggurat.delegation.objects import (
 )
 from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.delegation.stack import descend
+from ziggurat.loading import services
 from ziggurat.loading.expectations import unmet_expectations
+from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import Analysis, Language
 from ziggurat.loading.program import CheckError, Program, Report
 from ziggurat.loading.workbench import Workbench, load, loads
@@ -37,6 +39,7 @@ from ziggurat.source.plain import from_sexpdata, to_sexpdata
 from ziggurat.source.reader import IncompleteError, read
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
+from ziggurat.source.tokens import Token, tokenize
 from ziggurat.source.wording import indefinite
 from ziggurat.syntax.context import whole_program
 from ziggurat.syntax.environment import Environment
@@ -100,6 +103,8 @@ __all__ = [
     "Scan",
     "Scope",
     "Sees",
+    "Service",
+    "ServiceKind",
     "SharedMap",
     "Site",
     "Source",
@@ -109,6 +114,7 @@ __all__ = [
     "Stepper",
     "Symbol",
     "Syntax",
+    "Token",
     "UnhandledError",
     "UsageError",
     "Values",
@@ -135,10 +141,12 @@ __all__ = [
     "reachable",
     "read",
     "render",
+    "services",
     "show",
     "spliced",
     "syntax_rules",
     "to_sexpdata",
+    "tokenize",
     "unmet_expectations",
     "walk",
     "warning",

@@ -2,11 +2,12 @@
 
 from languages.asm import asm, calculate
 from languages.asm.values import Domain
+from ziggurat import services
 
 LOW_BIT = {"even": 0, "odd": 1}
 
 
-@asm.service("domain", "parity")
+@asm.service(services.DOMAIN, "parity")
 class Parity(Domain[str]):
     """Whether a word is even or odd. Wrapping never changes that."""
 

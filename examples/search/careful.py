@@ -1,13 +1,13 @@
 """Assembly with two more checks, each one query, and a primitive that one of them needs."""
 
 from languages.funclets import zasm
-from ziggurat import Language
+from ziggurat import Language, services
 from ziggurat.search import add_rule
 
 careful = Language("careful", extends=zasm)
 
 
-@careful.service("primitive", "power_of_two")
+@careful.service(services.PRIMITIVE, "power_of_two")
 def power_of_two(number: int) -> bool:
     return number > 1 and number.bit_count() == 1
 

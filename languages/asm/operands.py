@@ -16,6 +16,7 @@ from ziggurat import (
     SourceError,
     Symbol,
     Syntax,
+    services,
 )
 
 asm = Language("asm", doc="Assembly in s-expressions, with control macros and structured data")
@@ -90,4 +91,4 @@ MALLOC: Binding = asm.predefine(Label, "*malloc")
 """Takes a size in `arg1`, leaves the address of that many zeros in `rv`, and goes to `rp`."""
 
 for _register in ("arg1", "rp", "rv"):
-    asm.provide("reserved", _register, "`*malloc` uses this register")
+    asm.provide(services.RESERVED, _register, "`*malloc` uses this register")

@@ -9,11 +9,16 @@ from collections.abc import Iterable
 from languages.asm.analyses.inference import WORD, scheme_before
 from languages.asm.base import Stmt
 from languages.asm.operands import asm
-from ziggurat import Identifier, Name, Syntax
+from ziggurat import Identifier, Name, Syntax, services
 from ziggurat.logic import Row, Scheme, Substitution, Term, Unknown, generalize
 
 
-@asm.service("repl", "register types")
+@asm.service(services.REPL_COMMAND, "regs")
+def _(state: services.ReplState, operand: str) -> str:
+    """Show the registers."""
+    return state.listing() or "no register has been set"
+
+
 def register_types(root: Syntax, names: Iterable[str]) -> dict[str, str]:
     """The type that each register holds at the end."""
     if not isinstance(root, Stmt):
@@ -30,10 +35,13 @@ def register_types(root: Syntax, names: Iterable[str]) -> dict[str, str]:
     return {name: on_entry.text_of(witness) for name, witness in witnesses.items()}
 
 
-@asm.service("repl", "goes on")
 def goes_on(root: Syntax) -> bool:
     """Whether inference carries the types of the registers through to the end."""
     if not isinstance(root, Stmt):
         return True
     witness = Name("witness")
     return scheme_before(root, Scheme(Row({witness: WORD}))).get(witness) is not None
+
+
+asm.offer(services.REPL_REGISTER_TYPES, register_types)
+asm.offer(services.REPL_GOES_ON, goes_on)

@@ -1,22 +1,30 @@
 """A Pygments lexer for `.zasm`. Its keywords are the forms that the language declares."""
 
+import re
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from pygments.lexer import RegexLexer, bygroups, words
+from pygments.lexer import Lexer
 from pygments.token import Comment, Keyword, Name, Number, Punctuation, String, Whitespace
 
 from languages.funclets import zasm
+from ziggurat import Token, tokenize
 
-_LETTER = r"""[^\s()\[\]{}";'`,]"""
-_WORD = rf"{_LETTER}(?:{_LETTER}|')*"
-_END = rf"(?!{_LETTER}|')"
-_OPEN, _CLOSE = r"[(\[{]", r"[)\]}]"
-_STRING = r'"(?:[^"\\]|\\[\s\S])*+"?'
-_CHARACTER = rf"#\\[\s\S]{_LETTER}*"
-_KEYWORDS = ["use", "syntax-rules", *(form.keyword for form in zasm.forms)]
+_KEYWORDS = {"use", "syntax-rules", *(form.keyword for form in zasm.forms)}
+_INTEGER = re.compile(r"[+-]?\d+|(?:[+-]?0[xob]|#[xob][+-]?)[0-9a-fA-F]+")
+_BY_KIND = {
+    "comment": Comment.Single,
+    "block": Comment.Multiline,
+    "open": Punctuation,
+    "close": Punctuation,
+    "prefix": Punctuation,
+    "string": String,
+    "unclosed": String,
+    "char": String.Char,
+}
 
 
-class ZasmLexer(RegexLexer):  # type: ignore[misc]
+class ZasmLexer(Lexer):  # type: ignore[misc]
     """Ziggurat's tower of assembly languages."""
 
     name = "Ziggurat assembly"
@@ -24,34 +32,44 @@ class ZasmLexer(RegexLexer):  # type: ignore[misc]
     filenames: ClassVar = ["*.zasm"]
     mimetypes: ClassVar = ["text/x-zasm"]
 
-    tokens: ClassVar[dict[str, list[Any]]] = {
-        "root": [
-            (r"\s+", Whitespace),
-            (r";.*", Comment.Single),
-            (r"#\|", Comment.Multiline, "block comment"),
-            (rf"#;\s*{_OPEN}", Comment.Multiline, "dropped list"),
-            (rf"#;\s*(?:{_STRING}|{_CHARACTER}|{_WORD})?", Comment.Multiline),
-            (
-                words(_KEYWORDS, prefix=rf"({_OPEN})(\s*)", suffix=_END),
-                bygroups(Punctuation, Whitespace, Keyword),
-            ),
-            (rf"{_OPEN}|{_CLOSE}|['`,]|\.(?:\.\.)?{_END}", Punctuation),
-            (_STRING, String),
-            (_CHARACTER, String.Char),
-            (rf"(?:[+-]?\d+|(?:[+-]?0[xob]|#[xob][+-]?)[0-9a-fA-F]+){_END}", Number.Integer),
-            (rf"\*(?:{_LETTER}|')*", Name.Label),
-            (rf"asm-{_WORD}", Keyword.Type),
-            (_WORD, Name.Variable),
-        ],
-        "block comment": [
-            (r"#\|", Comment.Multiline, "#push"),
-            (r"\|#", Comment.Multiline, "#pop"),
-            (r"[^#|]+|[#|]", Comment.Multiline),
-        ],
-        "dropped list": [
-            (r"#\|", Comment.Multiline, "block comment"),
-            (_OPEN, Comment.Multiline, "#push"),
-            (_CLOSE, Comment.Multiline, "#pop"),
-            (rf"#;|;.*|{_STRING}|{_CHARACTER}|{_WORD}|[\s'`,]+", Comment.Multiline),
-        ],
-    }
+    def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, Any, str]]:
+        position = 0
+        for token, style in _styled(tokenize(text)):
+            if token.start > position:
+                yield position, Whitespace, text[position : token.start]
+            yield token.start, style, token.text
+            position = token.end
+        if position < len(text):
+            yield position, Whitespace, text[position:]
+
+
+def _styled(tokens: Iterator[Token]) -> Iterator[tuple[Token, Any]]:
+    is_head = False
+    for token in tokens:
+        if token.text == "#;":
+            yield from ((each, Comment.Multiline) for each in (token, *_dropped(tokens)))
+        else:
+            yield token, _BY_KIND.get(token.kind) or _word_style(token.text, is_head)
+        is_head = token.kind == "open"
+
+
+def _dropped(tokens: Iterator[Token]) -> Iterator[Token]:
+    """Take the tokens of the datum that a `#;` comments out."""
+    depth = 0
+    for token in tokens:
+        yield token
+        depth += (token.kind == "open") - (token.kind == "close")
+        if depth <= 0 and token.kind != "prefix" and not token.is_comment:
+            return
+
+
+def _word_style(word: str, is_head: bool) -> Any:
+    if is_head and word in _KEYWORDS:
+        return Keyword
+    if word in (".", "..."):
+        return Punctuation
+    if _INTEGER.fullmatch(word):
+        return Number.Integer
+    if word.startswith("*"):
+        return Name.Label
+    return Keyword.Type if word.startswith("asm-") else Name.Variable

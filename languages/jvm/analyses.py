@@ -10,7 +10,7 @@ from languages.jvm.linking.listing import Listing
 from languages.jvm.linking.methods import Method
 from languages.jvm.verification.instruction import Instruction, jvm
 from languages.jvm.verification.routines import Routine
-from ziggurat import AlreadyReportedError, Syntax
+from ziggurat import AlreadyReportedError, Syntax, services
 from ziggurat.tsuriai import Goal, all_of
 
 
@@ -60,9 +60,9 @@ def _(_: Instruction) -> None:
 
 
 # The verifier takes the place of assembly's type inference.
-jvm.provide("check", "types", None)
+jvm.provide(services.CHECK, "types", None)
 # A method returns through a register, which the checker of certificates does not follow.
-jvm.provide("analysis", "certified", None)
+jvm.provide(services.ANALYSIS, "certified", None)
 
 
 @jvm.analysis("type", Stmt, on_check=True)

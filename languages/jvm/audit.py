@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any
 
 from languages.jvm.verification.instruction import Instruction, jvm
+from ziggurat import services
 
 Choose = Callable[[int], int]
 
@@ -23,7 +24,7 @@ _CALLS = """
 """
 
 
-@jvm.service("programs", "instructions")
+@jvm.service(services.PROGRAMS, "instructions")
 def programs(form: Any, choose: Choose) -> Iterator[str]:
     """An instruction on each of several stacks. The audit takes the first that is verified."""
 

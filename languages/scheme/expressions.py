@@ -24,6 +24,7 @@ from ziggurat import (
     Syntax,
     Vector,
     did_you_mean,
+    services,
     warning,
 )
 
@@ -36,10 +37,11 @@ scheme = Language(
 )
 
 # Assembly's checks and analyses ask about statements, and a Scheme program shows none.
-for _kind in ("check", "analysis"):
-    for _name in asm.services(_kind):
-        scheme.provide(_kind, _name, None)
-scheme.provide("names", "variable", library.standard_names)
+for _name in asm.services(services.CHECK):
+    scheme.provide(services.CHECK, _name, None)
+for _name in asm.analyses:
+    scheme.provide(services.ANALYSIS, _name, None)
+scheme.provide(services.NAMES, "variable", library.standard_names)
 
 
 @scheme.category("scheme-exp")

@@ -9,7 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 from languages.asm import Stmt
 from languages.scheme.bodies import LetrecSyntax, LetSyntax, runnable
 from languages.scheme.expressions import Expr, internals, scheme
-from ziggurat import Body, Datum, Declaration, Environment, List, Rest, Scan, Syntax, finish
+from ziggurat import (
+    Body,
+    Datum,
+    Declaration,
+    Environment,
+    List,
+    Rest,
+    Scan,
+    Syntax,
+    finish,
+    services,
+)
 
 if TYPE_CHECKING:
     from languages.scheme.analysis.solution import Solution
@@ -148,14 +159,14 @@ class ClosedProgram(_Level):
         return generate(self._procedures, lambda: self._file.flow, self)
 
 
-@scheme.service("repl", "echo")
-def _(root: File) -> Syntax:
+def _echoing(root: File) -> Syntax:
     """The node to run in place of a program, so that its last value is written."""
     echoing = EchoingFile.blank(root.datum, root.env)
     echoing.forms = root.forms
     return echoing
 
 
-scheme.provide("repl", "replay", True)
-scheme.provide("repl", "expands forms", True)
-scheme.provide("repl", "hidden warnings", ("never-called",))
+scheme.offer(services.REPL_ECHO, _echoing)
+scheme.offer(services.REPL_REPLAY, True)
+scheme.offer(services.REPL_EXPANDS_FORMS, True)
+scheme.offer(services.REPL_HIDDEN_WARNINGS, ("never-called",))

@@ -7,6 +7,7 @@ from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
 from ziggurat.delegation.graphs import reachable
+from ziggurat.loading import services
 from ziggurat.loading.language import Language
 from ziggurat.source.data import Datum, Symbol
 from ziggurat.source.diagnostics import ZigguratError
@@ -90,7 +91,7 @@ class Catalogue:
         self._env = Environment(language.vocabulary, Context())
         self.has_grammar = language.reader is not read
         """A grammar may keep strings and the like from places where fields would allow them."""
-        self._samples: dict[str, Any] = language.services("samples")
+        self._samples = language.services(services.SAMPLES)
         plain = [form for (_, name), form in self._vocabulary.meanings.items() if name is None]
         declared: list[Any] = [form for form in (*language.forms, *plain) if isinstance(form, type)]
         self.forms: list[Form] = [

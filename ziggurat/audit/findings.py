@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ziggurat.answers.running import DEFAULT_MEMORY, Run
+from ziggurat.loading import services
 from ziggurat.loading.program import Program
 from ziggurat.source.diagnostics import Diagnostic, Note, Place, error, warning
 from ziggurat.source.text import Source, Span
@@ -112,9 +113,9 @@ class Trial:
 
     @cached_property
     def run(self) -> Run:
-        """What is run. A service of the kind "request" may turn an entry point into a `part`."""
+        """What is run. A REQUEST service may turn an entry point into a `part`."""
         run = Run(BytesIO(), BytesIO(), **self.request)
-        for prepare in self.program.language.services("request").values():
+        for prepare in self.program.language.services(services.REQUEST).values():
             run = prepare(self.program, run)
         return run
 

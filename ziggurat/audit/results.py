@@ -10,6 +10,7 @@ from typing import Any
 from ziggurat.answers.running import DEFAULT_MEMORY, UsageError
 from ziggurat.audit.engines import compare_engines
 from ziggurat.audit.findings import DEFAULT_FUEL, Finding, Override, Trial
+from ziggurat.loading import services
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import Program
 from ziggurat.source.faults import fault
@@ -77,13 +78,13 @@ def audit_program(
 
 
 def require_auditable(language: Language) -> None:
-    if not (language.services("audit") or language.engines):
+    if not (language.services(services.AUDIT) or language.engines):
         raise UsageError(f"`{language.name}` has no engine, so there is no run to watch")
 
 
 def watch(trial: Trial) -> None:
     trial.program.require_valid()
-    for name, auditor in trial.program.language.services("audit").items():
+    for name, auditor in trial.program.language.services(services.AUDIT).items():
         try:
             auditor(trial)
         except Exception as error:
@@ -95,7 +96,7 @@ def declared_overrides(
     language: Language, forms: Collection[type[Syntax]]
 ) -> tuple[list[Override], list[Override]]:
     """The overrides that these forms have: those that an audit can exercise, and the others."""
-    watched = language.services("watcher").keys() | {"-O"}
+    watched = language.services(services.WATCHER).keys() | {"-O"}
     generics = {name: each.generic for name, each in language.analyses.items() if each.generic}
 
     def overrides(names: Iterable[str]) -> Iterator[Override]:

@@ -16,6 +16,7 @@ from typing import Any
 from ziggurat.answers.running import RunError
 from ziggurat.audit.catalogue import NAMES, Catalogue, Form, Tree, text_of, tokens_in
 from ziggurat.audit.generator import Choose, Generator, Scope, UngeneratableError
+from ziggurat.loading import services
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import Program
 from ziggurat.loading.workbench import Workbench
@@ -113,7 +114,7 @@ class Stage:
         self._makers: dict[str, list[Form]] = defaultdict(list)
         """For each complaint about a name, the forms that have cured it."""
         self._lessons: Counter[str] = Counter()
-        self._scripts = list(language.services("programs").values())
+        self._scripts = list(language.services(services.PROGRAMS).values())
         self._lucky: Counter[Form] = Counter()
         """For each form, which of the language's scripts was the last to check."""
 

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 from weakref import WeakSet
 
 from ziggurat.answers.running import Outcome, Run
 from ziggurat.delegation.graphs import components
 from ziggurat.delegation.objects import Generic
+from ziggurat.loading.keys import Offer, Service, ServiceKind
 from ziggurat.source.data import Datum
+from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.source.limits import Limits
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
@@ -58,6 +60,16 @@ class Analysis:
         if isinstance(answer, bool | int | str | None):
             return answer
         return answer.to_json() if hasattr(answer, "to_json") else self.show(answer)
+
+
+ANALYSIS = ServiceKind[Analysis]("analysis")
+"""What `Language.analysis` declares."""
+
+CHECK = ServiceKind[Callable[[Any], Iterable[Diagnostic]]]("check")
+"""Gives the diagnostics for a program's root."""
+
+ENGINE = ServiceKind[Engine]("engine")
+"""Runs a program, for `zig run --engine NAME`."""
 
 
 class Language:
@@ -185,20 +197,20 @@ class Language:
         def declare(function: Function) -> Function:
             behind = function if isinstance(function, Generic) else generic
             analysis = Analysis(name, function, category, show, on_check, behind)
-            self.provide("analysis", name, analysis)
+            self.provide(ANALYSIS, name, analysis)
             return function
 
         return declare
 
     def check(self, name: str) -> Callable[[Function], Function]:
         """Decorate a function that gives the diagnostics for a program's root."""
-        return self.service("check", name)
+        return self.service(CHECK, name)
 
     def engine(self, name: str) -> Callable[[Function], Function]:
         """Decorate a function that takes a Program and a Run, and gives an Outcome."""
-        return self.service("engine", name)
+        return self.service(ENGINE, name)
 
-    def service(self, kind: str, name: str) -> Callable[[Function], Function]:
+    def service(self, kind: ServiceKind[Any] | str, name: str) -> Callable[[Function], Function]:
         """Decorate anything else that a tool looks for, by kind and name."""
         _require_names(name)
 
@@ -208,29 +220,44 @@ class Language:
 
         return declare
 
-    def provide(self, kind: str, name: str, service: Any) -> None:
+    def provide(self, kind: ServiceKind[Offer] | str, name: str, service: Offer | None) -> None:
         """Offer a service in place of any that a parent has under the name. None withdraws it."""
-        self._services[kind, name] = service
+        self._services[_kind_name(kind), name] = service
+
+    def offer(self, key: Service[Offer], service: Offer | None) -> None:
+        """As `provide`, for a service of which a language has only one."""
+        if not isinstance(key, Service):
+            raise TypeError(f"`offer` takes a Service; for {key!r}, use `provide` with a name")
+        self.provide(key.kind, key.name, service)
 
     # What tools ask
 
-    def services(self, kind: str) -> dict[str, Any]:
+    def offered(self, key: Service[Offer]) -> Offer | None:
+        """This language's service for a key, or the one that it inherits."""
+        return self.services(key.kind).get(key.name)
+
+    @overload
+    def services(self, kind: ServiceKind[Offer]) -> dict[str, Offer]: ...
+    @overload
+    def services(self, kind: str) -> dict[str, Any]: ...
+    def services(self, kind: ServiceKind[Any] | str) -> dict[str, Any]:
         """This language's services of one kind, and those that it inherits."""
+        wanted = _kind_name(kind)
         found = {
             name: service
             for language in self.lineage()
             for (its_kind, name), service in language._services.items()
-            if its_kind == kind
+            if its_kind == wanted
         }
         return {name: service for name, service in found.items() if service is not None}
 
     @property
     def analyses(self) -> dict[str, Analysis]:
-        return self.services("analysis")
+        return self.services(ANALYSIS)
 
     @property
     def engines(self) -> dict[str, Engine]:
-        return self.services("engine")
+        return self.services(ENGINE)
 
     @property
     def forms(self) -> list[type[Syntax]]:
@@ -310,6 +337,14 @@ class Language:
             self.environment.vocabulary = Vocabulary(_merged(self.lineage()), ())
         for dependant in self._dependants:
             dependant._changed()
+
+
+def _kind_name(kind: ServiceKind[Any] | str) -> str:
+    if isinstance(kind, ServiceKind):
+        return kind.kind
+    if not isinstance(kind, str):
+        raise TypeError(f"{kind!r} is not a kind of service; a Service goes to `offer`")
+    return kind
 
 
 def _require_names(*names: object) -> None:

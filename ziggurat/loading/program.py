@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ziggurat.answers.running import Outcome, Run, UsageError
-from ziggurat.loading.language import Analysis, Language
+from ziggurat.loading.language import CHECK, Analysis, Language
 from ziggurat.loading.toplevel import TopLevel
 from ziggurat.source.data import Datum
 from ziggurat.source.diagnostics import (
@@ -125,7 +125,7 @@ class Program:
             self._expand_all()
             answers = {}
             if self.readable and not self.context.exhausted:
-                for name, check in self.language.services("check").items():
+                for name, check in self.language.services(CHECK).items():
                     self._attempt(f"the check `{name}`", check, self._report_all)
                 for name, analysis in self.language.analyses.items():
                     if analysis.on_check and isinstance(self.root, analysis.category):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Literal
 
+from ziggurat.loading import services
 from ziggurat.loading.language import Language
 from ziggurat.loading.workbench import Workbench
 from ziggurat.source.diagnostics import Diagnostic
@@ -29,7 +30,7 @@ def add_rule(
         from ziggurat.search.trees.programs import WorkbenchDialect
         from ziggurat.syntax.expansions import locate
 
-        script = Script(locate(query, *place), primitives=language.services("primitive"))
+        script = Script(locate(query, *place), primitives=language.services(services.PRIMITIVE))
         script.check([WorkbenchDialect(language, Workbench())])
         return script
 

@@ -1,24 +1,12 @@
 """The s-expression reader. It keeps exact spans and does not recurse."""
 
-import re
-
 from ziggurat.source.atoms import read_char, read_string, read_word
 from ziggurat.source.data import Datum, List, Symbol, Vector
 from ziggurat.source.diagnostics import Note, SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Source, Span
+from ziggurat.source.tokens import CLOSERS, NEXT_CODE_TOKEN, block_end
 
-_WORD = r"""[^\s()\[\]{}";'`,]"""
-_TOKEN = re.compile(
-    rf"""(?:\s+|;[^\n]*)*+(?:
-        (?P<name>[a-zA-Z*][a-zA-Z0-9*?!-]*+(?=[\s()])) | (?P<open>[(\[{{]|\#\()
-      | (?P<close>[)\]}}]) | (?P<comment>\#\|)
-      | (?P<prefix>\#;|'|`|,@?) | (?P<char>\#\\.{_WORD}*) | (?P<word>{_WORD}{_WORD}*+(?:'{_WORD}*)*)
-      | (?P<string>"(?:[^"\\]+|\\.)*+") | (?P<unclosed>") | (?P<end>\Z))""",
-    re.VERBOSE | re.DOTALL,
-)
-_COMMENT_MARK = re.compile(r"#\||\|#")
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "#(": ")"}
 _PREFIXES = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing"}
 
 
@@ -50,12 +38,12 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
     top = current = _Open("", position)
     outer: list[_Open] = []
     while True:
-        match = _TOKEN.match(text, position, whole.end)
+        match = NEXT_CODE_TOKEN.match(text, position, whole.end)
         assert match is not None and match.lastgroup is not None
         kind = match.lastgroup
         start, position = match.span(kind)
         token = text[start:position]
-        if kind == "name":  # the usual kind of word, which needs no second look
+        if kind == "name":
             datum: Datum = Symbol(token, Span(source, start, position))
         elif kind == "word":
             span = Span(source, start, position)
@@ -77,11 +65,11 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
             datum = read_string(Span(source, start, position))
         elif kind == "char":
             datum = read_char(Span(source, start, position))
-        elif kind == "comment":
-            position = _skip_comment(Span(source, start, position), whole.end)
+        elif kind == "block":
+            position = _skip_block(Span(source, start, position), whole.end)
             continue
         elif kind == "unclosed":
-            span = Span(source, start, position)
+            span = Span(source, start, start + 1)
             raise IncompleteError("unbalanced", "this string is never closed", span)
         elif current is top:
             return top.items
@@ -104,7 +92,7 @@ def _note_dot(current: _Open, span: Span) -> None:
 
 
 def _close(current: _Open, closer: str, source: Source, end: int) -> Datum:
-    if _CLOSERS.get(current.mark) != closer:
+    if CLOSERS.get(current.mark) != closer:
         raise _bad_closer(current, Span(source, end - 1, end))
     span = Span(source, current.start, end)
     items = tuple(current.items)
@@ -123,22 +111,20 @@ def _close(current: _Open, closer: str, source: Source, end: int) -> Datum:
 def _bad_closer(current: _Open, closer: Span) -> SourceError:
     if not current.mark:
         return SourceError("unbalanced", f"this `{closer.text}` closes nothing", closer)
-    if current.mark not in _CLOSERS:
+    if current.mark not in CLOSERS:
         return _unfinished(current, closer.source, SourceError)
-    message = f"expected `{_CLOSERS[current.mark]}`, but found `{closer.text}`"
+    message = f"expected `{CLOSERS[current.mark]}`, but found `{closer.text}`"
     opening = Note("the list opens here", current.span(closer.source))
     return SourceError("unbalanced", message, closer, notes=[opening])
 
 
 def _unfinished(current: _Open, source: Source, kind: type[SourceError]) -> SourceError:
-    fault = "is never closed" if current.mark in _CLOSERS else "has nothing after it"
+    fault = "is never closed" if current.mark in CLOSERS else "has nothing after it"
     return kind("unbalanced", f"this `{current.mark}` {fault}", current.span(source))
 
 
-def _skip_comment(opening: Span, end: int) -> int:
-    depth = 1
-    for mark in _COMMENT_MARK.finditer(opening.source.text, opening.end, end):
-        depth += 1 if mark[0] == "#|" else -1
-        if depth == 0:
-            return mark.end()
-    raise IncompleteError("unbalanced", "this comment is never closed", opening)
+def _skip_block(opening: Span, limit: int) -> int:
+    end = block_end(opening.source.text, opening.start, limit)
+    if end is None:
+        raise IncompleteError("unbalanced", "this comment is never closed", opening)
+    return end

@@ -8,7 +8,7 @@ from itertools import takewhile
 from pathlib import Path
 
 import ziggurat
-from ziggurat import UsageError, Workbench
+from ziggurat import UsageError, Workbench, services
 
 _NAME = "explanations.toml"
 
@@ -35,7 +35,7 @@ def explanations(workbench: Workbench) -> list[Explanation]:
         except (ValueError, TypeError) as error:
             raise UsageError(f"cannot read {path}: {error}") from None
     for language in workbench.languages():
-        for code, table in language.services("explanation").items():
+        for code, table in language.services(services.EXPLANATION).items():
             try:
                 found += [new] if (new := Explanation(code, **table)) not in found else []
             except TypeError as error:

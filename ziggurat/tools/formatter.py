@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ziggurat import Datum, MacroUse, Program, Symbol, Syntax, UsageError, descend
+from ziggurat import Datum, MacroUse, Program, Symbol, Syntax, Token, UsageError, descend, tokenize
+from ziggurat.source.tokens import CLOSERS
 from ziggurat.tools.editing.outlines import Slot, keywords, outlines
-from ziggurat.tools.editing.tokens import CLOSERS, Token, reads_s_expressions, tokens
+from ziggurat.tools.editing.tokens import reads_s_expressions
 
 WIDTH = 100
 _DEEPEST_INDENT = 72
@@ -64,7 +65,7 @@ class _Item:
 def _items(text: str, forms: Mapping[str, type[Syntax]]) -> list[_Item]:
     open_lists = [_Item("", 0, 0, "open")]
     position = 0
-    for token in tokens(text):
+    for token in tokenize(text):
         blank, position = text[position : token.start], token.end
         if token.kind == "close":
             _measure(open_lists.pop(), forms)

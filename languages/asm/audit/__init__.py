@@ -7,6 +7,7 @@ from languages.asm.audit.certificates import Ranking, certificate, certified
 from languages.asm.audit.inhabitants import inhabits
 from languages.asm.audit.watching import Watcher
 from languages.asm.operands import asm
+from ziggurat import services
 
 
 def _provide_watcher(analysis: str, module: str, name: str) -> None:
@@ -15,7 +16,7 @@ def _provide_watcher(analysis: str, module: str, name: str) -> None:
     def watcher(*arguments: Any) -> Any:
         return getattr(import_module(f"{__name__}.{module}"), name)(*arguments)
 
-    asm.provide("watcher", analysis, watcher)
+    asm.provide(services.WATCHER, analysis, watcher)
 
 
 _provide_watcher("flow", "flow_watcher", "FlowWatcher")

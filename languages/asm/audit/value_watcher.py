@@ -10,7 +10,7 @@ from languages.asm.audit.words import described
 from languages.asm.base import Let
 from languages.asm.operands import NEXT, Exp, Label
 from languages.asm.values import State, state_before, transfer
-from ziggurat import Binding, Identifier, walk
+from ziggurat import Binding, Identifier, services, walk
 
 
 class _Claims:
@@ -30,7 +30,7 @@ class ValueWatcher(Watcher):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        domains = self.machine.trial.program.language.services("domain")
+        domains = self.machine.trial.program.language.services(services.DOMAIN)
         self._claims = [_Claims(name, domain) for name, domain in domains.items()]
         self._through_parts = transfer.method_for(Let)
         self._hidden: set[Any] = set()

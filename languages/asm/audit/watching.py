@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from languages.asm.operands import asm
-from ziggurat import Generic, Syntax
+from ziggurat import Generic, Syntax, services
 
 if TYPE_CHECKING:
     from languages.asm.audit.machine import Machine
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Watcher:
-    """Decorate a subclass with `@language.service("watcher", ANALYSIS)`. Each run makes one."""
+    """Each run makes one. Offer a subclass under `services.WATCHER` and its analysis's name."""
 
     def __init__(self, analysis: str, generic: Generic[..., Any], machine: Machine) -> None:
         self.analysis = analysis
@@ -52,19 +52,19 @@ class Watcher:
         return self._overrides[statement]
 
 
-@asm.service("audit", "watched run")
+@asm.service(services.AUDIT, "watched run")
 def _(trial: Trial) -> None:
     from languages.asm.audit.machine import Machine
 
     language = trial.program.language
     machine = Machine(trial)
-    for name, watcher in language.services("watcher").items():
+    for name, watcher in language.services(services.WATCHER).items():
         analysis, inherited = language.analyses.get(name), asm.analyses.get(name)
         if analysis is None or analysis.generic is None:
             continue
         # A language that has put another analysis in place of assembly's needs its own watcher.
         is_replaced = inherited is not None and inherited.generic is not analysis.generic
-        if not (is_replaced and watcher is asm.services("watcher").get(name)):
+        if not (is_replaced and watcher is asm.services(services.WATCHER).get(name)):
             machine.watchers.append(watcher(name, analysis.generic, machine))
     machine.run()
     trial.finished = machine.status is not None or machine.endless is not None

@@ -1,7 +1,7 @@
 """The engines of `asm`, and the files that it can build. Each is imported when it is asked for."""
 
 from languages.asm.operands import asm
-from ziggurat import Outcome, Program, Run
+from ziggurat import Outcome, Program, Run, services
 
 
 @asm.engine("python")
@@ -18,28 +18,28 @@ def _(program: Program, run: Run) -> Outcome:
     return run_natively(program, run)
 
 
-@asm.service("build", "executable")
+@asm.service(services.BUILD, "executable")
 def _(program: Program, run: Run) -> bytes:
     from languages.asm.native.executable import executable
 
     return executable(program, run)
 
 
-@asm.service("build", "llvm")
+@asm.service(services.BUILD, "llvm")
 def _(program: Program, run: Run) -> bytes:
     from languages.asm.native.executable import standalone
 
     return standalone(program, run).llvm()
 
 
-@asm.service("build", "asm")
+@asm.service(services.BUILD, "asm")
 def _(program: Program, run: Run) -> bytes:
     from languages.asm.native.executable import standalone
 
     return standalone(program, run).assembly()
 
 
-@asm.service("build", "object")
+@asm.service(services.BUILD, "object")
 def _(program: Program, run: Run) -> bytes:
     from languages.asm.native.executable import standalone
 

@@ -25,6 +25,7 @@ from ziggurat import (
     UsageError,
     Values,
     did_you_mean,
+    services,
     whole_program,
 )
 
@@ -36,7 +37,7 @@ _RANGE = re.compile(r"([-+]?[0-9]{1,30})?\s*\.\.\s*([-+]?[0-9]{1,30})?|([-+]?[0-
 
 def chosen_domain(choice: DomainChoice, assume_no_overflow: bool = False) -> Domain[Any]:
     if isinstance(choice, str):
-        known = asm.services("domain")
+        known = asm.services(services.DOMAIN)
         if choice not in known:
             hint = did_you_mean(choice, known) or f"; the domains are {', '.join(known)}"
             raise UsageError(f"unknown domain `{choice}`{hint}")

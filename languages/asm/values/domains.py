@@ -8,6 +8,7 @@ from languages.asm.operands import asm
 from languages.asm.values.domain import WORDS, Domain
 from languages.asm.values.ranges import Range, overlap, signed
 from languages.asm.words import MAX_WORD, MIN_WORD
+from ziggurat import services
 
 _NEG, _ZERO, _POS = (MIN_WORD, -1), (0, 0), (1, MAX_WORD)
 SIGNS: dict[str, list[Range]] = {
@@ -26,7 +27,7 @@ _STOPS = sorted((*WORDS, *signed(32), -1, 0, 1))
 _BOUND_NAMES = {MIN_WORD: "min", MAX_WORD: "max"}
 
 
-@asm.service("domain", "sign")
+@asm.service(services.DOMAIN, "sign")
 class Signs(Domain[str]):
     """Which of negative, zero and positive a word may be."""
 
@@ -46,7 +47,7 @@ class Signs(Domain[str]):
         return SIGNS[value]
 
 
-@asm.service("domain", "constant")
+@asm.service(services.DOMAIN, "constant")
 class Constants(Domain[int | str]):
     """One word, or `top`."""
 
@@ -69,7 +70,7 @@ class Constants(Domain[int | str]):
         return value
 
 
-@asm.service("domain", "interval")
+@asm.service(services.DOMAIN, "interval")
 class Intervals(Domain[Range]):
     """The least and the greatest that a word may be."""
 

@@ -7,10 +7,10 @@ from languages.asm import asm
 from languages.jvm.linking.listing import Listing
 from languages.jvm.running.entries import choose_entry, read_arguments
 from languages.jvm.verification.instruction import jvm
-from ziggurat import Outcome, Program, Run, RunError, UsageError
+from ziggurat import Outcome, Program, Run, RunError, UsageError, services
 
 
-@jvm.service("request", "call")
+@jvm.service(services.REQUEST, "call")
 def _prepared(program: Program, run: Run) -> Run:
     """The request to assembly: to run a listing that makes the call."""
     if run.registers:
@@ -31,8 +31,7 @@ def _run(engine: str, program: Program, run: Run) -> Outcome:
 
 
 def _build(kind: str, program: Program, run: Run) -> bytes:
-    built: bytes = asm.services("build")[kind](program, _prepared(program, run))
-    return built
+    return asm.services(services.BUILD)[kind](program, _prepared(program, run))
 
 
 def _in_java_terms(failure: RunError, listing: Listing) -> RunError:
@@ -49,10 +48,10 @@ def _in_java_terms(failure: RunError, listing: Listing) -> RunError:
 
 
 for _name in asm.engines:
-    jvm.provide("engine", _name, partial(_run, _name))
-for _name in asm.services("build"):
-    jvm.provide("build", _name, partial(_build, _name))
+    jvm.engine(_name)(partial(_run, _name))
+for _name in asm.services(services.BUILD):
+    jvm.service(services.BUILD, _name)(partial(_build, _name))
 
 # These would infer assembly's types, which say nothing here.
-jvm.provide("repl", "goes on", None)
-jvm.provide("repl", "register types", None)
+jvm.offer(services.REPL_GOES_ON, None)
+jvm.offer(services.REPL_REGISTER_TYPES, None)

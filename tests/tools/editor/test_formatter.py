@@ -8,7 +8,7 @@ from pygments.token import Comment, Error, Keyword, Name, Number
 from support import zig
 
 import ziggurat
-from ziggurat.tools.editing.tokens import tokens
+from ziggurat import tokenize
 from ziggurat.tools.formatter import formatted
 from ziggurat.tools.lsp.mending import mended
 
@@ -63,7 +63,7 @@ def shape(datum):
 
 
 def comments(text):
-    return [token.text.rstrip() for token in tokens(text) if token.is_comment]
+    return [token.text.rstrip() for token in tokenize(text) if token.is_comment]
 
 
 def test_indentation_comes_from_the_declarations():
@@ -82,7 +82,7 @@ def test_spacing_brackets_and_long_lines():
 def test_any_text_keeps_its_data_and_comments_and_settles_at_once():
     tried = 0
     for number, text in enumerate(random_texts(1500)):
-        depth = sum((t.kind == "open") - (t.kind == "close") for t in tokens(text))
+        depth = sum((t.kind == "open") - (t.kind == "close") for t in tokenize(text))
         text = "(" * -min(depth, 0) + text + "\n" + ")" * depth
         try:
             data = ziggurat.read(text)

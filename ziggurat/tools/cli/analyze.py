@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import click
 
-from ziggurat import Values
+from ziggurat import Values, services
 from ziggurat.tools.cli._options import PATH, Sources, format_option, given, with_sources
 from ziggurat.tools.cli._output import show_diagnostics, show_json
 from ziggurat.tools.dot import dot_text, svg_text
@@ -54,7 +54,7 @@ def command(
     program = sources.program(path)
     program.analysis("values")
     program.require_syntax()
-    chosen = program.language.services("domain").get(domain or "", domain)
+    chosen = program.language.services(services.DOMAIN).get(domain or "", domain)
     asked = given(domain=chosen, assume_no_overflow=assume_no_overflow or None, **options)
     values: Values = program.analyze("values", **asked)
     if output_format == "json":

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from ziggurat import Run, UsageError, write_whole
+from ziggurat import Run, UsageError, services, write_whole
 from ziggurat.tools.cli._options import PATH, Sources, given, with_sources
 from ziggurat.tools.cli.run import run_options, show_warnings
 
@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Write an executable that does what `zig run` would do with the same options."""
     program = sources.program(path)
-    builders = program.language.services("build")
+    builders = program.language.services(services.BUILD)
     if emit not in builders:
         known = f"; it can emit {', '.join(builders)}" if builders else ""
         raise UsageError(f"`{program.language.name}` cannot emit `{emit}`{known}")

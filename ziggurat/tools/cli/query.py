@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ziggurat import Source, SourceError, UsageError, Workbench, did_you_mean
+from ziggurat import Source, SourceError, UsageError, Workbench, did_you_mean, services
 from ziggurat.search import Corpus, Dialect, Hit, Script, builtin_scripts
 from ziggurat.tools.cli._listing import Listing
 from ziggurat.tools.cli._options import PATH, format_option
@@ -104,5 +104,5 @@ def _primitives(workbench: Workbench, files: Search) -> dict[str, Callable[..., 
     """Those that the files' languages offer, and those of any language that was loaded."""
     languages = [dialect.language for dialect in files.dialects]
     languages += workbench.languages() if workbench.modules else []
-    offers = (language.services("primitive") for language in languages if language)
+    offers = (language.services(services.PRIMITIVE) for language in languages if language)
     return {name: function for offer in offers for name, function in offer.items()}

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ziggurat import Program, Span
+from ziggurat import Program, Span, tokenize
 from ziggurat.tools.editing.names import Named, Names
 from ziggurat.tools.editing.outlines import keywords
-from ziggurat.tools.editing.tokens import reads_s_expressions, tokens
+from ziggurat.tools.editing.tokens import reads_s_expressions
 
 KINDS = (
     "comment", "function", "keyword", "macro", "number", "parameter", "string", "type", "variable",
@@ -42,7 +42,7 @@ def _s_expression_tokens(program: Program) -> Iterator[tuple[Span, str]]:
     """What is plain without a parse, which is all there is while the text does not read."""
     heads = {*keywords(program), "use", "syntax-rules"}
     is_head = False
-    for token in tokens(program.source.text):
+    for token in tokenize(program.source.text):
         span = Span(program.source, token.start, token.end)
         if token.kind in _LEXICAL:
             yield span, _LEXICAL[token.kind]

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ziggurat import Keyword, Listing, Program, Span, Syntax, ZigguratError
+from ziggurat import Keyword, Listing, Program, Span, Syntax, ZigguratError, tokenize
 from ziggurat.tools.editing.facts import expansion, title
-from ziggurat.tools.editing.tokens import tokens
 from ziggurat.tools.formatter import WIDTH, formatted
 from ziggurat.tools.lsp.document import Document, nodes_around
 from ziggurat.tools.lsp.jobs import Json
@@ -54,7 +53,7 @@ def _in_place(document: Document, use: Syntax) -> Json | None:
     if not document.is_s_expressions:
         return None
     program, span = document.program, use.span
-    comments = [token.text for token in tokens(span.text) if token.is_comment]
+    comments = [token.text for token in tokenize(span.text) if token.is_comment]
     margin = span.column - 1
     code = formatted(program, max(WIDTH - margin, _NARROWEST), _expansion_text(program, use))
     text = "\n".join([*comments, *_dropped_data(span.text), code.rstrip()])
@@ -66,7 +65,7 @@ def _in_place(document: Document, use: Syntax) -> Json | None:
 
 def _expansion_text(program: Program, use: Syntax) -> str:
     """The names that the template makes up are spelt apart from every word in the file."""
-    words = sorted({token.text for token in tokens(program.source.text) if token.kind == "word"})
+    words = sorted({token.text for token in tokenize(program.source.text) if token.kind == "word"})
     listing = Listing([*(Keyword(word).at(use) for word in words), use.delegate])
     return listing.text[listing.places[use.delegate][0] :]
 
@@ -75,7 +74,7 @@ def _dropped_data(text: str) -> list[str]:
     """What `#;` comments out in a text."""
     found: list[str] = []
     start, depth = None, 0
-    for token in tokens(text):
+    for token in tokenize(text):
         if start is None:
             start = token.start if token.text == "#;" else None
         elif token.kind != "prefix" and not token.is_comment:
@@ -101,7 +100,7 @@ def _expand_alike(first: Program, second: Program) -> bool:
 
 def _skeleton(text: str) -> list[int]:
     numbers: dict[str, int] = {}
-    return [numbers.setdefault(token.text, len(numbers)) for token in tokens(text)]
+    return [numbers.setdefault(token.text, len(numbers)) for token in tokenize(text)]
 
 
 def _as_comment(document: Document, use: Syntax) -> Json:

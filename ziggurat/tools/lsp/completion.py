@@ -23,10 +23,11 @@ from ziggurat import (
     Symbol,
     Syntax,
     ZigguratError,
+    services,
+    tokenize,
 )
 from ziggurat.tools.editing.facts import documentation
 from ziggurat.tools.editing.outlines import Slot, is_form, keywords, outlines
-from ziggurat.tools.editing.tokens import tokens
 from ziggurat.tools.lsp.document import Document, nodes_around
 from ziggurat.tools.lsp.jobs import Json
 from ziggurat.tools.lsp.mending import mended
@@ -68,7 +69,7 @@ def _in_grammar(document: Document, text: str, offset: int) -> tuple[int, Iterab
 
 def _in_s_expressions(document: Document, text: str, offset: int) -> tuple[int, Iterable[Json]]:
     start = end = offset
-    for token in tokens(text):
+    for token in tokenize(text):
         is_open_ended = token.kind in ("word", "comment", "unclosed")
         if token.start < offset < token.end + is_open_ended:
             if token.kind != "word":
@@ -226,7 +227,7 @@ class _Completer:
 
 def _standard_names(program: Program, kind: type[Syntax]) -> set[str]:
     """Names that a language supplies without binding them, from its `names` services."""
-    supplier = program.language.services("names").get(kind.noun)
+    supplier = program.language.services(services.NAMES).get(kind.noun)
     return set(supplier() if supplier else ())
 
 

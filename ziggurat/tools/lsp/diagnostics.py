@@ -9,8 +9,7 @@ from pathlib import Path
 from types import FrameType
 
 import ziggurat
-from ziggurat import Diagnostic, Note, Program, Source, Span, Syntax, error
-from ziggurat.tools.editing.tokens import tokens
+from ziggurat import Diagnostic, Note, Program, Source, Span, Syntax, error, tokenize
 from ziggurat.tools.lsp.document import Document, Places
 from ziggurat.tools.lsp.jobs import Json, general_error
 
@@ -56,7 +55,8 @@ def _brought_home(program: Program, diagnostic: Diagnostic) -> Diagnostic:
 def library_uses(program: Program) -> list[tuple[Span, Path]]:
     """The strings in a program that name its libraries."""
     folder = Path(program.source.path).parent
-    strings = (t for t in tokens(program.source.text) if t.kind == "string" and "\0" not in t.text)
+    found = tokenize(program.source.text)
+    strings = (t for t in found if t.kind == "string" and "\0" not in t.text)
     named = ((token, (folder / token.text[1:-1]).resolve()) for token in strings)
     return [
         (Span(program.source, token.start, token.end), path)

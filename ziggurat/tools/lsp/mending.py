@@ -1,7 +1,7 @@
 """Making s-expressions that are still being typed readable."""
 
-from ziggurat import SourceError, read
-from ziggurat.tools.editing.tokens import CLOSERS, Token, tokens
+from ziggurat import SourceError, Token, read, tokenize
+from ziggurat.source.tokens import CLOSERS
 
 
 def mended(text: str, cursor: int) -> str:
@@ -12,7 +12,7 @@ def mended(text: str, cursor: int) -> str:
     """
     if _reads(text):
         return text
-    found = [token for token in tokens(text) if not token.is_comment and _is_sound(token)]
+    found = [token for token in tokenize(text) if not token.is_comment and _is_sound(token)]
     surplus = sum((token.kind == "open") - (token.kind == "close") for token in found)
     out: list[str] = []
     open_lists: list[tuple[str, int]] = []

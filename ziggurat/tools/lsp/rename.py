@@ -6,14 +6,12 @@ import re
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from ziggurat import Program, Span
+from ziggurat import Program, Span, services
+from ziggurat.source.tokens import WORD
 from ziggurat.tools.editing.names import Named, Names
-from ziggurat.tools.editing.tokens import WORD
 from ziggurat.tools.lsp.document import Document
 from ziggurat.tools.lsp.jobs import Json, RefusalError
 from ziggurat.tools.lsp.navigation import occurrences
-
-_ONE_WORD = rf"{WORD}(?:{WORD}|')*"
 
 
 def prepare(document: Document, params: Json) -> Json | None:
@@ -30,9 +28,9 @@ def rename(document: Document, params: Json) -> Json | None:
         return None
     (span, named), new = found, params["newName"]
     _require_own(document.program, span, named)
-    if reason := document.program.language.services("reserved").get(new):
+    if reason := document.program.language.services(services.RESERVED).get(new):
         raise RefusalError(f"`{new}` is reserved: {reason}")
-    if not re.fullmatch(_ONE_WORD if document.is_s_expressions else r"\S+", new):
+    if not re.fullmatch(WORD if document.is_s_expressions else r"\S+", new):
         raise RefusalError(f"`{new}` is not one word")
     spans, programs = occurrences(document, named)
     files: dict[Path, list[Span]] = defaultdict(list)
@@ -47,7 +45,7 @@ def rename(document: Document, params: Json) -> Json | None:
 
 
 def _require_own(program: Program, span: Span, named: Named) -> None:
-    if reason := program.language.services("reserved").get(span.text):
+    if reason := program.language.services(services.RESERVED).get(span.text):
         raise RefusalError(f"`{span.text}` is reserved: {reason}")
     if named.built_in:
         raise RefusalError(f"`{span.text}` belongs to the language")

@@ -1,15 +1,16 @@
 """What a REPL remembers.
 
 The entries so far and the new one are checked as one program, which is how an entry meets the
-definitions and register types before it. Nothing is remembered until an entry has run to its end.
+definitions and types before it. Nothing is remembered until an entry has run to its end.
 """
 
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable
 from io import BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO, TypeVar, cast
 
 from ziggurat import (
     Diagnostic,
@@ -20,13 +21,19 @@ from ziggurat import (
     Syntax,
     UsageError,
     Workbench,
+    ZigguratError,
+    services,
     warning,
 )
+from ziggurat.loading.services import ReplState
+from ziggurat.source.faults import fault
 from ziggurat.tools.repl.output import Transcript
+
+Answer = TypeVar("Answer")
 
 
 class Session:
-    """The entries that have succeeded, and the machine that they have left."""
+    """The entries that have succeeded, and the state that they have left."""
 
     def __init__(self, workbench: Workbench, language: str, fuel: int | None = None) -> None:
         self.workbench = workbench
@@ -39,9 +46,12 @@ class Session:
 
     def reset(self) -> None:
         self.entries: list[Source] = []
-        self.outcome = Outcome()
+        self.state = ReplState(Program(Source(""), self.language, self.workbench), [], Outcome())
         self._written = 0
-        self.program = Program(Source(""), self.language, self.workbench)
+
+    @property
+    def program(self) -> Program:
+        return self.state.program
 
     @property
     def language(self) -> Language:
@@ -68,37 +78,41 @@ class Session:
     def propose(self, source: Source) -> tuple[Program, list[Syntax]]:
         """The program that would result from an entry, and the entry's own forms."""
         program = Program([*self.entries, source], self.language, self.workbench)
-        return program, [form for form in program.forms if form.datum.site.source is source]
+        return program, _forms_in(program, source)
 
     def enter(self, source: Source, output: BinaryIO) -> list[Diagnostic]:
         """Check an entry, run it and remember it. Gives its warnings."""
         program, forms = self.propose(source)
         program.require_valid()
-        services = program.language.services("repl")
+        hidden = program.language.offered(services.REPL_HIDDEN_WARNINGS) or ()
         warnings = [
             found
             for found in program.check().diagnostics
-            if found.span.source is source and found.code not in services.get("hidden warnings", ())
+            if found.span.source is source and found.code not in hidden
         ]
-        outcome, written = self.outcome, 0
+        outcome, written = self.state.outcome, 0
         if program.language.engines:
             outcome, written = self._run(program, forms, output)
-        goes_on = services.get("goes on")
+        goes_on = program.language.offered(services.REPL_GOES_ON)
         if outcome.status or (goes_on and not goes_on(program.root)):
             message = f"this ends the program, with status {outcome.status}, so it is not kept"
             return [*warnings, warning("not-kept", message, forms[-1] if forms else source.span)]
+        state = ReplState(program, forms, outcome)
+        result = program.language.offered(services.REPL_RESULT)
+        if result and (shown := asked("showing the result", program, lambda: result(state))):
+            output.write(f"{shown}\n".encode(errors="backslashreplace"))
         self.entries.append(source)
-        self.program, self.outcome, self._written = program, outcome, written
+        self.state, self._written = state, written
         return warnings
 
     def _run(self, program: Program, forms: list[Syntax], output: BinaryIO) -> tuple[Outcome, int]:
         """Go on from the engine's state. An engine that keeps none runs every entry again."""
-        services = program.language.services("repl")
+        offered = program.language.offered
         options: dict[str, Any] = {"input": self.input, "fuel": self._fuel}
-        resumes = self.outcome.state is not None and not services.get("replay")
+        resumes = self.state.outcome.state is not None and not offered(services.REPL_REPLAY)
         if resumes or not self.entries:
-            options |= {"state": self.outcome.state, "part": program.assemble(forms)}
-        if echo := services.get("echo"):
+            options |= {"state": self.state.outcome.state, "part": program.assemble(forms)}
+        if echo := offered(services.REPL_ECHO):
             options["part"] = echo(program.root)
         transcript = Transcript(output, skip=0 if resumes else self._written)
         try:
@@ -110,7 +124,8 @@ class Session:
 
     def load_module(self, path: Path) -> list[Language]:
         languages = self.workbench.load_module(path)
-        self.program = Program(self.entries or Source(""), self.language, self.workbench)
+        program = Program(self.entries or Source(""), self.language, self.workbench)
+        self.state = ReplState(program, _forms_in(program, program.source), self.state.outcome)
         return languages
 
     def reloaded(self) -> Session:
@@ -131,8 +146,21 @@ class Session:
             program, forms = self.propose(self.source(text))
             program.require_syntax()
         else:
-            program = self.program
-            forms = [form for form in program.forms if form.datum.site.source is program.source]
+            program, forms = self.program, list(self.state.forms)
         if not forms:
             raise UsageError("give this command something to look at")
         return program, forms
+
+
+def asked(purpose: str, program: Program, question: Callable[[], Answer]) -> Answer:
+    """Call on a language's own code. A fault in it is an error to report, and the REPL goes on."""
+    try:
+        return question()
+    except ZigguratError:
+        raise
+    except Exception as error:
+        raise fault(error, purpose, program.root) from None
+
+
+def _forms_in(program: Program, source: Source) -> list[Syntax]:
+    return [form for form in program.forms if form.datum.site.source is source]

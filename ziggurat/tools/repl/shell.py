@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from ziggurat import (
@@ -21,8 +21,9 @@ from ziggurat import (
     UsageError,
     did_you_mean,
     render,
+    services,
 )
-from ziggurat.tools.repl.session import Session
+from ziggurat.tools.repl.session import Session, asked
 from ziggurat.tools.repl.stepping import Stepping
 
 
@@ -37,11 +38,13 @@ class Shell:
         self._hides_library = False
 
     def commands(self) -> dict[str, tuple[str, str]]:
-        """The operands and the purpose of each command, the language's analyses first."""
+        """The operands and the purpose of each command, the language's own first."""
         found = {
-            name: ("[FORM]", (inspect.getdoc(analysis.function) or "").split("\n")[0])
+            name: ("[FORM]", _summary(analysis.function))
             for name, analysis in self.session.program.language.analyses.items()
         }
+        for name, command in self.session.state.commands.items():
+            found[name] = "", _summary(command)
         for name, method in vars(Shell).items():
             if name.startswith("do_"):
                 operands, _, purpose = method.__doc__.partition(": ")
@@ -95,8 +98,14 @@ class Shell:
 
     def _command(self, name: str, operand: str) -> None:
         method: Callable[[str], None] | None = getattr(self, f"do_{name}", None)
+        state = self.session.state
         if method is not None:
             method(operand)
+        elif command := state.commands.get(name):
+            if text := asked(f"`:{name}`", state.program, lambda: command(state, operand)):
+                print(text)
+        elif name == "type" and (held := self.variables().get(operand)) and held.type:
+            print(held.type)
         elif name in self.commands():
             self._analyze(name, operand)
         else:
@@ -111,19 +120,15 @@ class Shell:
             print(render(diagnostic, self._colour))
 
     def _analyze(self, name: str, operand: str) -> None:
-        if name == "type" and (held := self._register_types().get(operand)):
-            print(held)
-            return
         program, forms = self.session.subject(operand)
         analysis = program.analysis(name)
         applicable = [form for form in forms if isinstance(form, analysis.category)]
         for node in applicable or [program.root]:
             print(analysis.show(program.analyze(name, node)))
 
-    def _register_types(self) -> dict[str, str]:
-        program, registers = self.session.program, self.session.outcome.registers
-        find = program.language.services("repl").get("register types")
-        return find(program.root, registers) if find and registers else {}
+    def variables(self) -> Mapping[str, services.Shown]:
+        state = self.session.state
+        return asked("listing the variables", state.program, lambda: state.variables)
 
     def do_expand(self, operand: str) -> None:
         """[FORM]: Show the whole expansion."""
@@ -149,14 +154,6 @@ class Shell:
     def do_back(self, operand: str) -> None:
         """: Undo one step of the stepper."""
         self.do_step("back")
-
-    def do_regs(self, operand: str) -> None:
-        """: Show the registers."""
-        types, registers = self._register_types(), self.session.outcome.registers
-        for name, value in sorted(registers.items()):
-            print(f"{name} = {value}" + (f" : {types[name]}" if name in types else ""))
-        if not registers:
-            print("no register has been set")
 
     def do_doc(self, operand: str) -> None:
         """[KEYWORD]: Describe a form, or list them all."""
@@ -195,7 +192,7 @@ class Shell:
         print("reloaded")
 
     def do_reset(self, operand: str) -> None:
-        """: Forget all definitions, registers and memory."""
+        """: Forget every entry."""
         self.session.reset()
         self._stepping = None
 
@@ -211,6 +208,10 @@ class Shell:
         self.finished = True
 
 
+def _summary(function: object) -> str:
+    return (inspect.getdoc(function) or "").split("\n")[0]
+
+
 def _split(command: str) -> tuple[str, str]:
     name, *operand = command.strip()[1:].split(maxsplit=1) or [""]
     return name, "".join(operand)
@@ -218,7 +219,7 @@ def _split(command: str) -> tuple[str, str]:
 
 def _as_one(program: Program, forms: list[Syntax]) -> Syntax:
     """A file that cannot be expanded form by form has to be expanded whole."""
-    by_form = program.root.splices or program.language.services("repl").get("expands forms")
+    by_form = program.root.splices or program.language.offered(services.REPL_EXPANDS_FORMS)
     if not by_form and all(form.delegate is None for form in forms):
         return program.root
     return forms[0] if len(forms) == 1 else program.assemble(forms)

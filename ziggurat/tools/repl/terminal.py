@@ -17,6 +17,7 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
+from ziggurat import ZigguratError
 from ziggurat.tools.repl.shell import Shell
 
 _WORD = re.compile(r"""[^\s()\[\]{}";,']*$""")
@@ -89,6 +90,13 @@ def _keywords(shell: Shell) -> dict[str, str]:
     return {keyword: form.signature() for keyword, form in reversed(shell.forms())}
 
 
+def _values(shell: Shell) -> dict[str, str]:
+    try:
+        return {name: f"= {shown.value}" for name, shown in shell.variables().items()}
+    except ZigguratError:
+        return {}  # a completion has no room for an error; `:type` shows it
+
+
 class _Highlighter(Lexer):
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
@@ -124,9 +132,8 @@ class _Completer(Completer):
         if before.lstrip() == word and word.startswith(":"):
             offers = {f":{name}": " ".join(c).strip() for name, c in self._shell.commands().items()}
         else:
-            registers = self._shell.session.outcome.registers.items()
             at_head = before.removesuffix(word).endswith("(")
-            offers = {} if at_head else {name: f"= {value}" for name, value in registers}
+            offers = {} if at_head else _values(self._shell)
             offers = offers | {k: s for k, s in _keywords(self._shell).items() if k not in offers}
         for text, meaning in offers.items():
             if text.startswith(word):
