@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from ziggurat import indefinite
+
 INT, LONG, VOID, NULL = "I", "J", "V", "null"
 OBJECT, STRING, PRINT_STREAM = "Ljava/lang/Object;", "Ljava/lang/String;", "Ljava/io/PrintStream;"
 
@@ -94,4 +96,4 @@ def java_name(kind: str) -> str:
 def a_value_of(kind: str) -> str:
     """The words for a value of a type, such as `an int`."""
     name = "reference" if kind == OBJECT else java_name(kind)
-    return name if kind == NULL else f"{'an' if name[0] in 'aeiouAEIO' else 'a'} {name}"
+    return name if kind == NULL else indefinite(name)

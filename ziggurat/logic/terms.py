@@ -10,6 +10,7 @@ from unification import Var
 from ziggurat.delegation.objects import Delegating
 from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.delegation.stack import descend
+from ziggurat.source.wording import indefinite
 
 Term = Any
 """A Type, a Row or a logic variable."""
@@ -93,7 +94,7 @@ class Type(Delegating):
 
     def describe(self) -> str:
         """How errors name a value of this type."""
-        return f"{'an' if self.noun[0] in 'aeio' else 'a'} {self.noun}"
+        return indefinite(self.noun)
 
 
 def with_evidence(

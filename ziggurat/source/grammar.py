@@ -14,6 +14,7 @@ from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.reader import IncompleteError
 from ziggurat.source.text import Source, Span
+from ziggurat.source.wording import indefinite
 
 if TYPE_CHECKING:
     from lark import Lark, UnexpectedInput
@@ -137,7 +138,7 @@ class Grammar:
         if pattern.type == "str" and pattern.value.strip():
             return f"`{pattern.value}`"
         noun = _COMMON_NOUNS.get(terminal.strip("_"), terminal.strip("_").lower().replace("_", " "))
-        return f"{'an' if noun[0] in 'aeio' else 'a'} {noun}"
+        return indefinite(noun)
 
 
 _COMMON_NOUNS = {

@@ -6,6 +6,7 @@ from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
 from ziggurat.source.reader import read
+from ziggurat.source.wording import indefinite
 
 
 def to_sexpdata(datum: Datum) -> Any:
@@ -51,4 +52,4 @@ def plain_text(value: Any) -> str:
         return write_literal(value)
     if isinstance(value, list | tuple):
         return "(" + " ".join([descend(plain_text, item) for item in value]) + ")"
-    raise TypeError(f"a {type(value).__name__} is not an s-expression")
+    raise TypeError(f"{indefinite(type(value).__name__)} is not an s-expression")

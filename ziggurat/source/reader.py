@@ -37,8 +37,9 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
     source, text, position = whole.source, whole.source.text, whole.start
     top = current = _Open("", position)
     outer: list[_Open] = []
+    next_token, end = NEXT_CODE_TOKEN.match, whole.end
     while True:
-        match = NEXT_CODE_TOKEN.match(text, position, whole.end)
+        match = next_token(text, position, end)
         assert match is not None and match.lastgroup is not None
         kind = match.lastgroup
         start, position = match.span(kind)
@@ -66,7 +67,7 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
         elif kind == "char":
             datum = read_char(Span(source, start, position))
         elif kind == "block":
-            position = _skip_block(Span(source, start, position), whole.end)
+            position = _skip_block(Span(source, start, position), end)
             continue
         elif kind == "unclosed":
             span = Span(source, start, start + 1)

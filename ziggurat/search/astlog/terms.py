@@ -18,6 +18,7 @@ from ziggurat.search.astlog.machine import (
 )
 from ziggurat.search.trees.protocol import Node
 from ziggurat.source.text import Span
+from ziggurat.source.wording import indefinite
 
 
 def described(value: Any) -> str:
@@ -30,7 +31,7 @@ def described(value: Any) -> str:
         return f"the node at {value.span}"
     if isinstance(value, str | int | float):
         return f"`{value!r:.48}`"
-    return "the null object" if value is None else f"a {type(value).__name__.lower()}"
+    return "the null object" if value is None else indefinite(type(value).__name__.lower())
 
 
 class Constant(Term):
