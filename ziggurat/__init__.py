@@ -20,7 +20,18 @@ from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import Analysis, Language
 from ziggurat.loading.program import CheckError, Program, Report
 from ziggurat.loading.workbench import Workbench, load, loads
-from ziggurat.source.data import Char, Datum, Identifier, List, Literal, Name, Symbol, Vector
+from ziggurat.source.data import (
+    Absent,
+    Broken,
+    Char,
+    Datum,
+    Identifier,
+    List,
+    Literal,
+    Name,
+    Symbol,
+    Vector,
+)
 from ziggurat.source.diagnostics import (
     AlreadyReportedError,
     Diagnostic,
@@ -36,7 +47,7 @@ from ziggurat.source.files import write_whole
 from ziggurat.source.grammar import Grammar
 from ziggurat.source.limits import Limits
 from ziggurat.source.plain import from_sexpdata, to_sexpdata
-from ziggurat.source.reader import IncompleteError, read
+from ziggurat.source.reader import IncompleteError, Reading, read
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
@@ -59,12 +70,14 @@ from ziggurat.syntax.walk import lower, walk
 __version__ = "0.1.0"
 
 __all__ = [
+    "Absent",
     "AlreadyReportedError",
     "Analysis",
     "Atom",
     "Binder",
     "Binding",
     "Body",
+    "Broken",
     "Char",
     "CheckError",
     "CycleError",
@@ -95,6 +108,7 @@ __all__ = [
     "Outcome",
     "Point",
     "Program",
+    "Reading",
     "Reference",
     "Report",
     "Rest",

@@ -94,7 +94,7 @@ def _literal(datum: Literal) -> Scalar:
         return Scalar("char", ord(value.text))
     if isinstance(value, str):
         return Scalar("string", value)
-    if isinstance(value, float):
+    if not isinstance(value, int):
         message = f"{datum.describe()} is a float, and floats are not supported"
         raise SourceError("unsupported-feature", message, datum, help="numbers are fixnums")
     if not -FIXNUM_LIMIT <= value < FIXNUM_LIMIT:

@@ -167,7 +167,7 @@ def test_a_module_may_import_its_neighbour_in_either_order(tmp_path):
         ("@mine.check('c')\ndef _(root): yield 'wrong'", "must give an `error"),
         ("@type_rule\ndef _(oops, t): pass", "in parentheses"),
         ("@mine.check\ndef _(root): pass", "in parentheses"),
-        ("@mine.form('f')\nclass F(Stmt): x: float", "`F.x` is declared as"),
+        ("@mine.form('f')\nclass F(Stmt): x: dict", "`F.x` is declared as"),
         (
             "Oops.rewrite = lambda self: None; Oops.rewrite.__annotations__['return'] = Stmt",
             "returned NoneType",

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 from weakref import WeakSet
 
 from ziggurat.answers.running import Outcome, Run
@@ -29,6 +29,9 @@ from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY, Clash
 from ziggurat.syntax.patterns.reading import CATEGORIES
+
+if TYPE_CHECKING:
+    from ziggurat.syntax.notation.declarations import Notation
 
 Form = TypeVar("Form", bound=type[Syntax])
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -115,8 +118,22 @@ class Language:
 
     # Declaring syntax
 
-    def form(self, keyword: str | None = None) -> Callable[[Form], Form]:
-        """Decorate a form. With no keyword, it reads the lists that start with no keyword."""
+    @cached_property
+    def notation(self) -> Notation:
+        """Declares surface syntax: operators, tokens, and rules for forms declared elsewhere."""
+        from ziggurat.syntax.notation.declarations import Notation
+
+        return Notation(self._changed)
+
+    def form(
+        self, keyword: str | None = None, *, notation: str | Sequence[str] = (), **binds: Any
+    ) -> Callable[[Form], Form]:
+        """Decorate a form. With no keyword, it reads the lists that start with no keyword.
+
+        `notation` says how it is written; that and the other options go to `Notation.rule`.
+        """
+        if binds and not notation:
+            raise TypeError(f"`{min(binds)}` is for a form that has a `notation`")
 
         def declare(form: Form) -> Form:
             if not (isinstance(form, type) and issubclass(form, Syntax) and form.family):
@@ -125,6 +142,8 @@ class Language:
                 form.keyword = keyword
             form.home = self
             self._declare((form.namespace, keyword), form)
+            if notation:
+                self.notation.rule(form, notation, **binds)
             return form
 
         _require_names(keyword or "")
@@ -171,14 +190,18 @@ class Language:
         *,
         doc: str | None = None,
         standard: bool = False,
+        **notation: Any,
     ) -> type[MacroUse]:
-        """Define a macro by the text of its `syntax-rules`. Analyses can override the result."""
+        """Define a macro by the text of its `syntax-rules`. Analyses can override the result.
+
+        It takes a `notation` as `form` does, for the variables of its first pattern.
+        """
         caller = sys._getframe(1)
         (transformer,) = read(locate(rules, caller.f_code.co_filename, caller.f_lineno))
         category = category or self.top_category
         macro = syntax_rules(keyword, transformer, category, self.environment, standard=standard)
         macro.__doc__ = doc
-        return self.form(keyword)(macro)
+        return self.form(keyword, **notation)(macro)
 
     # Declaring meaning
 
@@ -273,11 +296,23 @@ class Language:
 
     @property
     def reader(self) -> Reader:
-        return self._setting("reader") or read
+        """The reader or the notation of the nearest language that has one; or else `read`."""
+        for language in reversed(self.lineage(exported_only=True)):
+            if language._settings["reader"] is not None:
+                return language._settings["reader"]  # type: ignore[no-any-return]
+            if "notation" in vars(language) and language.notation.rules:
+                return self._notation_reader
+        return read
 
     @reader.setter
     def reader(self, reader: Reader) -> None:
         self._settings["reader"] = reader
+
+    @cached_property
+    def _notation_reader(self) -> Reader:
+        from ziggurat.syntax.notation.reader import NotationReader
+
+        return NotationReader(self, self._setting("comment"))
 
     @property
     def comment(self) -> str:
@@ -332,6 +367,7 @@ class Language:
 
     def _changed(self) -> None:
         vars(self).pop("vocabulary", None)
+        vars(self).pop("_notation_reader", None)
         if "environment" in vars(self):
             # Macros that are already defined hold this environment, and may use later forms.
             self.environment.vocabulary = Vocabulary(_merged(self.lineage()), ())

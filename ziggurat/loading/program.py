@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ziggurat.answers.running import Outcome, Run, UsageError
-from ziggurat.loading.language import CHECK, Analysis, Language
+from ziggurat.loading.language import CHECK, Analysis, Language, Reader
 from ziggurat.loading.toplevel import TopLevel
 from ziggurat.source.data import Datum
 from ziggurat.source.diagnostics import (
@@ -21,6 +21,7 @@ from ziggurat.source.diagnostics import (
     did_you_mean,
 )
 from ziggurat.source.faults import fault
+from ziggurat.source.reader import Reading
 from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.macros.rules import MacroUse
@@ -73,6 +74,9 @@ class Program:
             self.context.report(diagnostic)
         if language.program_form is None:
             raise UsageError(f"`{language.name}` extends no language and declares no program form")
+        self.context.reader = language.reader
+        self._lost_names: set[str] = set()
+        self._was_read = all(found.severity != "error" for found in self.context.diagnostics)
         top = TopLevel(language, self.context, workbench)
         self.forms = top.parse(self._data(language))
         """The top-level forms."""
@@ -80,9 +84,8 @@ class Program:
         """The file's language, with those that it has added by `use`."""
         self.env = top.env
         self.libraries: list[Path] = list(top.libraries)
-        self.readable = not top.broken and all(
-            found.severity != "error" for found in self._reading_diagnostics
-        )
+        self.readable = self._was_read and not top.broken
+        """Whether there are forms to check: the text was read, or its reader has recovered."""
         self.root = self.assemble(self.forms)
         self.context.root = self.root
         self._expanded = False
@@ -92,11 +95,20 @@ class Program:
         data: list[list[Datum]] = []
         for source in self.sources:
             try:
-                data.append(language.reader(source, self.context.limits))
+                data.append(self._read(language.reader, source))
             except Exception as error:
+                self._was_read = False
                 self._note(fault(error, f"the reader of `{language.name}`", source.span))
-        self._reading_diagnostics = self.context.diagnostics
         return data
+
+    def _read(self, reader: Reader, source: Source) -> list[Datum]:
+        if not hasattr(reader, "recover"):
+            return reader(source, self.context.limits)
+        reading: Reading = reader.recover(source, self.context.limits)
+        for diagnostic in reading.diagnostics:
+            self.context.report(diagnostic)
+        self._lost_names.update(reading.lost_names)
+        return reading.data
 
     def assemble(self, forms: Sequence[Syntax]) -> Syntax:
         """The node for a file that holds just these of the program's top-level forms."""
@@ -230,7 +242,9 @@ class Program:
             if node.datum in self.context.abandoned:
                 node._abandon()
         for reference in self.context.unresolved:
-            if not reference.binding.bound and (diagnostic := reference.unbound()):
+            if reference.binding.bound or reference.binding.text in self._lost_names:
+                continue
+            if diagnostic := reference.unbound():
                 self.context.report(diagnostic)
         self._syntax_errors = [found for found in self._diagnostics() if found.severity == "error"]
         self._expanded = True

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
 
 from ziggurat.source.data import Char, Datum, Literal, LiteralValue, Symbol
 from ziggurat.source.diagnostics import SourceError
@@ -19,6 +22,13 @@ _CHAR_NAMES = {
 }  # fmt: skip
 _ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", '"': '"', "\\": "\\"}
 _ESCAPE = re.compile(r"\\(?:x([0-9a-fA-F]{1,6});|([ \t]*\n[ \t]*)|(.))")
+_USUAL_ESCAPES = {**_ESCAPES, "'": "'", "/": "/", "v": "\v", "0": "\0"}
+_USUAL_ESCAPE = re.compile(
+    r"""\\(?: x(?P<code>[0-9a-fA-F]{1,6}); | (?P<continuation>[ \t]*\n[ \t]*)
+      | u(?P<high>[dD][89abAB][0-9a-fA-F]{2})\\u(?P<low>[dD][c-fC-F][0-9a-fA-F]{2})
+      | (?P<fixed>x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}) | (?P<letter>.))""",
+    re.VERBOSE,
+)
 _LOOK_ALIKES = {
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"),
     **dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"'),
@@ -71,15 +81,36 @@ def reject_look_alikes(span: Span) -> None:
 def read_string(span: Span) -> Literal:
     """The string written at `span`, quotes included."""
 
-    def unescape(match: re.Match[str]) -> str:
+    def meaning(match: re.Match[str]) -> str | None:
         code, continuation, letter = match.groups()
-        meant = "" if continuation else _code_point(code) if code else _ESCAPES.get(letter)
-        if meant is None:
+        return "" if continuation else _code_point(code) if code else _ESCAPES.get(letter)
+
+    return _unescaped(span, _ESCAPE, meaning)
+
+
+def read_quoted(span: Span) -> Literal:
+    """As `read_string`, and with the escapes of C, JSON and Python too, such as `\\u00e9`."""
+
+    def meaning(match: re.Match[str]) -> str | None:
+        if match["high"]:
+            return bytes.fromhex(match["high"] + match["low"]).decode("utf-16-be")
+        if code := match["code"] or (match["fixed"] or "")[1:]:
+            return _code_point(code)
+        return "" if match["continuation"] else _USUAL_ESCAPES.get(match["letter"])
+
+    return _unescaped(span, _USUAL_ESCAPE, meaning)
+
+
+def _unescaped(
+    span: Span, escape: re.Pattern[str], meaning: Callable[[re.Match[str]], str | None]
+) -> Literal:
+    def unescape(match: re.Match[str]) -> str:
+        if (meant := meaning(match)) is None:
             at = Span(span.source, span.start + 1 + match.start(), span.start + 1 + match.end())
             raise SourceError("bad-literal", f"unknown escape `{match[0]}` in a string", at)
         return meant
 
-    return Literal(_ESCAPE.sub(unescape, span.text[1:-1]), span)
+    return Literal(escape.sub(unescape, span.text[1:-1]), span)
 
 
 def read_char(span: Span) -> Literal:
@@ -109,4 +140,4 @@ def write_literal(value: LiteralValue) -> str:
         escaped = {meant: "\\" + letter for letter, meant in _ESCAPES.items()}
         pieces = (escaped.get(c) or (c if c.isprintable() else f"\\x{ord(c):x};") for c in value)
         return '"' + "".join(pieces) + '"'
-    return repr(value)
+    return str(value) if isinstance(value, Decimal | date) else repr(value)

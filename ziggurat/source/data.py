@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from ziggurat.source.text import Span
@@ -30,14 +32,19 @@ Identifier = str | Name
 class Origin:
     """The macro use that wrote a datum."""
 
-    __slots__ = ("depth", "keyword", "root", "use")
+    __slots__ = ("_keyword", "depth", "root", "use")
 
     def __init__(self, use: Datum, keyword: str) -> None:
         self.use = use
-        self.keyword = keyword
+        self._keyword = keyword
         outer = use.origin
         self.depth: int = 1 if outer is None else outer.depth + 1
         self.root: Datum = use if outer is None else outer.root
+
+    @property
+    def keyword(self) -> str:
+        """What the use calls its macro."""
+        return called(self.use, self._keyword)
 
 
 class Datum:
@@ -76,7 +83,7 @@ class Symbol(Datum):
         return str(self.name)
 
     def describe(self) -> str:
-        return f"`{self.text[:64]}`"
+        return f"`{getattr(self.name, 'called', self.text)[:64]}`"
 
 
 class Char(NamedTuple):
@@ -85,11 +92,11 @@ class Char(NamedTuple):
     text: str
 
 
-LiteralValue = int | float | bool | str | Char
+LiteralValue = int | float | bool | str | Char | Decimal | date
 
 
 class Literal(Datum):
-    """A number, string, character or boolean."""
+    """A number, string, character or boolean; or, from a notation, a Decimal or a date."""
 
     __slots__ = ("value",)
 
@@ -133,6 +140,27 @@ class Vector(Datum):
     def __init__(self, items: Sequence[Datum], span: Span, origin: Origin | None = None) -> None:
         super().__init__(span, origin)
         self.items = items
+
+
+class Absent(Datum):
+    """An optional operand that was left out, ahead of others that were not. Its field is None."""
+
+    __slots__ = ()
+
+    def describe(self) -> str:
+        return "nothing"
+
+
+class Broken(Datum):
+    """Text that is wrong or missing, and that the reader has reported. It parses as Invalid."""
+
+    __slots__ = ()
+
+
+def called(use: Datum, keyword: str) -> str:
+    """How the user spelt a form's keyword: a notation may write `and` as `&&`."""
+    head = use.head if isinstance(use, List) else None
+    return getattr(head.name, "called", keyword) if head and head.text == keyword else keyword
 
 
 def is_symbol(datum: Datum | None, text: str) -> bool:

@@ -1,8 +1,11 @@
 """The s-expression reader. It keeps exact spans and does not recurse."""
 
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
 from ziggurat.source.atoms import read_char, read_string, read_word
 from ziggurat.source.data import Datum, List, Symbol, Vector
-from ziggurat.source.diagnostics import Note, SourceError
+from ziggurat.source.diagnostics import Diagnostic, Note, SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import CLOSERS, NEXT_CODE_TOKEN, block_end
@@ -12,6 +15,15 @@ _PREFIXES = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-spl
 
 class IncompleteError(SourceError):
     """The text ends inside a form, so more text might mend it."""
+
+
+class Reading(NamedTuple):
+    """What the method `recover` of a reader gives: data, even for a text with mistakes."""
+
+    data: list[Datum]
+    diagnostics: Sequence[Diagnostic] = ()
+    lost_names: Collection[str] = ()
+    """The names in text that was skipped. It may have bound them, so none is called unknown."""
 
 
 class _Open:

@@ -33,6 +33,8 @@ class Context:
         """Names a language that the program could `use` to get a keyword."""
         self.unresolved: list[Any] = []
         """The references for which parsing found no binder."""
+        self.reader: Any = None
+        """The reader of the program's language, whose notation the printer follows."""
         self.results: dict[object, Any] = {}
         self.exhausted = False
         self._diagnostics: dict[object, Diagnostic] = {}

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, cast
 
-from ziggurat.source.data import Char, Datum, Literal, Name, Symbol
+from ziggurat.source.data import Char, Datum, Literal, LiteralValue, Name, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
@@ -40,7 +40,7 @@ class Rewriting(Expansion):
             return value
         if isinstance(value, Name):
             return Symbol(value, hole.span, self)
-        if isinstance(value, int | float | str | Char):
+        if isinstance(value, LiteralValue):
             return Literal(value, hole.span, self)
         message = f"{hole.describe()} is {type(value).__name__}, which a template cannot hold"
         raise SourceError("macro-fault", message, Datum(hole.span, self))

@@ -8,6 +8,8 @@ import sys
 import types
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from operator import attrgetter
 from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, Union, get_args, get_origin
@@ -19,7 +21,14 @@ Item = TypeVar("Item")
 Rest: TypeAlias = Annotated[list[Item], "rest"]
 """Any number of operands, written without parentheses of their own."""
 
-PLAIN_KINDS: dict[type, str] = {int: "an integer", str: "a string", bool: "a boolean"}
+PLAIN_KINDS: dict[type, str] = {
+    int: "an integer",
+    str: "a string",
+    bool: "a boolean",
+    float: "a number",
+    Decimal: "a number",
+    date: "a date",
+}
 
 
 class HasFields:
@@ -38,7 +47,7 @@ class Mark:
 
 @dataclass(eq=False)
 class Field:
-    """One operand of a form. `kind` is a Syntax class, `int`, `str`, `bool` or a Datum class."""
+    """One operand of a form. `kind` is a Syntax class, one of PLAIN_KINDS or a Datum class."""
 
     name: str
     kind: Any = None
@@ -140,7 +149,7 @@ def resolve(owner: type, name: str) -> Field:
     if not (field.holds_syntax or is_datum or kind in PLAIN_KINDS):
         raise TypeError(
             f"the field `{owner.__name__}.{name}` is declared as {kind!r}; a field holds a Syntax "
-            "class, int, str, bool or Datum, or a list of them"
+            "class, int, str, bool, float, Decimal, date or Datum, or a list of them"
         )
     return field
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from ziggurat.source.data import Datum, Identifier, Symbol
+from ziggurat.source.data import Broken, Datum, Identifier, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, did_you_mean, error
 from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.fields import Field
@@ -89,7 +89,9 @@ class Reference(Atom, abstract=True):
         if isinstance(datum, Embedded):
             embedded: Self = parse(datum, cls, env)
             return embedded
-        if not (isinstance(datum, Symbol) and cls.spells(datum.text)):
+        if isinstance(datum, Broken):
+            datum = Symbol(Name("?"), datum.span)
+        elif not (isinstance(datum, Symbol) and cls.spells(datum.text)):
             raise wrong_category(datum, cls, env)
         node = cls.blank(datum, env)
         given = cls.dynamic.get(datum.text) or datum.name

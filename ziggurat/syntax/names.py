@@ -14,7 +14,10 @@ class Alias(Name):
     `home` is the environment of the macro's definition, where that is looked up.
     """
 
-    __slots__ = ("bound", "home", "original", "pieces")
+    __slots__ = ("bound", "called", "home", "original", "pieces")
+
+    called: str
+    """Set only by a notation, to how its users write the name."""
 
     def __init__(self, original: Identifier, home: Any, piecewise: bool = False) -> None:
         self.text = str(original)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeVar, datacl
 
 from ziggurat.delegation.objects import Delegating
 from ziggurat.delegation.stack import descend
-from ziggurat.source.data import Datum, List, Name, Origin
+from ziggurat.source.data import Datum, List, Name, Origin, called
 from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
 from ziggurat.source.faults import fault
 from ziggurat.source.text import Span
@@ -214,7 +214,7 @@ class Syntax(_Located):
     def describe(self) -> str:
         if self.keyword is None and self.datum is not None:
             return self.datum.describe()
-        return f"`{self.keyword or type(self).__name__}`"
+        return f"`{called(self.datum, self.keyword or type(self).__name__)}`"
 
     def __repr__(self) -> str:
         place = "" if self.datum is None else f" at {self.datum.site}"

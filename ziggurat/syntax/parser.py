@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ziggurat.delegation.stack import descend
-from ziggurat.source.data import Datum, List, Symbol
+from ziggurat.source.data import Broken, Datum, List, Symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean
 from ziggurat.source.faults import fault
 from ziggurat.source.wording import indefinite
@@ -33,6 +33,8 @@ def parse(datum: Datum, category: type[Syntax], env: Environment) -> Any:
                 node.datum = datum
                 node.env = env
                 return node
+        if type(datum) is Broken:
+            return category.invalid(datum, env)
         raise wrong_category(datum, category, env)
     except Exception as error:
         return recover(error, datum, category, env)
@@ -96,6 +98,8 @@ def accepts(datum: Datum, category: type[Syntax], env: Environment, lenient: boo
     """Whether a datum looks like the category. A lenient test lets an unknown keyword pass."""
     if isinstance(datum, Embedded):
         return isinstance(datum.node, category)
+    if isinstance(datum, Broken):
+        return True
     if not isinstance(datum, List):
         mark = len(env.context.unresolved)
         atoms = env.vocabulary.atoms_of(category)

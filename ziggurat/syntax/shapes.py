@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ziggurat.source.data import Datum, List, Literal, Symbol
-from ziggurat.source.diagnostics import SourceError
+from ziggurat.source.data import Absent, Broken, Datum, List, Literal, Name, Symbol
+from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
 from ziggurat.syntax.embedding import unwrapped
@@ -40,6 +43,7 @@ class Shape:
         is_plain = not (self._parser or form.layout or "enter" in _own_names(form))
         is_plain &= self.syntax_fields == self.fields
         is_row = is_plain and not any(field.depth for field in self.fields)
+        is_row &= not any(field.optional for field in self.fields[:-1])
         self._row = [(field.name, field.kind) for field in self.fields] if is_row else None
         is_list = is_plain and [(field.rest, field.depth) for field in self.fields] == [(True, 1)]
         self._list = self.fields[0] if is_list else None
@@ -93,7 +97,8 @@ class Shape:
         found = self.match(datum, env)
         node = self.form.blank(datum, env)
         for field in self.fields:
-            setattr(node, field.name, found.get(field.name, [] if field.depth else None))
+            value = found.get(field.name, [] if field.depth else None)
+            setattr(node, field.name, None if field.optional and type(value) is Absent else value)
         return node
 
     def match(self, datum: List, env: Environment) -> Match:
@@ -151,7 +156,29 @@ def parse_item(datum: Datum, field: Field, env: Environment) -> Any:
         return datum
     if isinstance(datum, Literal) and type(datum.value) is kind:
         return datum.value
+    if kind in (float, Decimal) and type(getattr(datum, "value", None)) in (int, float, Decimal):
+        return _number(datum, kind)
+    if isinstance(datum, Broken):
+        return _stand_in(datum, kind)
     expected = PLAIN_KINDS.get(kind) or (
         "a name" if kind is Symbol else f"a {kind.__name__.lower()}"
     )
     raise SourceError("wrong-category", f"expected {expected}, but found {datum.describe()}", datum)
+
+
+def _number(literal: Any, kind: Any) -> Any:
+    """A number as the kind that its field wants. A Decimal keeps the digits that were written."""
+    text = literal.span.text
+    with suppress(ValueError):
+        if isinstance(literal.value, float) and float(text) == literal.value:
+            return kind(text)
+    return kind(str(literal.value))
+
+
+def _stand_in(broken: Broken, kind: Any) -> Any:
+    """A value for a constant that did not parse, so that the form around it can be checked."""
+    if kind is Symbol:
+        return Symbol(Name("?"), broken.span)
+    if kind not in PLAIN_KINDS:
+        raise AlreadyReportedError
+    return broken.span.text if kind is str else date.min if kind is date else kind()

@@ -9,8 +9,17 @@ from typing import Any, Protocol
 
 from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
-from ziggurat.source.data import Datum, Identifier, List, Literal, LiteralValue, Symbol, Vector
-from ziggurat.source.diagnostics import SourceError
+from ziggurat.source.data import (
+    Broken,
+    Datum,
+    Identifier,
+    List,
+    Literal,
+    LiteralValue,
+    Symbol,
+    Vector,
+)
+from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
 from ziggurat.source.wording import indefinite
 from ziggurat.syntax.embedding import unwrapped
 from ziggurat.syntax.names import plain_name
@@ -52,6 +61,8 @@ class Matcher:
         """The error for a use that nothing matched. `usage` shows what would have."""
         assert self._failure is not None
         _, datum, pattern = self._failure
+        if isinstance(datum, Broken):
+            raise AlreadyReportedError
         if datum is use:
             message = f"{name} does not take these operands"
             return SourceError("bad-syntax", message, use, help=f"write {usage}")
