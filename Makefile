@@ -11,10 +11,10 @@ demo: $(VENV)/.core
 # Some tests start `zig`; where Python writes no bytecode, each start would compile it anew.
 test: $(VENV)/.dev
 	$(BIN)/python -m compileall -q ziggurat languages
-	$(BIN)/pytest -q -n auto -m "not long"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not long"
 
 test-long: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto -m long
+	$(BIN)/pytest -q -n auto --dist worksteal -m long
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -85,9 +85,11 @@ def _missing(name):
     pytest.skip(f"`{name}` is not installed", allow_module_level=True)
 
 
+def long(*values, **options):
+    """A test's parameters, for a variant that `make test` leaves to `make test-long`."""
+    return pytest.param(*values, marks=pytest.mark.long, **options)
+
+
 def quick_and_long(values, quick=1):
-    """Parameters of which `make test` runs the first few, and `make test-long` the rest."""
-    return [
-        pytest.param(value, marks=[] if number < quick else pytest.mark.long)
-        for number, value in enumerate(values)
-    ]
+    """Parameters of which all but the first `quick` are `long`."""
+    return [value if number < quick else long(value) for number, value in enumerate(values)]

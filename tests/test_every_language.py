@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, outside_program, zig
+from support import ROOT, long, outside_program, zig
 
 from ziggurat import Limits, Workbench, load
 
@@ -68,8 +68,8 @@ def test_a_file_works_however_it_is_saved(language, encoding, line_end, tmp_path
     ("language", "start", "statement", "end"),
     [
         ("zasm", "", "(inc x)", "(print x)"),
-        ("imp", "x := 0;", "x := x + 1;", "println(x)"),
-        ("tac", "x = 0", "x = x + 1", "println x"),
+        long("imp", "x := 0;", "x := x + 1;", "println(x)"),
+        long("tac", "x = 0", "x = x + 1", "println x"),
         ("jvm", "iconst_0", "iconst_1\niadd", "ireturn"),
         ("scheme", "(define x 0)", "(set! x (+ x 1))", "(display x) (newline)"),
     ],

@@ -2,6 +2,7 @@ import random
 
 import pytest
 from random_programs import random_program, tangled_program
+from support import long, quick_and_long
 
 import ziggurat
 from ziggurat import CheckError, Limits, RunError, Workbench, render
@@ -30,9 +31,10 @@ LARGE = {
     ),
     "deep type": ("(kons p 5 0)" + "(kons p 1 p)" * 1500 + "(kdr p p)" * 1500 + "(kar a p)", 5),
 }
+SLOWEST = ("flat", "nested loops", "recursive macro", "deep type")
 
 
-@pytest.mark.parametrize("name", LARGE)
+@pytest.mark.parametrize("name", [long(n) if n in SLOWEST else n for n in LARGE])
 def test_large_programs_work(name):
     text, result = LARGE[name]
     program = ziggurat.loads(text)
@@ -69,7 +71,7 @@ def test_file_size_is_limited(tmp_path):
     assert "--max-file-size" in found.message
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", quick_and_long(range(8), 2))
 def test_mutated_programs_give_a_result_or_a_located_error(seed):
     chance = random.Random(seed)
     extra = [

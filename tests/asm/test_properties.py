@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import pytest
 from random_programs import direct_output, random_program
+from support import quick_and_long
 
 import ziggurat
 from languages import asm
@@ -10,13 +11,13 @@ from languages import asm
 SEEDS = range(40)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", quick_and_long(SEEDS, 15))
 def test_a_run_agrees_with_the_direct_evaluator(seed):
     text = random_program(seed)
     assert ziggurat.loads(text).run().output == direct_output(text)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", quick_and_long(range(100, 112), 5))
 def test_the_expansion_reads_back_and_behaves_the_same(seed):
     text = random_program(seed, size=4)
     expansion = ziggurat.loads(text).expand()
@@ -64,7 +65,7 @@ def executed(root):
                 memory[value(address)] = value(source)
 
 
-@pytest.mark.parametrize("seed", range(200, 230))
+@pytest.mark.parametrize("seed", quick_and_long(range(200, 230), 10))
 def test_every_jump_that_is_taken_was_predicted(seed):
     program = ziggurat.loads(random_program(seed))
     flow = program.analyze("flow")

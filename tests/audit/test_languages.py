@@ -7,7 +7,7 @@ import sys
 from itertools import count
 
 import pytest
-from support import ROOT, zig
+from support import ROOT, long, quick_and_long, zig
 
 from languages.asm import Const, Register, Stmt, halts, type_rule
 from languages.funclets import zasm
@@ -25,7 +25,7 @@ def careless():
     return language
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", quick_and_long(range(10), 1))
 def test_each_planted_mistake_is_found_with_a_small_counterexample(careless, seed):
     lies = audit_language(careless, seed=seed, forms=PLANTED, until_found=True).lies
     assert {lie.override.form: lie.override.analysis for lie in lies} == PLANTED
@@ -40,11 +40,11 @@ def test_each_planted_mistake_is_found_with_a_small_counterexample(careless, see
     [
         ("zasm", None, 2),
         ("imp", None, 2),
-        ("tac", None, 2),
-        ("jvm", None, 1),
+        long("tac", None, 2),
+        long("jvm", None, 1),
         ("scheme", None, 1),
-        ("regex", "examples/regex/regular.py", 2),
-        ("units", "examples/units/units.py", 3),
+        long("regex", "examples/regex/regular.py", 2),
+        long("units", "examples/units/units.py", 3),
     ],
 )
 def test_the_languages_on_the_tower_are_honest(name, module, examples):

@@ -5,7 +5,7 @@ import os
 import random
 
 import pytest
-from support import ROOT
+from support import ROOT, quick_and_long
 
 from languages.asm import MAX_WORD, MIN_WORD, wrap
 from ziggurat import RunError, loads
@@ -118,7 +118,7 @@ class Writer:
         return line, repeat if kind == 4 else count
 
 
-@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("batch", quick_and_long(range(3), 1))
 def test_random_programs_run_as_specified_and_within_the_analysis(batch):
     for seed in range(batch * PROGRAMS, (batch + 1) * PROGRAMS):
         writer = Writer(random.Random(seed))

@@ -5,7 +5,7 @@ import re
 import subprocess
 
 import pytest
-from support import ROOT, outside_program
+from support import ROOT, outside_program, quick_and_long
 
 from ziggurat import CheckError, RunError, UsageError, load, loads
 
@@ -92,7 +92,7 @@ def mutant(text, rng):
     return "".join(pieces)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick_and_long(range(3), 1))
 def test_mutants_run_or_get_located_errors(seed):
     text = [POWER, PRIMES, (ROOT / "tests/programs/jvm/older-javap.javap").read_text()][seed]
     rng, outcomes = random.Random(seed), set()

@@ -5,6 +5,7 @@ import os
 import random
 
 import pytest
+from support import quick_and_long
 
 from ziggurat import RunError, loads
 
@@ -227,7 +228,7 @@ def interpret(methods, name, arguments, trace):
             offset = operands[0] if RELATIONS[mnemonic[-2:]](stack.pop(), right) else offset
 
 
-@pytest.mark.parametrize("seed", range(PROGRAMS))
+@pytest.mark.parametrize("seed", quick_and_long(range(PROGRAMS), 10))
 def test_runs_agree_and_lie_within_the_analysis(seed):
     rng = random.Random(seed)
     methods = {"helper": Generator(rng, None).code, "f": Generator(rng, "helper").code}

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from scheme_tools import RandomProgram, unpredicted_calls
-from support import ROOT, zig
+from support import ROOT, long, quick_and_long, zig
 from worst_case import worst_case
 
 from ziggurat import load, loads
@@ -21,7 +21,7 @@ def flow(text, **options):
     return loads(text, "scheme").analyze("flow", **options)
 
 
-@pytest.mark.parametrize("m", [0, 1, 2])
+@pytest.mark.parametrize("m", [long(0), 1, long(2)])
 @pytest.mark.parametrize(("text", "value"), CASES[1:])
 def test_the_result_covers_the_real_value(text, value, m):
     kind = "number" if value.isdigit() else "symbol"
@@ -63,7 +63,7 @@ def test_how_results_are_shown(text, result):
     assert flow(text).result == result == flow(text, engine="datalog").result
 
 
-@pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", quick_and_long(PROGRAMS, 2), ids=lambda path: path.stem)
 def test_the_engines_agree_and_predict_every_call(path):
     program = load(path)
     for m in (0, 1):
@@ -72,7 +72,7 @@ def test_the_engines_agree_and_predict_every_call(path):
     assert made and not missed
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", quick_and_long(range(12), 3))
 def test_the_engines_agree_on_random_programs_and_predict_every_call(seed):
     program, m = loads(RandomProgram(seed).text(3), "scheme"), seed % 3
     assert program.analyze("flow", m=m) == program.analyze("flow", m=m, engine="datalog")

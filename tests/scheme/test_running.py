@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 from scheme_tools import RandomProgram
-from support import ROOT, outside_program, zig
+from support import ROOT, outside_program, quick_and_long, zig
 
 from languages.scheme import Expr, scheme
 from languages.scheme.compiler import runtime
@@ -16,9 +16,10 @@ def run(text, *engine, **options):
     return loads(text, "scheme").run(*engine, **options).output.decode()
 
 
-def test_random_programs_give_guiles_answers_with_frequent_collections(monkeypatch):
+@pytest.mark.parametrize("first", quick_and_long(range(100, 116, 4)))
+def test_random_programs_give_guiles_answers_with_frequent_collections(monkeypatch, first):
     monkeypatch.setattr(runtime, "_FIRST_SPACE", 1)
-    texts = [RandomProgram(seed).text() for seed in range(100, 116)]
+    texts = [RandomProgram(seed).text() for seed in range(first, first + 4)]
     guile = [outside_program("guile"), "--no-auto-compile", "/dev/stdin"]
     script = '\n(display "---")\n'.join(texts)
     answers = subprocess.run(guile, input=script, capture_output=True, text=True, check=True).stdout

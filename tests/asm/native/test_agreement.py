@@ -6,7 +6,7 @@ import random
 
 import pytest
 from random_programs import direct_output, random_program
-from support import ROOT, extra
+from support import ROOT, extra, long, quick_and_long
 
 import ziggurat
 from ziggurat import RunError, Stepper, Workbench
@@ -43,7 +43,7 @@ def improved_text(program):
     return stepper.listing().annotated(stepper.reasons())
 
 
-@pytest.mark.parametrize("seed", range(20 * SCALE))
+@pytest.mark.parametrize("seed", quick_and_long(range(20 * SCALE), 5))
 def test_well_typed_programs(seed):
     text = random_program(seed, size=5)
     program = ziggurat.loads(text)
@@ -99,7 +99,7 @@ def unruly_program(seed):
     return text, {name: pick(EDGES) for name in words}
 
 
-@pytest.mark.parametrize("seed", range(40 * SCALE))
+@pytest.mark.parametrize("seed", quick_and_long(range(40 * SCALE), 10))
 def test_unruly_programs(seed):
     text, registers = unruly_program(seed)
     program = ziggurat.loads(text)
@@ -140,7 +140,7 @@ def funclet_program(seed):
     return f"(mv rounds 30) (fletrec (((p) (nop)) ((b x y) (fcall x))) {body(3, ['p'], ['b'])})"
 
 
-@pytest.mark.parametrize("seed", range(30 * SCALE))
+@pytest.mark.parametrize("seed", quick_and_long(range(30 * SCALE), 8))
 def test_funclets_without_their_closures(seed):
     program = ziggurat.loads(funclet_program(seed))
     printed = program.run(check=False).output
@@ -163,7 +163,9 @@ def source_files():
             suffixes = {suffix for language in on_the_tower for suffix in language.suffixes}
             for path in sorted(folder.iterdir()):
                 if path.suffix in suffixes and b"=> error" not in path.read_bytes():
-                    yield pytest.param(workbench, path, id=str(path.relative_to(ROOT)))
+                    is_slow = path.suffix == ".scm" and path.stem not in ("hygiene", "must-fail")
+                    variant = long if is_slow else pytest.param
+                    yield variant(workbench, path, id=str(path.relative_to(ROOT)))
 
 
 @pytest.mark.parametrize(("workbench", "path"), list(source_files()))

@@ -5,7 +5,7 @@ import random
 from itertools import product
 
 import pytest
-from support import ROOT
+from support import ROOT, long
 
 from languages.asm import ARITHMETIC, MAX_WORD, MIN_WORD, asm
 from languages.asm.values.domains import Intervals, Signs
@@ -50,7 +50,7 @@ def sample(rng, domain, bits):
 
 
 @pytest.mark.parametrize("kind", DOMAINS)
-@pytest.mark.parametrize(("bits", "no_overflow"), [(64, False), (32, False), (64, True)])
+@pytest.mark.parametrize(("bits", "no_overflow"), [(64, False), long(32, False), long(64, True)])
 def test_operations_cover_concrete_results(kind, bits, no_overflow):
     rng, domain = random.Random(bits), kind(no_overflow)
     for _ in range(400):

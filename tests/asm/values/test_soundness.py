@@ -4,6 +4,7 @@ import os
 import random
 
 import pytest
+from support import quick_and_long
 
 from languages.asm import (
     ARITHMETIC,
@@ -136,7 +137,7 @@ def assert_within(state, registers, context):
         assert state.allows(name, word), (name, word, context)
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", quick_and_long(range(4), 2))
 def test_concrete_states_lie_within_the_sound_states(batch):
     for seed in range(batch * PROGRAMS, (batch + 1) * PROGRAMS):
         rng, program = random_program(seed)

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from pygls.exceptions import JsonRpcException
-from support import outside_program, zig
+from support import outside_program, zig_process
 
 from ziggurat.tools.lsp.jobs import Setup
 
@@ -162,7 +162,7 @@ def test_trust_may_name_folders(tmp_path):
 def test_bad_messages_are_survived_and_the_end_of_input_ends_the_server():
     opening = {"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}}
     bodies = ["{oops", '{"jsonrpc": "2.0", "id": 0, "method": "nothing"}', json.dumps(opening)]
-    done = zig("lsp", input="".join(f"Content-Length: {len(b)}\r\n\r\n{b}" for b in bodies))
+    done = zig_process("lsp", input="".join(f"Content-Length: {len(b)}\r\n\r\n{b}" for b in bodies))
     assert "hoverProvider" in done.stdout and done.returncode == 1
 
 
