@@ -19,6 +19,8 @@ class Facts(NamedTuple):
     stack: Sequence[Any] = ()
     unset: Sequence[str] = ()
     """The variables that some path leaves without a value."""
+    relations: Sequence[Any] | None = None
+    """In a relational domain, named tuples that bound pairs of variables. `str` shows one."""
 
 
 class Point(NamedTuple):
@@ -49,6 +51,7 @@ class Values(NamedTuple):
             return "unreachable"
         facts, show = point.highlights(), self.domain.show
         words = [f"{n}={show(v)}{'?' * (n in facts.unset)}" for n, v in facts.values.items()]
+        words += map(str, facts.relations or ())
         if facts.stack:
             words.append(f"stack: {' '.join(map(show, facts.stack))}")
         return "  ".join(words)
@@ -93,11 +96,13 @@ class Values(NamedTuple):
 
     def _facts_json(self, point: Point) -> dict[str, Any]:
         facts, encode = point.facts(), self.domain.to_json
+        related = [relation._asdict() for relation in facts.relations or ()]
         return {
             "reachable": point.reachable,
             "values": {name: encode(value) for name, value in facts.values.items()},
             "stack": [encode(value) for value in facts.stack],
             "unset": list(facts.unset),
+            **({} if facts.relations is None else {"relations": related}),
         }
 
 

@@ -100,10 +100,18 @@ class ValueWatcher(Watcher):
             names = [*names, *state.differences(latest)]
         wrong = [name for name in names if not state.allows(name, machine.registers.get(name, 0))]
         if not wrong:
-            return ""
+            return self._broken_link(state, names)
         name = min(wrong, key=str)
         word, claimed = machine.registers.get(name, 0), state.domain.show(state[name])
         return f"`{name}` is claimed to be {claimed}, but holds {described(word)}"
+
+    def _broken_link(self, state: State, names: Iterable[Identifier]) -> str:
+        registers = self.machine.registers
+        for link in sorted((link for name in names for link in state.links(name)), key=str):
+            first, second = registers.get(link.name, 0), registers.get(link.other, 0)
+            if not link.holds(first, second):
+                return f"`{link}` is claimed, but they hold {first:d} and {second:d}"
+        return ""
 
     def _lie(self, claims: _Claims, statement: Any, evidence: str) -> None:
         # All that the domain says from here on rests on the lie.

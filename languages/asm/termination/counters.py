@@ -126,9 +126,10 @@ def _both(first: Move, second: Move) -> Move:
 def _move(state: State, made: Definition) -> Move:
     counter = state.original(made.dest)
     if made.operator == "mv":
-        if made.left is not None and made.left in (made.dest, counter):
+        source = state.original(made.left)
+        if source is not None and source in (made.dest, counter):
             return 0, False
-        made = state.definition(made.left) or made
+        made = state.definition(source) or made
     operator, left, right = made.operator, state.original(made.left), state.original(made.right)
     if operator in ("add", "mul") and right == counter:
         left, right = right, left

@@ -7,7 +7,7 @@ from typing import Any
 
 from languages.asm.base import Stmt
 from languages.asm.operands import asm
-from languages.asm.values import domains  # noqa: F401 - it declares the built-in ones
+from languages.asm.values import domains, octagons  # noqa: F401 - they declare the built-in ones
 from languages.asm.values.domain import Domain
 from languages.asm.values.rules import Exits, destinations, transfer
 from languages.asm.values.state import State, join_all

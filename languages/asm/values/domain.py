@@ -44,6 +44,10 @@ class Domain(Generic[Value]):
         """A join that cannot grow for ever. A domain with long chains must override it."""
         return self.join(old, new)
 
+    def relations(self) -> Any:
+        """For a domain that relates registers, the `Relations` that know nothing yet."""
+        return None
+
     def ranges(self, value: Value) -> list[Range]:
         """Ranges that cover the value, in ascending order."""
         return [WORDS]

@@ -11,7 +11,7 @@ from languages.asm.operands import NEXT, Register
 from languages.asm.values.graph import Step
 from languages.asm.values.rules import END
 from languages.asm.values.solver import Solution
-from languages.asm.values.state import State, join_all
+from languages.asm.values.state import Link, State, join_all
 from languages.asm.values.views import View, view
 from ziggurat import Facts, Identifier, MacroDefinition, Point, Span, Syntax, reachable, walk
 
@@ -46,6 +46,18 @@ def _view(statement: Syntax) -> View | None:
         return method(statement)
     is_hidden = statement is statement.env.context.root or isinstance(statement, MacroDefinition)
     return None if statement.origin is not None or is_hidden else _PLAIN
+
+
+def _relations(state: State, variables: Mapping[str, Identifier]) -> list[Link]:
+    """The links between variables, each once, by the names that the user knows."""
+    names = {register: name for name, register in variables.items()}
+    links = (
+        link._replace(name=name, other=names[link.other])
+        for register, name in names.items()
+        for link in state.links(register)
+        if name < names.get(link.other, "")
+    )
+    return sorted(links, key=lambda link: (link.name, link.other, link.sign))
 
 
 class Report:
@@ -83,6 +95,7 @@ class Report:
             {name: cell.value for name, cell in cells.items()},
             [place.state[register] for register in place.view.stack],
             [name for name, cell in cells.items() if cell.unset],
+            None if place.state.relations is None else _relations(place.state, variables),
         )
 
     def _highlights(self, place: Place, previous: Place | None) -> Facts:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -54,6 +55,64 @@ class Definition(NamedTuple):
     bits: int = BITS
 
 
+class Link(NamedTuple):
+    """`name` + `sign` * `other` lies from `low` to `high`, in exact integers. None is no bound."""
+
+    name: Identifier
+    sign: int
+    other: Identifier
+    low: int | None
+    high: int | None
+
+    def holds(self, word: int, other_word: int) -> bool:
+        total = word + self.sign * other_word
+        return (self.low is None or self.low <= total) and (self.high is None or total <= self.high)
+
+    def __str__(self) -> str:
+        pair = f"{self.name}{'+' if self.sign > 0 else '-'}{self.other}"
+        if self.low is None or self.high is None:
+            return f"{pair}<={self.high}" if self.low is None else f"{pair}>={self.low}"
+        return f"{pair}={self.low if self.low == self.high else [self.low, self.high]}"
+
+
+class Relations(ABC):
+    """What a relational domain knows besides each register's value. It is immutable."""
+
+    @abstractmethod
+    def links(self, state: State, name: Identifier) -> Iterator[Link]:
+        """The bounds on a register and another that their values alone do not imply."""
+
+    @abstractmethod
+    def differences(self, other: Relations) -> Iterator[Identifier]:
+        """The registers of which the two may know different things."""
+
+    @abstractmethod
+    def assigned(self, before: State, after: State, made: Definition) -> State:
+        """`after`, with its relations brought up to date for an assignment."""
+
+    @abstractmethod
+    def assumed(self, state: State, relation: str, left: Term, right: Term) -> State | None:
+        """A state whose values a condition has refined, with its relations refined as well."""
+
+    @abstractmethod
+    def joined(
+        self, ours: State, theirs: State, both: State, names: Collection[Identifier], widens: bool
+    ) -> Relations:
+        """What holds of `names` in two states, whose values `both` covers. `self` if that does."""
+
+
+class Condition(NamedTuple):
+    """A relation that a traced state has been made to assume."""
+
+    relation: str
+    left: Term
+    right: Term
+
+
+Trace = tuple[tuple["State", Definition | Condition | None], ...]
+"""What has been done to a traced state, each with the state before it."""
+
+
 def term(operand: Operand | None) -> Term:
     if not isinstance(operand, Exp):
         return operand
@@ -69,7 +128,7 @@ class State:
     The definitions let a test of a comparison's result, or of a copy, refine the originals.
     """
 
-    __slots__ = ("cells", "definitions", "domain", "rest", "writes")
+    __slots__ = ("cells", "definitions", "domain", "relations", "rest", "trace")
 
     def __init__(
         self,
@@ -77,15 +136,23 @@ class State:
         rest: Cell,
         cells: SharedMap[Identifier, Cell] | None = None,
         definitions: tuple[Definition, ...] = (),
-        writes: tuple[tuple[State, Definition | None], ...] | None = None,
+        writes: Trace | None = None,
+        relations: Relations | None = None,
     ) -> None:
         self.domain = domain
         self.rest = rest
         """The cell of every register that has none of its own."""
         self.cells: SharedMap[Identifier, Cell] = cells or SharedMap()
         self.definitions = definitions
-        self.writes = writes
+        self.trace = writes
+        self.relations: Relations | None = relations or domain.relations()
+
+    @property
+    def writes(self) -> tuple[tuple[State, Definition | None], ...] | None:
         """In a traced state, each assignment with the state before it. None assigns everything."""
+        if self.trace is None:
+            return None
+        return tuple((before, did) for before, did in self.trace if not isinstance(did, Condition))
 
     # Questions
 
@@ -112,6 +179,10 @@ class State:
 
     def cell(self, name: Identifier) -> Cell:
         return self.cells.get(name) or self.rest
+
+    def links(self, name: Identifier) -> Iterable[Link]:
+        """How a register is related to others, in a relational domain."""
+        return () if self.relations is None else self.relations.links(self, name)
 
     def definition(self, name: Term) -> Definition | None:
         for known in self.definitions:
@@ -143,7 +214,8 @@ class State:
         else:
             value, _, labels = self.cell(name)
             cell = Cell(value, Status.SET, labels)
-        return self._write(cell, Definition(_name(dest), "mv", self.original(name)))
+        made, original = Definition(_name(dest), "mv", name), self.original(name)
+        return self._write(cell, made, made if original is name else made._replace(left=original))
 
     def compute(
         self, dest: Operand, operator: str, left: Operand, right: Operand, bits: int = BITS
@@ -161,9 +233,11 @@ class State:
         if value is None:
             return None
         # An operand that is overwritten lives on if it was a copy, as on an operand stack.
-        name = _name(dest)
+        made = Definition(name := _name(dest), operator, first, second, bits)
+        if name not in (first, second):
+            return state._write(Cell(value), made)
         first, second = (self.original(t) if t == name else t for t in (first, second))
-        return state._write(Cell(value), Definition(name, operator, first, second, bits))
+        return state._write(Cell(value), made, Definition(name, operator, first, second, bits))
 
     def unset(self, register: Operand) -> State:
         """The state in which a register keeps its value but counts as unset, if it is no input."""
@@ -174,31 +248,47 @@ class State:
 
     def forget(self) -> State:
         """The state in which any register may hold anything."""
-        writes = None if self.writes is None else (*self.writes, (self, None))
-        return State(self.domain, Cell(self.domain.top), writes=writes)
+        return State(self.domain, Cell(self.domain.top), writes=self._after(None))
 
     def traced(self) -> State:
-        """This state, made to record the assignments that follow in `writes`."""
-        return State(self.domain, self.rest, self.cells, self.definitions, ())
+        """This state, made to record the assignments and conditions that follow."""
+        return State(self.domain, self.rest, self.cells, self.definitions, (), self.relations)
 
-    def _write(self, cell: Cell, made: Definition) -> State:
-        dest = made.dest
+    def relating(self, relations: Relations) -> State:
+        """This state with other relations."""
+        return State(self.domain, self.rest, self.cells, self.definitions, self.trace, relations)
+
+    def _after(self, deed: Definition | Condition | None) -> Trace | None:
+        return None if self.trace is None else (*self.trace, (self, deed))
+
+    def _write(self, cell: Cell, made: Definition, remembered: Definition | None = None) -> State:
+        dest, remembered = made.dest, remembered or made
         kept = [d for d in self.definitions if dest != d[0] and dest != d[2] and dest != d[3]]
-        if made.left is not None and dest != made.left and dest != made.right:
-            kept.append(made)
-        writes = None if self.writes is None else (*self.writes, (self, made))
-        cells = self.cells.set(dest, cell)
-        return State(self.domain, self.rest, cells, tuple(kept[-_DEFINITIONS_KEPT:]), writes)
+        if remembered.left is not None and dest != remembered.left and dest != remembered.right:
+            kept.append(remembered)
+        trace = None if self.trace is None else self._after(made)
+        cells, definitions = self.cells.set(dest, cell), tuple(kept[-_DEFINITIONS_KEPT:])
+        state = State(self.domain, self.rest, cells, definitions, trace, self.relations)
+        return state if self.relations is None else self.relations.assigned(self, state, made)
 
     def _holding(self, name: Identifier, cell: Cell) -> State:
         cells = self.cells.set(name, cell)
-        return State(self.domain, self.rest, cells, self.definitions, self.writes)
+        return State(self.domain, self.rest, cells, self.definitions, self.trace, self.relations)
 
     # Conditions
 
     def assume(self, relation: str, left: Operand | None, right: Operand | None) -> State | None:
         """The part of the state where a relation holds: `eq`, `ne`, `lt`, `le`, `gt` or `ge`."""
-        first, second = self.original(term(left)), self.original(term(right))
+        state = self._assume(relation, term(left), term(right))
+        if state is None or self.trace is None:
+            return state
+        trace = self._after(Condition(relation, term(left), term(right)))
+        return State(
+            state.domain, state.rest, state.cells, state.definitions, trace, state.relations
+        )
+
+    def _assume(self, relation: str, left: Term, right: Term) -> State | None:
+        first, second = self.original(left), self.original(right)
         if first is not None and first == second:
             return self if relation in ("eq", "le", "ge") else None
         if isinstance(first, int):
@@ -214,13 +304,16 @@ class State:
             value = _both(self.domain, value, self.domain.covering(p[0] for p in parts if p))
             if value is None:
                 return None
-        state: State | None = self._refine(first, value)._refine(second, values[1])
+        state: State | None = self.narrowed(first, value).narrowed(second, values[1])
+        if state is not None and self.relations is not None:
+            state = self.relations.assumed(state, relation, first, second)
         if isinstance(second, int) and (known := self.definition(first)) is not None:
             for consequence in _consequences(known, relation, second):
-                state = state and state.assume(*consequence)
+                state = state and state._assume(*consequence)
         return state
 
-    def _refine(self, name: Term, value: Any) -> State:
+    def narrowed(self, name: Term, value: Any) -> State:
+        """The state in which a register, and each copy of it, has a narrower value."""
         if name is None or isinstance(name, int) or value == self[name]:
             return self
         state = self
@@ -234,7 +327,10 @@ class State:
 
     def differences(self, other: State) -> Iterator[Identifier]:
         """The registers whose cells are not shared, in time proportional to their number."""
-        return (name for name, _, _ in self.cells.differences(other.cells))
+        names = (name for name, _, _ in self.cells.differences(other.cells))
+        if self.relations is None or other.relations is None:
+            return names
+        return iter({*names, *self.relations.differences(other.relations)})
 
     def join(
         self,
@@ -245,19 +341,27 @@ class State:
         """A state that covers both, or just the `names` of the other. It is `self` if that does."""
         if other is self:
             return self
-        combine = combine or self.domain.join
+        widens, combine = combine is not None, combine or self.domain.join
         rest = self._joined(self.rest, other.rest, combine)
         changes = []
-        for name in self.differences(other) if names is None or rest is not self.rest else names:
+        if names is None or rest is not self.rest:
+            names = list(self.differences(other))
+        for name in names:
             ours = self.cell(name)
             joined = self._joined(ours, other.cell(name), combine)
             if joined is not ours or rest is not self.rest:
                 changes.append((name, joined))
         definitions = tuple(known for known in self.definitions if known in other.definitions)
         is_same = not changes and rest is self.rest and definitions == self.definitions
-        if is_same and self.writes is None:  # one path's trace does not describe two
-            return self
-        return State(self.domain, rest, self.cells.update(changes), definitions)
+        if is_same and self.trace is None:  # one path's trace does not describe two
+            both = self
+        else:
+            cells = self.cells.update(changes)
+            both = State(self.domain, rest, cells, definitions, None, self.relations)
+        if self.relations is None:
+            return both
+        relations = self.relations.joined(self, other, both, names, widens)
+        return both if relations is self.relations else both.relating(relations)
 
     def _joined(self, ours: Cell, theirs: Cell, combine: Callable[[Any, Any], Any]) -> Cell:
         if ours == theirs:

@@ -30,7 +30,7 @@ from ziggurat import loads
 
 PROGRAMS = int(os.environ.get("RANDOM_PROGRAMS", "15"))
 REGISTERS = "abcde"
-DOMAINS = ("sign", "constant", "interval")
+DOMAINS = ("sign", "constant", "interval", "octagon")
 FIRST_LABEL = 1 << 48
 
 
@@ -135,6 +135,8 @@ def assert_within(state, registers, context):
     assert state is not None, context
     for name, word in registers.items():
         assert state.allows(name, word), (name, word, context)
+        for link in state.links(name):
+            assert link.holds(word, registers.get(link.other, 0)), (link, context)
 
 
 @pytest.mark.parametrize("batch", quick_and_long(range(4), 2))
