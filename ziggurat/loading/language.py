@@ -294,6 +294,11 @@ class Language:
         ]
         return list(dict.fromkeys(form for form in named if isinstance(form, type)))
 
+    def signature(self, form: type[Syntax]) -> str:
+        """How a form is written here: in its notation, or else as an s-expression."""
+        rules = getattr(self.reader, "rules_of", lambda form: ())(form)
+        return " or ".join(dict.fromkeys(rule.signature for rule in rules)) or form.signature()
+
     @property
     def reader(self) -> Reader:
         """The reader or the notation of the nearest language that has one; or else `read`."""

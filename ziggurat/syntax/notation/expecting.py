@@ -62,13 +62,20 @@ class Next(NamedTuple):
 
 def upcoming(standing: Standing) -> Iterator[Next]:
     """The tokens and operands that may come next. An operand is not opened up."""
+    unranked = set()
     for state in open_states(standing):
         yield from (Next(position, False, state) for position in state.following)
         setting = state.setting
         for left in setting.lefts if state.accepted else ():
             assert state.accepted is not None and left.rule.level is not None
-            binds = winner(setting.level, left.rule.level) is Winner.LATER
-            if binds and state.accepted.rule.can_fill(left):
+            outcome = winner(setting.level, left.rule.level)
+            if outcome is Winner.NEITHER:
+                unranked.add(left)
+            if (
+                outcome is Winner.LATER
+                and left not in unranked
+                and state.accepted.rule.can_fill(left)
+            ):
                 following = (p for p in left.follow if not p.kinds & setting.stops)
                 yield from (Next(p, True, setting.state([left])) for p in following)
 

@@ -80,6 +80,20 @@ def occurrences(part: Part, name: str) -> tuple[int, float]:
     return (sum(lows), sum(highs)) if isinstance(part, Series) else (min(lows[1:]), max(highs))
 
 
+def sketch(part: Part) -> str:
+    """A notation as its users would write it, with the names of the operands."""
+    if isinstance(part, Leaf):
+        return part.keyword or part.name or part.token or ""
+    if isinstance(part, Repeat):
+        between = "" if part.separator is None else sketch(part.separator)
+        gap = "" if between in (",", ";", "") else " "
+        return f"[{sketch(part.body)}]" if part.once else f"{sketch(part.body)}{gap}{between} ..."
+    inner = [text for each in part.parts if (text := sketch(each))]
+    if isinstance(part, Series):
+        return " ".join(inner)
+    return f"[{' | '.join(inner)}]" if len(inner) < len(part.parts) else f"({' | '.join(inner)})"
+
+
 class _Reader:
     def __init__(self, text: str) -> None:
         self._pieces = ["", *reversed(_PIECE.findall(text))]

@@ -90,8 +90,9 @@ class Ranking:
         owners: list[Rule | Row] = [*rows, *rules]
         for owner in owners:
             self._relate(owner)
-        for owner in owners:
-            if (level := self._level(owner)) is not None and level in level.below:
+        for owner in reversed(owners):
+            is_relative = owner.binds.tighter_than or owner.binds.looser_than
+            if is_relative and (level := self._level(owner)) and level in level.below:
                 message = "this precedence goes round in a circle"
                 raise owner.place.error("notation-conflict", message)
         for name, _, row in self._in_rows:

@@ -16,7 +16,14 @@ from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.notation.combining import Combined, Spoken
 from ziggurat.syntax.notation.expecting import first_positions
 from ziggurat.syntax.notation.lexing.lexer import Scan
-from ziggurat.syntax.notation.lexing.tokens import END, LAYOUT_NOUNS, Token
+from ziggurat.syntax.notation.lexing.tokens import (
+    DEDENT,
+    END,
+    LAYOUT_NOUNS,
+    NEWLINE,
+    Token,
+    keyword_of,
+)
 from ziggurat.syntax.notation.parser import Parser
 from ziggurat.syntax.notation.phrases import Phrase, PhraseParser
 from ziggurat.syntax.notation.rules import Position, Rule
@@ -83,8 +90,13 @@ class NotationReader:
             scan.tokens[scan.tokens.index(cursor) :] = [Token(END, offset, offset)]
         parser = self._parser(Parser, scan, limits or Limits())
         parser.parse(finishes=False)
-        _, trail, _, _, stack = parser.recent[-1]
-        positions = dict.fromkeys(found.position for found in first_positions((trail[0], stack)))
+        # After a block, the line may also go on with a keyword such as `else`.
+        after_block = [token.kind for token in scan.tokens[-3:-1]] == [DEDENT, NEWLINE]
+        positions = dict.fromkeys(
+            found.position
+            for _, trail, _, _, stack in list(parser.recent)[-2 if after_block else -1 :]
+            for found in first_positions((trail[0], stack))
+        )
         return [
             Expected(_keyword(p), p.kinds, p.holds, p)
             for p in positions
@@ -122,7 +134,7 @@ class NotationReader:
 
 
 def _keyword(position: Position) -> str | None:
-    return position.keyword or None if position.keyword != "" else min(position.kinds)[1:-1]
+    return keyword_of(min(position.kinds)) if position.keyword == "" else position.keyword
 
 
 def _earliest(error: SourceError) -> int:

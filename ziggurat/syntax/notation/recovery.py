@@ -88,9 +88,7 @@ class Recovery:
         if checkpoints[0][0] is not stuck[0]:
             checkpoints = [stuck]
         closing = Repair(stuck, (_kind_for(stuck[1][0].exit),), token)
-        if token in self._dropped:
-            repair = Repair(checkpoints[0], (), token.next)
-        elif token in self._reported:
+        if token in self._reported:
             repair = closing if token.kind == END else Repair(stuck, (), token.next)
         else:
             repair = self._best(checkpoints, token) or closing
@@ -167,7 +165,7 @@ class Recovery:
         skipped = token is not mistake and counting
         while reach < _PLENTY:
             counting |= token is mistake
-            if token not in self._dropped and not (standings := advance(standings, token.kind)):
+            if not (standings := advance(standings, token.kind)):
                 break
             if token.kind == END:
                 return _PLENTY
@@ -201,10 +199,8 @@ class Recovery:
         end = last.end
         while skipped is not repair.resume:
             self._counts[skipped.kind] -= 1
-            closer = BRACKETS.get(skipped.kind)
-            is_paired = closer and self._counts[skipped.kind] < self._counts[closer]
-            if is_paired and skipped.kind not in repair.supplied and skipped in self._partners:
-                self._dropped.add(self._partners[skipped])
+            if skipped in self._partners and skipped.kind not in repair.supplied:
+                self._drop_closer(skipped, repair.resume)
             end, skipped = skipped.end, skipped.next
         span = Span(self._source, end if start is repair.resume else start.start, end)
         self.lost.append((span.start, span.end))
@@ -214,9 +210,21 @@ class Recovery:
             previous.next = Token(kind, span.start, span.end, Broken(span))
             previous = previous.next
         previous.next = repair.resume
-        if repair.supplied != (HOLE,) and start not in self._dropped:
+        if repair.supplied != (HOLE,):
             self.guess = last.next
         return last, trail, last.next if is_first else first, depth, stack
+
+    def _drop_closer(self, opener: Token, resume: Token) -> None:
+        """The partner of a bracket that is skipped would close something else, so it goes too."""
+        closer = self._partners[opener]
+        if closer.start <= resume.start or self._counts[opener.kind] >= self._counts[closer.kind]:
+            return
+        number = self._numbers[closer] - 1
+        while number > 0 and self._tokens[number] in self._dropped:
+            number -= 1
+        self._tokens[number].next = closer.next
+        self._dropped.add(closer)
+        self._counts[closer.kind] -= 1
 
     def judged(self, value: Any, state: State, first: Token, last: Token) -> Any:
         """An operand; or Broken, for an expression whose shape was guessed by the last repair.
@@ -281,7 +289,7 @@ class Recovery:
 
     def _is_from_lexer(self, *tokens: Token) -> bool:
         """Whether one of the tokens is a mistake that has been reported already."""
-        return any(type(token.datum) is Broken and token in self._known for token in tokens)
+        return any(type(token.datum) is Broken and token in self._numbers for token in tokens)
 
     def _unclosed(self, repair: Repair) -> list[Note]:
         """A note at the bracket that a missing one would close."""
@@ -311,8 +319,8 @@ class Recovery:
         return self._tokens[-1].start
 
     @cached_property
-    def _known(self) -> set[Token]:
-        return set(self._tokens)
+    def _numbers(self) -> dict[Token, int]:
+        return {token: number for number, token in enumerate(self._tokens)}
 
     @cached_property
     def _counts(self) -> Counter[str]:

@@ -16,7 +16,7 @@ from ziggurat.syntax.expansions import locate
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.notation.lexing.tokens import Token
 from ziggurat.syntax.notation.outputs import Fixed, Group, Output, Slot, Values
-from ziggurat.syntax.notation.parts import Choice, Leaf, Part, Repeat, Series
+from ziggurat.syntax.notation.parts import Choice, Leaf, Part, Repeat, Series, sketch
 
 if TYPE_CHECKING:
     from ziggurat.syntax.notation.precedence import Level
@@ -31,7 +31,11 @@ class Place(NamedTuple):
 
     @property
     def span(self) -> Span:
-        return locate(self.text, self.path, self.line)
+        found = locate(self.text, self.path, self.line)
+        if found.source.path == self.path:
+            return found
+        row = locate(self.text + "\n", self.path, self.line)
+        return Span(row.source, row.start, row.end - 1)
 
     def error(self, code: str, message: str, *notes: Note, help: str = "") -> SourceError:
         return SourceError(code, message, self.span, notes=notes, help=help)
@@ -101,6 +105,7 @@ class Rule:
         self.positions: list[Position] = []
         self.first: list[Position] = []
         self.may_be_empty = False
+        self.signature = ""
         self.level: Level | None = None
         first = outputs[0]
         head = first.parts[0] if isinstance(first, Group) and first.parts else first
@@ -110,6 +115,7 @@ class Rule:
 
     def build(self, part: Part, positions_of: Callable[[Leaf], list[Position]]) -> None:
         """Make the automaton. `positions_of` gives a new position for each word of a leaf."""
+        self.signature = sketch(part)
         self.first, last, self.may_be_empty = self._fragment(part, positions_of)
         for position in last:
             position.is_last = True

@@ -9,27 +9,29 @@ from typing import Any
 
 from ziggurat.delegation.stack import descend
 from ziggurat.source.atoms import write_literal
-from ziggurat.source.data import Char, Datum, Identifier, List, Literal, Name, Symbol, Vector
+from ziggurat.source.data import (
+    Absent,
+    Datum,
+    Identifier,
+    List,
+    Literal,
+    LiteralValue,
+    Name,
+    Symbol,
+    Vector,
+)
+from ziggurat.source.text import Source
 from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.patterns.matching import Word
+from ziggurat.syntax.printing.pieces import Piece
 
 WIDTH = 88
 _DEEPEST_INDENT = 48
-
-
-class Piece:
-    """A token, or a list of pieces, with the syntax objects that it shows."""
-
-    __slots__ = ("end", "name", "nodes", "parts", "size", "start", "text")
-
-    def __init__(self, text: str = "", parts: list[Piece] | None = None) -> None:
-        self.text = text
-        self.parts = parts
-        self.name: Identifier | None = None
-        self.nodes: tuple[Syntax, ...] = ()
-        self.size = self.start = self.end = 0
+_ABSENT = Absent(Source("").span)
+_STEP = 4
+_NEVER_FITS = 1 << 30
 
 
 class Listing:
@@ -37,6 +39,7 @@ class Listing:
 
     `expands` chooses the objects to replace by their delegates. `places` then gives the offsets in
     `text` of each object that is shown or replaced. `below` can give other replacements.
+    Whatever has a notation in the objects' language is shown in it, unless `notation` is false.
     """
 
     def __init__(
@@ -46,18 +49,26 @@ class Listing:
         width: int = WIDTH,
         *,
         below: Callable[[Syntax], Syntax | None] = attrgetter("delegate"),
+        notation: bool = True,
     ) -> None:
+        nodes = list(nodes)
         self._expands = expands
         self._below = below
         self._width = width
         self._named: list[Piece] = []
         self._shown: list[Piece] = []
         self._out: list[str] = []
-        self._offset = 0
+        self._offset = self._line_start = self._margin = 0
         pieces = [self._piece(node) for node in nodes]
         _spell(self._named)
+        reader = nodes[-1].env.context.reader if notation and nodes and nodes[-1].env else None
+        if reader is not None and hasattr(type(reader), "grammar"):
+            from ziggurat.syntax.printing.unparser import Unparser
+
+            pieces = list(map(Unparser(reader.grammar).rewritten, pieces))
         for number, piece in enumerate(pieces):
-            self._emit("\n" if number else "")
+            if number:
+                self._new_line(0)
             _measure(piece)
             self._lay_out(piece, 0)
         self.text = "".join(self._out)
@@ -81,6 +92,8 @@ class Listing:
         return "\n".join(lines)
 
     def _piece(self, value: Any) -> Piece:
+        if isinstance(value, Piece):
+            return value
         if isinstance(value, Embedded):
             value = value.node
         if isinstance(value, Syntax):
@@ -96,9 +109,11 @@ class Listing:
             return piece
         if isinstance(value, Literal):
             value = value.value
-        if isinstance(value, int | float | str | Char):
-            return Piece(write_literal(value))
-        return Piece(value.span.text if isinstance(value, Datum) else str(value))
+        if isinstance(value, LiteralValue):
+            return Piece(write_literal(value), value=value)
+        if value is None or isinstance(value, Absent):
+            return Piece("_", value=_ABSENT)
+        return Piece(value.span.text if isinstance(value, Datum) else str(value), value=value)
 
     def _node(self, node: Syntax) -> Piece:
         chain = [node]
@@ -114,9 +129,8 @@ class Listing:
 
     def _data(self, datum: List | Vector) -> Piece:
         items: list[Any] = list(datum.items)
-        if isinstance(datum, List) and datum.head is not None:
-            head = datum.head
-            items[0] = Word(head.text) if head.text[:1] != "*" else head
+        if isinstance(datum, List) and (head := datum.head) and head.text[:1] != "*":
+            items[0] = Piece(head.text, value=head)
         if isinstance(datum, List) and datum.tail is not None:
             items += [Word("."), datum.tail]
         return Piece("(" if isinstance(datum, List) else "#(", [self._piece(i) for i in items])
@@ -125,10 +139,16 @@ class Listing:
         self._out.append(text)
         self._offset += len(text)
 
+    def _new_line(self, margin: int) -> None:
+        self._emit("\n" + " " * margin)
+        self._line_start, self._margin = self._offset - margin, margin
+
     def _lay_out(self, piece: Piece, column: int) -> None:
         piece.start = self._offset
         self._emit(piece.text)
-        if piece.parts is not None:
+        if piece.gaps is not None:
+            descend(self._phrase, piece)
+        elif piece.parts is not None:
             if column + piece.size <= self._width:
                 for number, part in enumerate(piece.parts):
                     self._emit(" " if number else "")
@@ -137,6 +157,21 @@ class Listing:
                 descend(self._break, piece.parts, column + len(piece.text))
             self._emit(")")
         piece.end = self._offset
+
+    def _phrase(self, piece: Piece) -> None:
+        margin = self._margin
+        is_long = self._offset - self._line_start + piece.size % _NEVER_FITS > self._width
+        is_block = any(gap.forced for gap in piece.gaps or ())
+        for gap, part in zip(piece.gaps or (), piece.parts or (), strict=True):
+            if gap.forced:
+                self._new_line(margin + _STEP * (gap.indent or 0))
+            elif is_long and not is_block and gap.indent is not None:
+                self._new_line(min(margin + _STEP * gap.indent, max(margin, _DEEPEST_INDENT)))
+            else:
+                self._emit(gap.text)
+            self._lay_out(part, self._offset - self._line_start)
+        for inner in piece.absorbed:
+            inner.start, inner.end = piece.start, self._offset
 
     def _break(self, parts: list[Piece], column: int) -> None:
         """A keyword keeps its leading tokens, and a list of clauses, on its own line."""
@@ -150,7 +185,7 @@ class Listing:
                 self._emit(" ")
                 column += 1
             elif number:
-                self._emit("\n" + " " * indent)
+                self._new_line(indent)
                 column, on_first_line = indent, False
             self._lay_out(part, column)
             column += part.size
@@ -163,7 +198,10 @@ def _measure(piece: Piece) -> int:
         sizes = [len(p.text) if p.parts is None else descend(_measure, p) for p in piece.parts]
         for part, size in zip(piece.parts, sizes, strict=True):
             part.size = size
-        piece.size += sum(sizes) + max(1, len(sizes))
+        if piece.gaps is None:
+            piece.size += sum(sizes) + max(1, len(sizes))
+        else:
+            piece.size += sum(sizes) + sum(_NEVER_FITS * g.forced + len(g.text) for g in piece.gaps)
     return piece.size
 
 

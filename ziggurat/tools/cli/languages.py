@@ -31,7 +31,7 @@ def command(workbench: Workbench, name: str | None, output_format: str) -> None:
 
 def _entry(language: Language) -> dict[str, Any]:
     forms = dict.fromkeys(
-        (form.keyword, form.signature(), inspect.cleandoc(form.__doc__ or ""))
+        (form.keyword, language.signature(form), inspect.cleandoc(form.__doc__ or ""))
         for form in sorted(language.forms, key=lambda form: form.home is not language)
     )
     return {

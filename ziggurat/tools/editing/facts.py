@@ -108,12 +108,14 @@ def delegates(node: Syntax | None) -> Iterator[Syntax]:
 
 
 def title(node: Syntax) -> str:
-    return node.keyword or node.noun
+    return node.describe().strip("`") if node.keyword else node.noun
 
 
 def signature(form: type[Syntax], language: Language) -> str:
-    """How a form is written. Its fields say so only in s-expressions; elsewhere its doc does."""
-    return form.signature() if reads_s_expressions(language) else form.keyword or form.noun
+    """How a form is written. Where neither s-expressions nor a notation say so, its doc does."""
+    written = language.signature(form)
+    is_true = reads_s_expressions(language) or written != form.signature()
+    return written if is_true else form.keyword or form.noun
 
 
 def documentation(form: type[Syntax], comment: str) -> str:

@@ -164,7 +164,8 @@ class Shell:
         named = [form for keyword, form in forms if keyword == operand]
         if not named:
             raise UsageError(f"unknown form `{operand}`{did_you_mean(operand, dict(forms))}")
-        for signature, doc in dict.fromkeys((form.signature(), form.__doc__) for form in named):
+        written = self.session.program.language.signature
+        for signature, doc in dict.fromkeys((written(form), form.__doc__) for form in named):
             print(f"{signature}\n{textwrap.indent(inspect.cleandoc(doc or ''), '  ')}".rstrip())
 
     def forms(self) -> list[tuple[str, type[Syntax]]]:
