@@ -20,6 +20,7 @@ from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import Analysis, Language
 from ziggurat.loading.program import CheckError, Program, Report
 from ziggurat.loading.workbench import Workbench, load, loads
+from ziggurat.source.blame import users_keyword, users_operand, written_by_user
 from ziggurat.source.data import (
     Absent,
     Broken,
@@ -51,7 +52,7 @@ from ziggurat.source.reader import IncompleteError, Reading, read
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
-from ziggurat.source.wording import indefinite
+from ziggurat.source.wording import counted, indefinite, listed
 from ziggurat.syntax.context import whole_program
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Field, Rest
@@ -137,6 +138,7 @@ __all__ = [
     "ZigguratError",
     "cached_generic",
     "components",
+    "counted",
     "descend",
     "did_you_mean",
     "error",
@@ -146,6 +148,7 @@ __all__ = [
     "improve",
     "improvement",
     "indefinite",
+    "listed",
     "load",
     "loads",
     "lower",
@@ -162,8 +165,11 @@ __all__ = [
     "to_sexpdata",
     "tokenize",
     "unmet_expectations",
+    "users_keyword",
+    "users_operand",
     "walk",
     "warning",
     "whole_program",
     "write_whole",
+    "written_by_user",
 ]

@@ -29,6 +29,8 @@ class Run:
     """A node to run in place of the whole program."""
     state: Any = None
     """The `state` of an earlier outcome, to go on from. The engine must leave it as it is."""
+    standalone: bool = False
+    """Whether the process is there only to run this, so that the engine may change its settings."""
 
 
 @dataclass(frozen=True)

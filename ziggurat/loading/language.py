@@ -175,11 +175,11 @@ class Language:
         self._changed()
         return form
 
-    def predefine(self, kind: type[Reference], name: str) -> Binding:
-        """Bind a name in every program."""
-        binding = Binding(name)
+    def predefine(self, kind: type[Reference], name: str | Binding) -> Binding:
+        """Bind a name in every program. A subclass of Binding may carry what the name means."""
+        binding = name if isinstance(name, Binding) else Binding(name)
         binding.predefined = True
-        self._declare((kind.scope(), name), binding)
+        self._declare((kind.scope(), binding.text), binding)
         return binding
 
     def macro(

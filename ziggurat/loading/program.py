@@ -24,7 +24,9 @@ from ziggurat.source.faults import fault
 from ziggurat.source.reader import Reading
 from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
+from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.macros.rules import MacroUse
+from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.printing.stepper import Stepper
 from ziggurat.syntax.walk import walk
@@ -63,7 +65,10 @@ class Program:
         language: Language,
         workbench: Workbench,
         diagnostics: Iterable[Diagnostic] = (),
+        *,
+        given: Iterable[tuple[type[Reference], Binding]] = (),
     ) -> None:
+        """`given` are names that this one program sees, each with its kind."""
         self.sources = [source] if isinstance(source, Source) else list(source)
         """The texts that make up the program, in order. A file is one; a REPL has many."""
         self.source = self.sources[-1]
@@ -78,6 +83,8 @@ class Program:
         self._lost_names: set[str] = set()
         self._was_read = all(found.severity != "error" for found in self.context.diagnostics)
         top = TopLevel(language, self.context, workbench)
+        for kind, binding in given:
+            top.env.define(kind.scope(), binding.identifier, binding)
         self.forms = top.parse(self._data(language))
         """The top-level forms."""
         self.language = top.language
@@ -87,7 +94,7 @@ class Program:
         self.readable = self._was_read and not top.broken
         """Whether there are forms to check: the text was read, or its reader has recovered."""
         self.root = self.assemble(self.forms)
-        self.context.root = self.root
+        self.context.root, self.context.language = self.root, self.language
         self._expanded = False
         self._report: Report | None = None
 

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 from kanren.constraints import ConstrainedState, unify_ConstrainedState
 from kanren.core import lall
-from unification import Var, unify
+from unification import Var, reify, unify
 from unification.core import _reify, _unify, construction_sentinel
 
-from ziggurat.logic.terms import Type, Unknown
+from ziggurat.logic.terms import Term, Type, Unknown
 from ziggurat.logic.unifier import Bindings
 
 State = TypeVar("State", bound=Bindings)
@@ -21,14 +21,22 @@ _BLANK = object()
 
 def first_solution(goals: Sequence[Any], state: State) -> State | None:
     """The first state in which all the goals hold, or None."""
+    return next(_search(goals, state), None)
+
+
+def solutions(terms: Sequence[Term], goals: Sequence[Any]) -> Iterator[Sequence[Term]]:
+    """What some terms come to in each solution of the goals."""
+    for state in _search(goals, Bindings()):
+        yield reify(tuple(terms), state)
+
+
+def _search(goals: Sequence[Any], state: State) -> Iterator[State]:
     start = state.copy()
     start[_BLANK] = type(state)(state.journal, state.tolerating)
-    found: Any = next(iter(lall(*goals)(start)), None)
-    if found is None:
-        return None
-    solution: State = _bindings(found)
-    del solution[_BLANK]
-    return solution
+    for found in lall(*goals)(start):
+        solution: State = _bindings(found).copy()
+        del solution[_BLANK]
+        yield solution
 
 
 def _bindings(state: Any) -> Any:

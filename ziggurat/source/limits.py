@@ -19,6 +19,9 @@ class Limits:
     expansion_size: int = 1_000_000
     """Data that templates may write or copy, beyond an allowance for each use in the source."""
 
+    expansion_per_use: int = 5000
+    """That allowance."""
+
     def describe(self, limit: str) -> str:
         """The words with which an error names a limit and the way to raise it."""
         name = limit.replace("_", " ")

@@ -14,10 +14,16 @@ from ziggurat.source.limits import Limits
 Result = TypeVar("Result")
 
 PARSED, EXPANDED = 1, 2
-_ALLOWANCE_PER_USE = 5000
 _ALLOWANCE_PER_CHARACTER = 100
 _COST_PER_USE = 8
 _IN_PROGRESS = object()
+
+
+class Interruption(BaseException):
+    """Unwinds the rewrites that are running, so that `action` can be done outside them."""
+
+    def __init__(self, action: Callable[[], object]) -> None:
+        self.action = action
 
 
 class Context:
@@ -37,6 +43,10 @@ class Context:
         """The reader of the program's language, whose notation the printer follows."""
         self.results: dict[object, Any] = {}
         self.exhausted = False
+        self.language: Any = None
+        """The program's language, once it is parsed."""
+        self.rewrites = 0
+        """How many rewrites are running, one inside another."""
         self._diagnostics: dict[object, Diagnostic] = {}
         self.abandoned: set[Datum] = set()
         self._budget = self.limits.expansion_size
@@ -63,6 +73,15 @@ class Context:
             raise self._past("expansion_depth", use)
         self.spend(_COST_PER_USE, use)
 
+    def outside_rewrites(self, action: Callable[[], object]) -> None:
+        """Do something that may need any expansion, even the one whose rewrite asks for it.
+
+        A rewrite that is running is given up, and starts again afterwards if it is still needed.
+        """
+        if self.rewrites:
+            raise Interruption(action)
+        action()
+
     def visit(self, datum: List) -> None:
         """Note that a list is being parsed. To parse it again is to copy it, which has a cost."""
         if datum.visits:
@@ -84,7 +103,8 @@ class Context:
             # A compiler writes the whole program in one rewrite.
             self._budget += _ALLOWANCE_PER_CHARACTER * len(use.span.source.text)
         elif self._budget < self.limits.expansion_size:
-            self._budget = min(self._budget + _ALLOWANCE_PER_USE, self.limits.expansion_size)
+            allowance = self.limits.expansion_per_use
+            self._budget = min(self._budget + allowance, self.limits.expansion_size)
 
     def _past(self, limit: str, use: Datum) -> SourceError:
         head = getattr(use if use.origin is None else use.origin.root, "head", None)

@@ -60,8 +60,6 @@ class Rewriting(Expansion):
         return node
 
     def _claim(self, node: Syntax) -> Syntax:
-        if node.is_atom:
-            return node
         if node.placed_by is self:
             node = node.copy()
         node.placed_by = self

@@ -15,6 +15,7 @@ from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, Source
 from ziggurat.source.faults import fault
 from ziggurat.source.text import Span
 from ziggurat.source.wording import indefinite
+from ziggurat.syntax.context import Interruption
 from ziggurat.syntax.expansions import Rewriting, compile_template, depths_of
 from ziggurat.syntax.fields import Field, HasFields, declare_fields, evaluated, field_names
 from ziggurat.syntax.parser import parse
@@ -274,8 +275,14 @@ class Syntax(_Located):
     def _build_delegate(self) -> Syntax | None:
         if type(self).rewrite is Syntax.rewrite:
             return None
+        context = self.env.context
+        context.rewrites += 1
         try:
             return self._expand()
+        except Interruption as interruption:
+            if context.rewrites > 1:
+                raise
+            action = interruption.action
         except Exception as error:
             explained = fault(error, f"the rewrite of {self.describe()}", self, self.rewrite)
             if isinstance(explained, SourceError):
@@ -283,6 +290,13 @@ class Syntax(_Located):
             elif not isinstance(explained, AlreadyReportedError):
                 raise
             return self._abandon()
+        finally:
+            context.rewrites -= 1
+        del self._delegate  # it is no longer in progress, so the action may ask for it
+        self._rewriting = None
+        action()
+        rebuilt: Syntax | None = self.delegate
+        return rebuilt
 
     def _abandon(self) -> Syntax:
         """Give up on the expansion, so that no analysis spends time on what there is of it."""

@@ -19,6 +19,7 @@ _LIMIT_HELP = {
     "nesting": "Lists open at once.",
     "expansion_depth": "Macro uses within macro uses.",
     "expansion_size": "Data that templates may write.",
+    "expansion_per_use": "Data that each use in the source adds to that.",
 }
 
 

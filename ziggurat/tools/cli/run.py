@@ -57,4 +57,5 @@ def command(sources: Sources, path: str, engine: str | None, no_check: bool, **r
     if not no_check:
         show_warnings(program, run["entry"])
     streams = {"input": sys.stdin.buffer if sys.stdin else b"", "output": sys.stdout.buffer}
-    sys.exit(program.run(engine, check=not no_check, **given(**streams, **run)).status)
+    options = given(**streams, **run, standalone=True)
+    sys.exit(program.run(engine, check=not no_check, **options).status)

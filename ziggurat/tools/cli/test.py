@@ -20,7 +20,7 @@ def command(sources: Sources, paths: tuple[str, ...], **run: object) -> None:
     passed = failed = unreadable = 0
     for path in sources.files(paths):
         try:
-            failures = unmet_expectations(sources.program(path), **given(**run))
+            failures = unmet_expectations(sources.program(path), standalone=True, **given(**run))
         except (OSError, UsageError) as problem:
             complain(problem)
             unreadable += 1

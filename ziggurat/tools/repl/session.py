@@ -108,7 +108,7 @@ class Session:
     def _run(self, program: Program, forms: list[Syntax], output: BinaryIO) -> tuple[Outcome, int]:
         """Go on from the engine's state. An engine that keeps none runs every entry again."""
         offered = program.language.offered
-        options: dict[str, Any] = {"input": self.input, "fuel": self._fuel}
+        options: dict[str, Any] = {"input": self.input, "fuel": self._fuel, "standalone": True}
         resumes = self.state.outcome.state is not None and not offered(services.REPL_REPLAY)
         if resumes or not self.entries:
             options |= {"state": self.state.outcome.state, "part": program.assemble(forms)}
