@@ -3,7 +3,7 @@
 from languages.asm import audit, engines, optimize, repl_support, termination, values  # noqa: F401
 from languages.asm.analyses import type_rules  # noqa: F401
 from languages.asm.analyses.control_flow import FlowScope, first_part, flow
-from languages.asm.analyses.halting import halts
+from languages.asm.analyses.halting import doubt, halts
 from languages.asm.analyses.inference import WORD, TypeScope, Typing, Word, infer, type_rule
 from languages.asm.base import (
     ARITHMETIC,
@@ -86,6 +86,7 @@ __all__ = [
     "asm",
     "calculate",
     "denoted",
+    "doubt",
     "first_part",
     "flow",
     "halts",

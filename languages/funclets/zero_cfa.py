@@ -10,6 +10,7 @@ from languages.asm import (
     Stmt,
     TypeScope,
     Typing,
+    doubt,
     first_part,
     flow,
     halts,
@@ -108,6 +109,13 @@ def _(call: Fcall) -> bool:
 @halts.override(Fletrec)
 def _(fletrec: Fletrec) -> bool:
     return _recursive(fletrec).isdisjoint(fletrec.funclets) and all(map(halts, _bodies(fletrec)))
+
+
+@doubt.override(Fcall, Fletrec)
+def _(form: Fcall | Fletrec) -> str:
+    around = [enclosing_funclet(form)] if isinstance(form, Fcall) else form.funclets
+    funclet = next(each for each in around if each is not None and each in _recursive(form))
+    return f"line {form.datum.site.line}: the funclet `{funclet.name.binding}` may call itself"
 
 
 def _bodies(fletrec: Fletrec) -> list[Stmt]:

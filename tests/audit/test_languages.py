@@ -191,7 +191,8 @@ def test_a_counterexample_is_saved_and_replayed(tmp_path):
 
 def test_files_get_input_and_registers_and_an_undecided_run_passes(tmp_path):
     (tmp_path / "a.zasm").write_text("(getc c) (eq c c 65) (when c (for i 0 n (for j 0 n)))\n")
-    (tmp_path / "b.zasm").write_text("(mv k 99999) (while k (dec k))\n")
+    uncertified = "(for i 0 99999 (fletrec (((f k) (fcall k)) ((g) (nop))) (fcall f g)))\n"
+    (tmp_path / "b.zasm").write_text(uncertified)
     options = "--input", "-", "--set", "n=99", "--fuel", 300
     done = zig("audit", *options, "a.zasm", "b.zasm", input="A", cwd=tmp_path)
     assert done.returncode == 0

@@ -58,6 +58,8 @@ class Analysis:
     """Whether `check` reports the answer for the whole program."""
     generic: Generic[..., Any] | None = None
     """The generic that forms override to change the answer."""
+    why: Callable[[Any], str] | None = None
+    """Given a node for which the answer is false, the reason, in one line."""
 
     def to_json(self, answer: Any) -> Any:
         if isinstance(answer, bool | int | str | None):
@@ -213,13 +215,14 @@ class Language:
         show: Callable[[Any], str] = str,
         on_check: bool = False,
         generic: Generic[..., Any] | None = None,
+        why: Callable[[Any], str] | None = None,
     ) -> Callable[[Function], Function]:
         """Decorate a function of a node, such as a generic, so that every tool can ask for it."""
         _require_names(name)
 
         def declare(function: Function) -> Function:
             behind = function if isinstance(function, Generic) else generic
-            analysis = Analysis(name, function, category, show, on_check, behind)
+            analysis = Analysis(name, function, category, show, on_check, behind, why)
             self.provide(ANALYSIS, name, analysis)
             return function
 

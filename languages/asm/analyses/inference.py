@@ -281,6 +281,12 @@ def statement_type(statement: Stmt) -> Scheme:
     return TypeScope(_Inference(), SharedMap()).infer(statement)
 
 
+def is_well_typed(node: Syntax) -> bool:
+    """Whether inference finds no error in a node's program."""
+    inference = _inferred(node)
+    return not (inference.errors or inference.journal.clashes)
+
+
 def scheme_before(root: Stmt, at_end: Scheme) -> Scheme:
     """What a program requires on entry if the code after its end has a scheme."""
     inference, end = _Inference(), object()

@@ -1,33 +1,38 @@
 """The checker of termination certificates. It looks only at the code that engines run.
 
 Control can go round only inside a `letrec`, or through a register. So each `letrec`, or the form
-around it that has a certificate, becomes a graph in which every cycle needs a ranking. A form that
-passes is a single vertex in the graph around it, which keeps the work linear in nested loops.
+around it that has a certificate, becomes a graph in which every cycle needs a ranking: the
+form's own, or one that the prover of loops has found. A form that passes is a single vertex in the
+graph around it, which keeps the work linear in nested loops.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking, certificate
-from languages.asm.audit.ranking import UnprovenError, Vertex, rank_cycles
-from languages.asm.base import Bez, Jmp, Let, Letrec, Stmt, labelled
+from languages.asm.audit.ranking import rank_cycles
+from languages.asm.audit.vertices import Scope, UnprovenError, Vertex
+from languages.asm.base import Bez, Halt, Jmp, Let, Letrec, Stmt, labelled
 from languages.asm.forms.data import Kar, Kdr, Kons, Left, Right
+from languages.asm.forms.failures import Fail
 from languages.asm.forms.memory import Alloc
 from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Label
-from ziggurat import Binding, Identifier, SharedMap, Syntax, descend, whole_program
+from ziggurat import Binding, Identifier, SharedMap, Syntax, descend, reachable, whole_program
 
 _Labels = SharedMap[Binding, Vertex]
 _Part = tuple[Syntax, Vertex, _Labels, Vertex | None]
 """A statement, its vertex, the labels that it sees, and its `*next` unless that is outside."""
+_COMPUTED = Binding("a computed target")
 
 
 class _Proven(NamedTuple):
     """All that the code around needs to know of a form that is sure to be left."""
 
-    exits: set[Binding]
+    exits: dict[Binding, None]
     writes: SharedMap[Identifier, bool]
 
 
@@ -80,7 +85,7 @@ def _proven(form: Syntax) -> _Proven:
     if form not in verdicts:
         try:
             graph = _Graph(form)
-            rank_cycles(graph.entry, _rankings(form))
+            rank_cycles(graph.vertices, _rankings(form), graph.flaw_in_proof)
             verdicts[form] = _Proven(graph.exits, graph.writes)
         except UnprovenError as error:
             verdicts[form] = error
@@ -98,55 +103,109 @@ def _rankings(form: Any) -> list[Ranking]:
     return list(rankings)
 
 
-class _Graph:
-    """The instructions of one form."""
+@whole_program
+def _whole(root: Syntax) -> _Graph:
+    return _Graph(root, is_whole=True)
 
-    def __init__(self, form: Syntax) -> None:
-        self.entry = Vertex()
-        self.exits: set[Binding] = set()
+
+class _Graph:
+    """The instructions of one form.
+
+    A whole program's graph ranks nothing itself, and shows what holds on entry to each loop. It
+    has every form in full. A computed jump leads nowhere, and each label that is taken is an entry.
+    """
+
+    def __init__(self, form: Syntax, is_whole: bool = False) -> None:
+        self.exits: dict[Binding, None] = {}
         self.writes: SharedMap[Identifier, bool] = SharedMap()
+        self._entries = [Vertex()]
         self._outside = Vertex()
         self._form = form
-        self._pending: list[_Part] = [(form, self.entry, SharedMap(), None)]
+        self._is_whole = is_whole
+        self._scopes: dict[Letrec, Scope] = {}
+        self._pending: list[_Part] = [(form, self._entries[0], SharedMap(), None)]
         while self._pending:
             self._add(*self._pending.pop())
+        self.vertices = list(reachable(self._entries, lambda vertex: vertex.successors))
+
+    def flaw_in_proof(self, scope: Scope) -> str | None:
+        """Why the prover's ranking for a `letrec` is not confirmed; None if there is none."""
+        from languages.asm.termination.prover import proof
+
+        letrec = scope.letrec
+        is_own = letrec.origin is not None and letrec.origin.use is self._form.datum
+        if (is_own and certificate.method_for(type(self._form))) or NEXT in labelled(letrec):
+            return None
+        if (found := proof(letrec)).doubt:
+            return None
+        # Most rankings need nothing but the loop's own tests.
+        if not found.is_relational and self._paths.confirm(scope, found, with_claims=False):
+            return ""
+        whole = _whole(letrec)
+        if letrec in whole._scopes and whole._paths.confirm(whole._scopes[letrec], found, True):
+            return ""
+        return "a loop's ranking rests on more than the base level shows"
+
+    @cached_property
+    def _paths(self) -> Any:
+        from languages.asm.audit.evidence import Paths
+
+        return Paths(self.vertices, self._entries)
 
     def _add(self, node: Any, vertex: Vertex, labels: _Labels, after: Vertex | None) -> None:
         """Make `vertex` stand for the start of a statement."""
-        while node is self._form or not certificate.method_for(type(node)):
+        vertex.start, scope = node, vertex.scope
+        while self._is_whole or node is self._form or not certificate.method_for(type(node)):
             if type(node).rewrite is Seq.rewrite and node.statements:
                 for part in node.statements[:0:-1]:
-                    self._pending.append((part, start := Vertex(), labels, after))
+                    self._pending.append((part, start := Vertex(scope), labels, after))
                     after = start
                 node = node.statements[0]
             elif (expansion := _expansion(node)) is not None:
                 node = expansion
             elif isinstance(node, Let | Letrec):
+                if isinstance(node, Letrec):
+                    scope = self._scopes[node] = Scope(node, scope)
                 bodies = labelled(node)
-                named = {label: Vertex() for label in bodies}
-                outer = labels, after
+                named = {label: Vertex(scope) for label in bodies}
+                seen = labels, after
                 after = named.get(NEXT, after)
                 labels = labels.update(entry for entry in named.items() if entry[0] is not NEXT)
-                seen = (labels, after) if isinstance(node, Letrec) else outer
+                if isinstance(node, Letrec) and scope is not None:
+                    seen, scope.labels = (labels, after), list(named.values())
+                    for label in scope.labels:
+                        label.is_label = True
                 self._pending += [(body, named[label], *seen) for label, body in bodies.items()]
                 node = node.body
             else:
+                if self._is_whole:
+                    self._note_taken(node, labels, after)
                 return self._connect(node, vertex, self._effects(node, vertex), labels, after)
         exits, vertex.writes = descend(_proven, node)
         self.writes = vertex.writes.union(self.writes, lambda *_: True)
         return self._connect(node, vertex, exits, labels, after)
 
+    def _note_taken(self, instruction: Any, labels: _Labels, after: Vertex | None) -> None:
+        goal = instruction.target if isinstance(instruction, Jmp | Bez) else None
+        for operand in instruction.children():
+            if operand is not goal and isinstance(label := operand.core, Label):
+                taken = after if label.binding is NEXT else labels.get(label.binding)
+                self._entries += [taken] if taken else []
+
     def _effects(self, instruction: Any, vertex: Vertex) -> list[Binding]:
         """Note what an instruction writes, and give the labels that it may go to."""
-        if isinstance(instruction, Jmp):
-            return [_label(instruction)]
-        if isinstance(instruction, Bez):
-            return [_label(instruction), NEXT]
+        if isinstance(instruction, Jmp | Bez):
+            is_direct = isinstance(target := instruction.target.core, Label)
+            if self._is_whole:
+                label = target.binding if is_direct else _COMPUTED
+            else:
+                label = _label(instruction)
+            return [label] if isinstance(instruction, Jmp) else [label, NEXT]
         if "dest" in instruction.__match_args__:
             name = vertex.dest = instruction.dest.name
-            if not self.writes.get(name):
+            if not (self._is_whole or self.writes.get(name)):
                 self.writes = self.writes.set(name, True)
-        return [NEXT]
+        return [] if isinstance(instruction, Halt | Fail) else [NEXT]
 
     def _connect(
         self,
@@ -160,5 +219,5 @@ class _Graph:
         for label in targets:
             target = after if label is NEXT else labels.get(label)
             if target is None:
-                self.exits.add(label)
+                self.exits[label] = None
             vertex.successors.append(target or self._outside)

@@ -7,64 +7,45 @@ bound and cannot wrap around. Then steps are finite in number, and so are cycles
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from math import inf
 from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking
+from languages.asm.audit.vertices import Operand, Scope, UnprovenError, Vertex
 from languages.asm.base import Arithmetic, Bez, Mv
 from languages.asm.operands import Const, Exp, Register
 from languages.asm.words import MAX_WORD, MIN_WORD
-from ziggurat import Identifier, SharedMap, Syntax, components, reachable
-
-Operand = Identifier | int | None
+from ziggurat import Identifier, components
 
 
-class UnprovenError(Exception):
-    """Why a statement is not known to halt."""
+def rank_cycles(
+    vertices: list[Vertex], rankings: list[Ranking], by_proof: Callable[[Scope], str | None]
+) -> None:
+    """Raise UnprovenError unless every endless path from the first vertex is ruled out.
 
-    def __init__(self, flaw: str, at: Syntax) -> None:
-        super().__init__(f"line {at.datum.site.line}: {flaw}")
-
-
-class Vertex:
-    """An instruction that writes `dest`, or a form that is sure to be left and `writes` many.
-
-    The first successor of a `bez` is the one for zero.
+    A loop that no ranking ends is left to `by_proof`, which is given its outermost `letrec`. That
+    gives an empty text if it rules out the cycles through those labels, or else perhaps a flaw.
     """
-
-    statement: Any = None
-    dest: Identifier | None = None
-    writes: SharedMap[Identifier, bool] | None = None
-
-    def __init__(self) -> None:
-        self.successors: list[Vertex] = []
-
-    def changes(self, register: Operand) -> bool:
-        if register is None or isinstance(register, int):
-            return False
-        return self.dest == register if self.writes is None else bool(self.writes.get(register))
-
-    @property
-    def instruction(self) -> Any:
-        return self.statement if self.writes is None else None
-
-
-def rank_cycles(entry: Vertex, rankings: list[Ranking]) -> None:
-    """Raise UnprovenError unless the rankings rule out every endless path from `entry`."""
-    vertices = list(reachable([entry], lambda vertex: vertex.successors))
     loops = _loops(vertices)
     while loops:
         loop = loops.pop()
         flaw = None
+        steps: Collection[Vertex]
         for register, bound in _candidates(rankings, loop, vertices):
             try:
-                steps = _Rank(register, bound, loop).confirmed_steps(entry)
+                steps = _Rank(register, bound, loop).confirmed_steps(vertices[0])
                 break
             except UnprovenError as error:
                 flaw = error
         else:
-            raise flaw or UnprovenError("a loop has no ranking register", loop[0].statement)
+            scopes = [vertex.scope for vertex in loop if vertex.is_label and vertex.scope]
+            scope = min(scopes, key=lambda scope: scope.depth)
+            if (why := by_proof(scope)) != "":
+                raise flaw or UnprovenError(
+                    why or "a loop has no ranking register", loop[0].statement
+                )
+            steps = set(scope.labels)
         loops += _loops([vertex for vertex in loop if vertex not in steps])
 
 

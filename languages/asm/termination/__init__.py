@@ -1,6 +1,6 @@
 """Whether a `letrec` halts. The prover of loops is imported when one is first met."""
 
-from languages.asm.analyses.halting import halts
+from languages.asm.analyses.halting import doubt, halts
 from languages.asm.base import Let, Letrec, labelled
 from languages.asm.operands import NEXT, Label
 from ziggurat import Binding, Invalid, Syntax, cached_generic, on_cycles
@@ -8,14 +8,20 @@ from ziggurat import Binding, Invalid, Syntax, cached_generic, on_cycles
 
 @halts.override(Letrec)
 def _(letrec: Letrec) -> bool:
-    bodies = labelled(letrec)
-    if NEXT in bodies or not all(map(halts, (letrec.body, *bodies.values()))):
-        return False
-    if not on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
-        return True
-    from languages.asm.termination.counters import counts_to_an_end
+    return all(map(halts, (letrec.body, *labelled(letrec).values()))) and not _own_doubt(letrec)
 
-    return counts_to_an_end(letrec)
+
+@doubt.override(Letrec)
+def _own_doubt(letrec: Letrec) -> str:
+    """Why control may pass through the labels of a `letrec` for ever; empty if it cannot."""
+    bodies = labelled(letrec)
+    if NEXT in bodies:
+        return f"line {letrec.datum.site.line}: a `letrec` of `*next` comes back to it"
+    if not on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
+        return ""
+    from languages.asm.termination.prover import proof
+
+    return proof(letrec).doubt
 
 
 @cached_generic

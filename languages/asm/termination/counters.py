@@ -1,4 +1,4 @@
-"""Termination by counters.
+"""Termination by counters: the quick argument, which serves for most loops.
 
 A word has finitely many values. So if every assignment to a register in a loop moves it one way
 without wrapping, those that surely move it can run only finitely often. They are taken out of the
@@ -10,62 +10,42 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from languages.asm.base import Letrec
-from languages.asm.values.analysis import solve_entry, sound_solutions
-from languages.asm.values.domains import Intervals
+from languages.asm.termination.kernel.actions import Measure
 from languages.asm.values.graph import Step
 from languages.asm.values.ranges import signed
 from languages.asm.values.solver import Solution
 from languages.asm.values.state import Definition, State
-from languages.asm.values.views import Entry
-from ziggurat import CycleError, Identifier, Syntax, components, whole_program
+from ziggurat import Identifier, components
 
 _EFFORT_PER_STEP, _LEAST_EFFORT = 20, 100_000
 Move = tuple[int, bool] | None
 """A direction, which is -1, 0 or 1, and whether the move surely happens. None is any change."""
 
 
-def counts_to_an_end(letrec: Letrec) -> bool:
-    """Whether control passes through the labels of a `letrec` only finitely often."""
-    try:
-        provers = [prover for prover in _provers(letrec) if letrec in prover.solution.graph.extent]
-    except CycleError:  # a rewrite is asking, so the whole program is not there yet
-        provers = []
-    provers = provers or [_Prover(solve_entry(Entry(letrec), Intervals(), {}, False))]
-    return all(prover.proves(letrec) for prover in provers)
+class Counters:
+    """Finds the counters of one solution's loops."""
 
-
-@whole_program
-def _provers(root: Syntax) -> list[_Prover]:
-    return [_Prover(solution) for solution in sound_solutions(root)]
-
-
-class _Prover:
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
         self._effort = _LEAST_EFFORT + _EFFORT_PER_STEP * len(solution.graph.steps)
         self._traces: dict[Step, tuple[list[Step], dict[Identifier | None, Move]]] = {}
 
-    def proves(self, letrec: Letrec) -> bool:
-        graph = self.solution.graph
-        if letrec not in graph.extent or self.solution.before(letrec) is None:
-            return False
-        steps = [graph.steps[number] for number in graph.extent[letrec]]
-        if any(step in graph.taken for step in steps):
-            return False  # control could leave and come back
-        # Cycles that avoid these labels lie within one part, which answers for itself.
-        heads = {graph.first[clause.body] for clause in letrec.clauses}
-        pending = [steps]
+    def measures(self, loop: list[Step], labels: set[Step]) -> list[Measure] | None:
+        """Counters that end each cycle of a loop through some labels; None if there are too few."""
+        found: dict[Measure, None] = {}
+        pending = [loop]
         while pending:
-            for loop in self._loops(pending.pop()):
-                if not heads.isdisjoint(loop):
-                    counting = self._counting(loop)
-                    if not counting or self._effort < 0:
-                        return False
-                    pending.append([step for step in loop if step not in counting])
-        return True
+            loop = pending.pop()
+            if not labels.isdisjoint(loop):
+                counting = self._counting(loop)
+                if not counting or self._effort < 0:
+                    return None
+                found.update(dict.fromkeys(counting.values()))
+                pending += self.loops([step for step in loop if step not in counting])
+        return list(found)
 
-    def _loops(self, steps: list[Step]) -> Iterator[list[Step]]:
+    def loops(self, steps: list[Step]) -> Iterator[list[Step]]:
+        """The strongly connected components among some steps, by the edges that can be taken."""
         self._effort -= len(steps)
         members = set(steps)
 
@@ -76,16 +56,16 @@ class _Prover:
             if len(component) > 1 or component[0] in successors(component[0]):
                 yield component
 
-    def _counting(self, loop: list[Step]) -> set[Step]:
+    def _counting(self, loop: list[Step]) -> dict[Step, Measure]:
         """The steps that surely move a register which the whole loop moves only that way."""
         moves: dict[Identifier | None, Move] = {}
         for step in loop:
             for name, move in self._trace(step)[1].items():
                 moves[name] = _both(moves.get(name, (0, False)), move)
         if None in moves:
-            return set()
+            return {}
         return {
-            step
+            step: Measure(((-move[0], name),))
             for step in loop
             for name, move in self._trace(step)[1].items()
             if move is not None and move[1] and moves[name] is not None
@@ -98,7 +78,7 @@ class _Prover:
             exits = list(self.solution.onward(step, state.traced())) if state else []
             each = [_moves(after) for _, after in exits]
             moves: dict[Identifier | None, Move] = {}
-            for name in {name for found in each for name in found}:
+            for name in {name: None for found in each for name in found}:
                 options = {found.get(name, (0, False)) for found in each}
                 moves[name] = options.pop() if len(options) == 1 else None
             self._traces[step] = [target for target, _ in exits], moves

@@ -64,7 +64,10 @@ def _unmet(program: Program, name: str) -> Diagnostic:
     answer = analysis.show(program.analyze(name, culprit))
     start = Span(program.source, 0, 0)
     message = f"`{name}` is required, but for {culprit.describe()} it is: {answer}"
-    return error("requirement-unmet", message, start if culprit is program.root else culprit)
+    place = start if culprit is program.root else culprit
+    return error(
+        "requirement-unmet", message, place, help=analysis.why(culprit) if analysis.why else ""
+    )
 
 
 def _innermost(program: Program, name: str, node: Syntax) -> Syntax:
@@ -83,7 +86,18 @@ def _entry(program: Program, report: Report) -> dict[str, Any]:
     listed = [analysis for analysis in program.language.analyses.values() if analysis.on_check]
     answers = {each.name: each.to_json(report.analyses.get(each.name)) for each in listed}
     diagnostics = [diagnostic.to_json() for diagnostic in report.diagnostics]
-    return {"path": report.path, "analyses": answers, "diagnostics": diagnostics}
+    why = _reasons(program, report)
+    return {"path": report.path, "analyses": answers, "why": why, "diagnostics": diagnostics}
+
+
+def _reasons(program: Program, report: Report) -> dict[str, str]:
+    """Why the answer is no, for each analysis that can say."""
+    answers = {} if report.errors else report.analyses
+    return {
+        name: why(program.root)
+        for name, answer in answers.items()
+        if (why := program.analysis(name).why) and not answer
+    }
 
 
 def _summary(program: Program, report: Report) -> str:
@@ -95,4 +109,5 @@ def _summary(program: Program, report: Report) -> str:
         text = " ".join(program.analysis(name).show(answer).split())
         cut = text if len(text) <= _LONGEST_ANSWER else text[:_LONGEST_ANSWER] + " ..."
         parts.append(f"{name}: {cut}")
+    parts += [f"why: {reason}" for reason in _reasons(program, report).values()]
     return f"{report.path}: {'; '.join(parts)}"

@@ -1,0 +1,61 @@
+"""The parts of the graph that the checker of certificates works on."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from languages.asm.base import Letrec
+from ziggurat import Identifier, SharedMap, Syntax
+
+Operand = Identifier | int | None
+
+
+class UnprovenError(Exception):
+    """Why a statement is not known to halt."""
+
+    def __init__(self, flaw: str, at: Syntax) -> None:
+        super().__init__(f"line {at.datum.site.line}: {flaw}")
+
+
+class Scope:
+    """A `letrec`, and the vertices that its labels name."""
+
+    def __init__(self, letrec: Letrec, around: Scope | None) -> None:
+        self.letrec = letrec
+        self.around = around
+        self.depth: int = 0 if around is None else around.depth + 1
+        self.labels: list[Vertex] = []
+
+    def holds(self, vertex: Any) -> bool:
+        inner = vertex.scope
+        while inner is not None and inner.depth > self.depth:
+            inner = inner.around
+        return inner is self
+
+
+class Vertex:
+    """An instruction that writes `dest`, or a form that is sure to be left and `writes` many.
+
+    The first successor of a `bez` is the one for zero.
+    """
+
+    statement: Any = None
+    dest: Identifier | None = None
+    writes: SharedMap[Identifier, bool] | None = None
+    start: Any = None
+    """The outermost statement that starts here."""
+    is_label = False
+    """Whether a label of its scope's `letrec` names it."""
+
+    def __init__(self, scope: Scope | None = None) -> None:
+        self.scope = scope
+        self.successors: list[Vertex] = []
+
+    def changes(self, register: Operand) -> bool:
+        if register is None or isinstance(register, int):
+            return False
+        return self.dest == register if self.writes is None else bool(self.writes.get(register))
+
+    @property
+    def instruction(self) -> Any:
+        return self.statement if self.writes is None else None
