@@ -110,7 +110,10 @@ class Literal(Datum):
 class List(Datum):
     """A list. `tail` is what follows the dot, if there is one."""
 
-    __slots__ = ("items", "tail")
+    __slots__ = ("items", "tail", "with_absent")
+
+    with_absent: Sequence[Datum]
+    """Set only by a Grammar: the items, with an Absent for each optional part that is left out."""
 
     def __init__(
         self,

@@ -102,13 +102,28 @@ class Shape:
         return node
 
     def match(self, datum: List, env: Environment) -> Match:
+        if hasattr(datum, "with_absent") and (found := self._match_in_place(datum, env)):
+            return found
         matcher = Matcher(env)
         for pattern in self.patterns:
-            found: Match = {}
+            found = {}
             if pattern.match(datum, found, matcher):
                 return found
         name = f"`{self.form.keyword}`" if self.form.keyword else f"this {self.form.noun}"
         raise matcher.error(datum, name, self.form.signature())
+
+    def _match_in_place(self, datum: List, env: Environment) -> Match | None:
+        """The match in which what a grammar left out falls on optional fields, if there is one."""
+        items = list(datum.with_absent)
+        while items and isinstance(items[-1], Absent):
+            items.pop()
+        for pattern in self.patterns:
+            found: Match = {}
+            if pattern.match(List(items, datum.span), found, Matcher(env)):
+                taken = [found.get(field.name) for field in self.fields if field.optional]
+                if all(item in taken for item in items if isinstance(item, Absent)):
+                    return found
+        return None
 
     def written(self, node: Syntax) -> list[Any]:
         """Nested lists of the node's keywords and fields, as its layout arranges them."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from heapq import merge
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 from ziggurat.source.data import Datum, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.limits import Limits
-from ziggurat.source.reader import Reading
+from ziggurat.source.reader import IncompleteError, Reading
 from ziggurat.source.text import Source
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.notation.combining import Combined, Spoken
@@ -68,6 +69,13 @@ class NotationReader:
         errors = parser.recovery.errors
         lost = set(_names_within(scan, parser.recovery.lost)) if errors else set()
         return Reading(data, [error.diagnostic for error in errors], lost)
+
+    def is_open(self, source: Source) -> bool:
+        """Whether a phrase is still open at the end of a text, whatever mistakes come before."""
+        parser = self._parser(Parser, self._scan(source, recovering=False), Limits())
+        with suppress(SourceError):
+            parser.parse()
+        return any(isinstance(error, IncompleteError) for error in parser.recovery.errors)
 
     def tokens(self, source: Source) -> list[Token]:
         """The tokens and the comments of a text, in order. No text makes this fail."""

@@ -6,6 +6,7 @@ import inspect
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
+from itertools import accumulate
 from pathlib import Path
 
 from ziggurat import (
@@ -20,8 +21,10 @@ from ziggurat import (
     Syntax,
     UsageError,
     did_you_mean,
+    read,
     render,
     services,
+    tokenize,
 )
 from ziggurat.tools.repl.session import Session, asked
 from ziggurat.tools.repl.stepping import Stepping
@@ -61,8 +64,17 @@ class Shell:
         try:
             self.session.program.language.reader(Source(text), self.session.workbench.limits)
         except Exception as error:
-            return not isinstance(error, IncompleteError)
+            return not (isinstance(error, IncompleteError) or self._is_still_open(text))
         return True
+
+    def _is_still_open(self, text: str) -> bool:
+        """An entry with a mistake is read to its end, so that its later lines are not run alone."""
+        reader = self.session.program.language.reader
+        if reader is read:
+            depths = accumulate((t.kind == "open") - (t.kind == "close") for t in tokenize(text))
+            *before, last = 0, *depths
+            return last > 0 and min(before) >= 0
+        return hasattr(reader, "is_open") and bool(reader.is_open(Source(text)))
 
     def read_lines(self, lines: Iterable[bytes]) -> None:
         pending = ""
