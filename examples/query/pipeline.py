@@ -1,4 +1,4 @@
-"""A query language that stands on no assembly: it has a grammar, is typed, and runs on SQLite."""
+"""A query language that stands on no assembly: it has a notation, is typed, and runs on SQLite."""
 
 import csv
 import io
@@ -15,7 +15,6 @@ from ziggurat import (
     Datum,
     Diagnostic,
     Environment,
-    Grammar,
     Keyword,
     Language,
     Literal,
@@ -35,9 +34,12 @@ from ziggurat import (
     note,
 )
 
-GRAMMAR = Path(__file__).with_name("pipeline.lark").read_text()
-WORDS = {"OR": "`or`", "AND": "`and`"} | dict.fromkeys(["COMPARE", "PLUS", "TIMES"], "an operator")
-query = Language("query", suffixes=[".query"], reader=Grammar(GRAMMAR, words=WORDS), comment="#")
+query = Language("query", suffixes=[".query"], comment="#")
+query.notation.token("INTEGER", "[0-9]+", int)
+query.notation.token("SIGNED", "[+-][0-9]+", int, noun="integer", signed=True)
+query.notation.soft_keywords("table", "row", "from", "where", "select", "sort", "take", "count")
+query.notation.soft_keywords("top", "by", "between", "and", "or")
+rule = query.notation.rule
 
 Columns = dict[str, str]
 Parameters = dict[str, Any]
@@ -109,6 +111,10 @@ class Constant(Atom, Expression):
         return cls(datum.value)
 
 
+rule(Constant, "INTEGER | SIGNED | STRING")
+rule(Expression, 'NAME | "(" inner ")"')
+
+
 @type_of.override(Constant)
 def _(constant: Constant, available: Columns) -> str:
     return "text" if isinstance(constant.value, str) else "int"
@@ -152,6 +158,14 @@ class Binary(Expression):
     right: Expression
 
 
+rule(Binary, 'left operator:"or" right')
+rule(Binary, 'left operator:"and" right', tighter_than="or")
+COMPARISONS = '"==" | "!=" | "<=" | ">=" | "<" | ">"'
+rule(Binary, f"left operator:({COMPARISONS}) right", tighter_than="and", associates="none")
+rule(Binary, 'left operator:("+" | "-") right', tighter_than="<")
+rule(Binary, 'left operator:("*" | "/") right', tighter_than="+")
+
+
 @type_of.override(Binary)
 def _(binary: Binary, available: Columns) -> str:
     operator = binary.operator.text
@@ -167,7 +181,7 @@ def _(binary: Binary, parameters: Parameters) -> str:
     return f"({left} {binary.operator.text} {right})"
 
 
-@query.form("between")
+@query.form("between", notation='subject "between" low ".." high', binds_like="<")
 class Between(Expression):
     """`x between low .. high`, both included."""
 
@@ -186,12 +200,20 @@ class TableName(Reference):
     noun = "table"
 
 
+@query.form(notation="name kind")
 class Declaration(Syntax):
     name: Keyword
     kind: Keyword
 
 
-@query.form("table")
+class Row(Syntax):
+    pass
+
+
+rule(Row, '"row" ",".values+', "(values ...)", values=Constant)
+
+
+@query.form("table", notation='"table" name "(" ",".declarations+ ")" rows', rows=Row)
 class Table(Statement):
     """Declare a table's columns, and give it rows unless they are in a database."""
 
@@ -228,7 +250,7 @@ def _(table: Table, parameters: Parameters) -> str:
 # Queries
 
 
-@query.form("from")
+@query.form("from", notation='"from" table')
 class From(Query):
     """All the rows of a table."""
 
@@ -239,7 +261,7 @@ class Stage(Query):
     source: Query
 
 
-@query.form("where")
+@query.form("where", notation='source "|" "where" condition')
 class Where(Stage):
     """The rows for which a condition holds."""
 
@@ -250,44 +272,44 @@ class Output(Syntax):
     pass
 
 
-@query.form("named")
+@query.form("named", notation='name "=" value')
 class Named(Output):
     name: Keyword
     value: Expression
 
 
-query.macro("kept", "(syntax-rules () ((_ (n name)) (named n n)))", Output)
+query.macro("kept", "(syntax-rules () ((_ (n name)) (named n n)))", Output, notation="n")
 
 
-@query.form("select")
+@query.form("select", notation='source "|" "select" ",".outputs+')
 class Select(Stage):
     """New columns, computed from each row."""
 
     outputs: list[Output]
 
 
-@query.form("sort")
+@query.form("sort", notation='source "|" "sort by" key')
 class Sort(Stage):
     """The rows in rising order of a key."""
 
     key: Expression
 
 
-@query.form("take")
+@query.form("take", notation='source "|" "take" count:INTEGER')
 class Take(Stage):
     """The first rows."""
 
     count: Constant
 
 
-@query.form("count")
+@query.form("count", notation='source "|" "count by" key')
 class Count(Stage):
     """Each value of a column, and as `n` the number of rows that have it."""
 
     key: Column
 
 
-@query.form("top")
+@query.form("top", notation='source "|" "top" count:INTEGER "by" key')
 class Top(Stage):
     """The rows with the highest values of a number."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any, Self
+from typing import Self
 
 from languages.asm import Const, Exp, Label, Register, Stmt
 from languages.imp.grammar import imp
@@ -16,6 +16,9 @@ _TRUTH = {"false": 0, "true": 1}
 @imp.category("imp-expression")
 class Expression(Syntax):
     """Something with an integer for its value. As a condition, any but 0 is true."""
+
+
+imp.notation.rule(Expression, 'NAME | NUMBER | "true" | "false"')
 
 
 class Lowering:
@@ -89,7 +92,7 @@ def _(variable: Variable, code: Lowering, dest: Register | None = None) -> Exp:
 
 @imp.atom
 class Constant(Atom, Expression):
-    """An integer, `true` or `false`; or a string, which the grammar allows only in `println`."""
+    """An integer, `true` or `false`; or a string, which only `println` takes."""
 
     noun = "constant"
 
@@ -117,9 +120,6 @@ class Binary(Expression):
     operator: Operator
     right: Expression
 
-    def written(self) -> list[Any]:
-        return [self.left, self.operator, self.right]
-
 
 @compute.override(Binary)
 def _(binary: Binary, code: Lowering, dest: Register | None = None) -> Exp:
@@ -141,7 +141,15 @@ def _(binary: Binary, code: Lowering, when: bool, target: Label) -> None:
     code.add(jump.testing(binary, left, binary.operator, right, target))
 
 
-@imp.form("negative")
+_RELATIONS = r'"<=" | "=<" | ">=" | "==" | "!=" | "<>" | "\=" | "<" | ">" | "="'
+_rule = imp.notation.rule
+_rule(Binary, f"left operator:({_RELATIONS}) right", tighter_than="not", associates="none")
+_rule(Binary, 'left operator:("+" | "-") right', tighter_than="<")
+_rule(Binary, 'left operator:("*" | "/" | "%" | "mod") right', tighter_than="+")
+_rule(Binary, 'left operator:"**" right', tighter_than="negative", associates="right")
+
+
+@imp.form("negative", notation='minus:"-" operand', tighter_than="*")
 class Negative(Expression):
     """`-e`"""
 
@@ -151,11 +159,8 @@ class Negative(Expression):
     def rewrite(self) -> Expression:
         return Binary(Constant(0), self.minus, self.operand)
 
-    def written(self) -> list[Any]:
-        return [self.minus, self.operand]
 
-
-@imp.form("parentheses")
+@imp.form("parentheses", notation='"(" inner ")"')
 class Parentheses(Expression):
     """`(e)`"""
 
@@ -164,11 +169,8 @@ class Parentheses(Expression):
     def rewrite(self) -> Expression:
         return self.inner
 
-    def written(self) -> Any:
-        return self.inner
 
-
-@imp.form("not")
+@imp.form("not", notation='"not" operand', tighter_than="and")
 class Not(Expression):
     """`not e`"""
 
@@ -186,16 +188,13 @@ class Connective(Expression):
     left: Expression
     right: Expression
 
-    def written(self) -> list[Any]:
-        return [self.left, Symbol(str(self.keyword), self.span), self.right]
 
-
-@imp.form("and")
+@imp.form("and", notation='left "and" right', tighter_than="or")
 class And(Connective):
     """`a and b`, which looks at `b` only if `a` is true."""
 
 
-@imp.form("or")
+@imp.form("or", notation='left "or" right')
 class Or(Connective):
     """`a or b`, which looks at `b` only if `a` is false."""
 

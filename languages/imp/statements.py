@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from languages import tac
 from languages.asm import NEXT, Const, FlowScope, Label, Register, Seq, Stmt, flow, halts
 from languages.asm.audit import Ranking, certificate
 from languages.asm.values import view
 from languages.imp.expressions import Expression, Lowering, branch, compute
 from languages.imp.grammar import imp
-from ziggurat import Rest, Symbol
+from ziggurat import Rest
 from ziggurat.tsuriai import Goal, all_of
 
 
 class Statement(Stmt):
     """A statement of `imp`."""
-
-    def words(self, *parts: Any) -> list[Any]:
-        """For `written`: the statement in the order of its surface syntax."""
-        return [Symbol(part, self.span) if isinstance(part, str) else part for part in parts]
 
 
 @imp.program
@@ -30,7 +24,10 @@ class File(Seq):
     splices = True
 
 
-@imp.form("group")
+imp.notation.file('(statements | ";")*')
+
+
+@imp.form("group", notation='"(" (statements | ";")* ")"')
 class Group(Seq):
     """`(s; s)`: statements in order."""
 
@@ -40,7 +37,7 @@ def _(_: Group) -> None:
     """Its first statement shows the same."""
 
 
-@imp.form("skip")
+@imp.form("skip", notation='"skip"')
 class Skip(Statement):
     """`skip`: do nothing."""
 
@@ -48,7 +45,7 @@ class Skip(Statement):
         return tac.Skip()
 
 
-@imp.form("def")
+@imp.form("def", notation='"def" ",".variables+')
 class Define(Statement):
     """`def x`: introduce variables, which should be set before they are read."""
 
@@ -60,7 +57,7 @@ class Define(Statement):
         return code.result()
 
 
-@imp.form("assign")
+@imp.form("assign", notation='variable ":=" value')
 class Assign(Statement):
     """`x := e`"""
 
@@ -74,11 +71,8 @@ class Assign(Statement):
             code.add(tac.Copy(self.variable, result))
         return code.result()
 
-    def written(self) -> list[Any]:
-        return self.words(self.variable, ":=", self.value)
 
-
-@imp.form("println")
+@imp.form("println", notation='"println" (value | value:STRING | "(" value:STRING ")")')
 class Println(Statement):
     """`println(e)` or `println("text")`: write a number or a string, and a newline."""
 
@@ -95,7 +89,13 @@ def _(statement: Stmt, scope: FlowScope) -> Goal:
     return scope.continues(statement)
 
 
-@imp.form("if")
+@imp.form(
+    "if",
+    notation=[
+        '"if" test "then" (then | ";")* ["else" (otherwise | ";")*] "fi"',
+        '"if" "(" test "," (then | ";")* ["," (otherwise | ";")*] ")"',
+    ],
+)
 class If(Statement):
     """`if e then s else s fi`. The `else` may be left out."""
 
@@ -117,10 +117,6 @@ class If(Statement):
         code.place(done)
         return code.result()
 
-    def written(self) -> list[Any]:
-        otherwise = ["else", *self.otherwise] if self.otherwise else []
-        return self.words("if", self.test, "then", *self.then, *otherwise)
-
 
 @flow.override(If)
 def _(choice: If, scope: FlowScope) -> Goal:
@@ -136,7 +132,10 @@ def _entering(statement: Stmt, part: list[Stmt], scope: FlowScope) -> Goal:
     return all_of([scope.jumps(statement, Label(NEXT)), *goals])
 
 
-@imp.form("while")
+@imp.form(
+    "while",
+    notation=['"while" test "do" (body | ";")* "od"', '"while" "(" test "," (body | ";")* ")"'],
+)
 class While(Statement):
     """`while e do s od`"""
 
@@ -152,11 +151,8 @@ class While(Statement):
         code.place(done)
         return code.result()
 
-    def written(self) -> list[Any]:
-        return self.words("while", self.test, "do", *self.body)
 
-
-@imp.form("for")
+@imp.form("for", notation='"for" index (":=" | "=" | "from") low "to" high "do" (body | ";")* "od"')
 class For(Statement):
     """`for i := low to high do s od`, with both bounds included.
 
@@ -182,9 +178,6 @@ class For(Statement):
         code.add(tac.Operate(counter, counter, tac.Operator("+"), Const(1)), tac.Goto.to(again))
         code.place(done)
         return code.result()
-
-    def written(self) -> list[Any]:
-        return self.words("for", self.index, ":=", self.low, "to", self.high, "do", *self.body)
 
 
 @flow.override(While, For)

@@ -7,6 +7,7 @@ from typing import Any
 from languages.asm import NEXT, Clause, FlowScope, Jmp, Label, Letrec, Seq, Stmt, flow
 from languages.asm.values import View, view
 from languages.tac.grammar import tac
+from languages.tac.instructions import Instruction
 from languages.tac.operands import Target, label_name
 from ziggurat import (
     Binding,
@@ -14,7 +15,6 @@ from ziggurat import (
     Invalid,
     List,
     Rest,
-    Symbol,
     Syntax,
     did_you_mean,
     error,
@@ -23,8 +23,15 @@ from ziggurat import (
 from ziggurat.tsuriai import Goal, all_of
 
 
-@tac.form("line")
-class Line(Stmt):
+class Entry(Stmt):
+    """What a line of a file holds."""
+
+
+tac.notation.file('lines? ((NEWLINE | ";") lines?)*', Entry)
+
+
+@tac.form("line", notation="statement", statement=Instruction)
+class Line(Entry):
     """An instruction with no label."""
 
     statement: Stmt
@@ -32,12 +39,13 @@ class Line(Stmt):
     def rewrite(self) -> Stmt:
         return self.statement
 
-    def written(self) -> Any:
-        return self.statement
 
-
-@tac.form("labelled")
-class Labelled(Stmt):
+@tac.form(
+    "labelled",
+    notation='(label:(NUMBER | NAME) ":" | "(" label:(NUMBER | NAME) ")" [":"]) [statement]',
+    statement=Instruction,
+)
+class Labelled(Entry):
     """`(3) x = y` or `again: x = y`. A label by itself names whatever comes next."""
 
     label: Target
@@ -57,9 +65,6 @@ class Labelled(Stmt):
 
     def rewrite(self) -> Stmt:
         return self.statement or Seq([])
-
-    def written(self) -> list[Any]:
-        return [Symbol("label", self.span), self.label, *filter(None, [self.statement])]
 
 
 @view.override(Labelled)

@@ -20,10 +20,13 @@ from languages.asm import (
 )
 from languages.asm.values import State, Uses, transfer, uses, view
 from languages.tac.grammar import tac
-from languages.tac.operands import Operator, Target, Text
+from languages.tac.operands import OPERATORS, RELATIONS, Operator, Target, Text
 from languages.tac.power import Power
-from ziggurat import Name, Symbol, Syntax
+from ziggurat import Name, Syntax
 
+_TARGET = '(target:(NUMBER | NAME) | "(" target:(NUMBER | NAME) ")")'
+_CONDITION = f"left [relation:({RELATIONS}) right]"
+_PRINTED = "(source | source:STRING)"
 _FLAG = Name("flag")
 _NEGATION = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "le": "gt", "gt": "le"}
 _SWAPPED = {"gt": "lt", "ge": "le"}
@@ -32,17 +35,13 @@ _SWAPPED = {"gt": "lt", "ge": "le"}
 class Instruction(Stmt):
     """An instruction of three-address code."""
 
-    def words(self, *parts: Syntax | str | None) -> list[Any]:
-        """For `written`: the instruction in the order of its surface syntax."""
-        return [Symbol(p, self.span) if isinstance(p, str) else p for p in parts if p is not None]
-
 
 @view.override(Instruction)
 def _(_: Instruction) -> None:
     """The point is the line that holds the instruction, or the statement that it comes from."""
 
 
-@tac.form("copy")
+@tac.form("copy", notation='dest ("=" | ":=") source')
 class Copy(Instruction):
     """`x = y`"""
 
@@ -52,11 +51,8 @@ class Copy(Instruction):
     def rewrite(self) -> Stmt:
         return Mv(self.dest, self.source)
 
-    def written(self) -> list[Any]:
-        return self.words(self.dest, "=", self.source)
 
-
-@tac.form("operate")
+@tac.form("operate", notation=f'dest ("=" | ":=") left operator:({OPERATORS}) right')
 class Operate(Instruction):
     """`x = y OP z`. A comparison gives 1 or 0."""
 
@@ -73,9 +69,6 @@ class Operate(Instruction):
             return self.template("(seq (eq same left right) (eq dest same 0))")
         return _calculation(operation, dest, self.left, self.right)
 
-    def written(self) -> list[Any]:
-        return self.words(self.dest, "=", self.left, self.operator, self.right)
-
 
 def _calculation(operation: str, dest: Register, left: Exp, right: Exp) -> Stmt:
     if operation in _SWAPPED:
@@ -85,7 +78,7 @@ def _calculation(operation: str, dest: Register, left: Exp, right: Exp) -> Stmt:
     return calculation
 
 
-@tac.form("negate")
+@tac.form("negate", notation='dest ("=" | ":=") minus:"-" source:NAME')
 class Negate(Instruction):
     """`x = -y`"""
 
@@ -96,11 +89,8 @@ class Negate(Instruction):
     def rewrite(self) -> Stmt:
         return Operate(self.dest, Const(0), self.minus, self.source)
 
-    def written(self) -> list[Any]:
-        return self.words(self.dest, "=", self.minus, self.source)
 
-
-@tac.form("goto")
+@tac.form("goto", notation=f'"goto" {_TARGET}')
 class Goto(Instruction):
     """`goto L`"""
 
@@ -147,19 +137,15 @@ class Conditional(Instruction):
         test = _calculation("xor" if stays == "ne" else stays, Register(_FLAG), left, right)
         return Seq([test, Bez(Register(_FLAG), self.target)])
 
-    def written(self) -> list[Any]:
-        word = "if" if self.jumps_when else "ifFalse"
-        return self.words(word, self.left, self.relation, self.right, "goto", self.target)
 
-
-@tac.form("jump_if")
+@tac.form("jump_if", notation=f'"if" {_CONDITION} "goto" {_TARGET}')
 class JumpIf(Conditional):
     """`if x OP y goto L`"""
 
     jumps_when = True
 
 
-@tac.form("jump_unless")
+@tac.form("jump_unless", notation=f'"ifFalse" {_CONDITION} "goto" {_TARGET}')
 class JumpUnless(Conditional):
     """`ifFalse x OP y goto L`"""
 
@@ -172,7 +158,7 @@ def _(jump: Conditional) -> Uses:
     return Uses(condition=jump.condition() if is_users else None, subject=jump._subject)
 
 
-@tac.form("println")
+@tac.form("println", notation=f'("println" | "print") ({_PRINTED} | "(" {_PRINTED} ")")')
 class Println(Instruction):
     """`println x` or `println "text"`: write a number or a string, and a newline."""
 
@@ -185,7 +171,7 @@ class Println(Instruction):
         return Seq([Putc(Const(byte)) for byte in encoded])
 
 
-@tac.form("skip")
+@tac.form("skip", notation='"skip" | "nop"')
 class Skip(Instruction):
     """`skip`: do nothing."""
 
@@ -193,7 +179,7 @@ class Skip(Instruction):
         return Seq([])
 
 
-@tac.form("declare")
+@tac.form("declare", notation='"def" variable')
 class Declare(Instruction):
     """`def x`: from here on, `x` should be set before it is read. Its value stays as it is."""
 
@@ -202,21 +188,15 @@ class Declare(Instruction):
     def rewrite(self) -> Stmt:
         return Seq([])
 
-    def written(self) -> list[Any]:
-        return self.words("def", self.variable)
-
 
 @transfer.override(Declare)
 def _(declare: Declare, state: State) -> State:
     return state.unset(declare.variable)
 
 
-@tac.form("stop")
+@tac.form("stop", notation='"halt"')
 class Stop(Instruction):
     """`halt`: end the program."""
 
     def rewrite(self) -> Stmt:
         return self.template("(halt 0)")
-
-    def written(self) -> list[Any]:
-        return self.words("halt")

@@ -28,6 +28,12 @@ _SPELLINGS = {
 _OPERATIONS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 
+OPERATORS = " | ".join(f'"{word}"' for word in _OPERATIONS)
+RELATIONS = " | ".join(f'"{word}"' for word, name in _OPERATIONS.items() if name in _COMPARISONS)
+"""Choices of keyword, for notations."""
+
+tac.notation.rule(Exp, "NAME | NUMBER")
+
 
 class Operator(Atom):
     """An arithmetic operator or a comparison, as it is spelt."""

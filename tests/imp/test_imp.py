@@ -143,7 +143,7 @@ def test_random_programs_run_as_specified_and_within_the_analysis(batch):
 
 def test_expansion_passes_through_three_address_code():
     program = loads("x := a + b * 2; println(x)", "imp")
-    assert program.expand(0).startswith("(x := (a + (b * 2)))")
+    assert program.expand(0).startswith("x := a + b * 2")
     assert "(t1 = b * 2) (x = a + t1)" in " ".join(program.expand(1).split())
     assert "(mul t1 b 2)" in program.expand()
 

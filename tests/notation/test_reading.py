@@ -207,3 +207,22 @@ def test_depth_is_bounded_only_by_the_limit(text):
     assert len(ml.reader(Source(text), Limits())) == 1
     with pytest.raises(SourceError, match="nesting limit of 100"):
         ml.reader(Source(text), Limits(nesting=100))
+
+
+@pytest.mark.parametrize(
+    ("text", "tree"),
+    [
+        ("a -1", "(- a 1)"),
+        ("a from -1", "(from a -1)"),
+        ("from -1", "(- from 1)"),
+        ("a - -1", "(- a -1)"),
+    ],
+)
+def test_a_sign_is_an_operator_only_after_an_operand(text, tree):
+    language = Language("signs", extends=terms)
+    language.notation.token("INTEGER", "-?[0-9]+", int, signed=True)
+    language.notation.soft_keywords("from")
+    language.notation.rule(Term, 'NAME | INTEGER | "(" inner ")"')
+    language.notation.rule(Term, 'items "from" start:INTEGER', "(from items start)")
+    language.notation.operators(Term, 'left "-"')
+    assert parsed(language, text) == tree

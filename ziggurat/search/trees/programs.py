@@ -17,11 +17,11 @@ from ziggurat.loading.workbench import Workbench
 from ziggurat.search.trees.protocol import OPERATOR, Dialect, Kind, Lexicon, Node, Role, Token
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
-from ziggurat.source.grammar import Grammar
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.leaves import Reference
+from ziggurat.syntax.names import Alias
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.printing.printer import show
 from ziggurat.syntax.walk import walk
@@ -47,9 +47,7 @@ class WorkbenchDialect(Dialect):
         """Finds the tokens that a reader has left out of its data, as group `token`."""
         reader = self.language.reader
         comments = [re.escape(self.language.comment) + ".*"]
-        if isinstance(reader, Grammar):
-            lark = reader._parser
-            comments = [lark.get_terminal(name).pattern.to_regexp() for name in lark.ignore_tokens]
+        comments = getattr(reader, "comment_patterns", comments)
         return re.compile("|".join([*comments, rf"(?P<token>\w+|{OPERATOR.pattern}|\S)"]))
 
     def parse(self, source: Source, root: Syntax | None = None) -> Node:
@@ -231,12 +229,12 @@ class _Written(SyntaxNode):
         """The data inside this one, but for those that a reader adds, such as a rule's name."""
         span, tail = self.value.span, getattr(self.value, "tail", None)
         data = [*getattr(self.value, "items", ()), *([tail] if tail else [])]
-        if self.parent is not None and data and data[0].span == span:
+        if self.parent is not None and data and _is_added(data[0], span):
             del data[0]
         if len(data) > 1:
-            data = [datum for datum in data if datum.span != span]
+            data = list(_with_own_text(data, span))
         position, items = span.start, list[Node]()
-        for datum in data:
+        for datum in sorted(data, key=lambda datum: datum.span.start):
             if position <= datum.span.start < datum.span.end <= span.end:
                 items.append(_Written(datum, self, self.file))
                 position = datum.span.end
@@ -265,7 +263,7 @@ class _Written(SyntaxNode):
 
     def _with_tokens_between(self) -> Sequence[Node]:
         source, position, parts = self.file.source, self.value.span.start, list[Node]()
-        has_loose_words = not isinstance(self.dialect.language.reader, Grammar)
+        has_loose_words = not hasattr(self.dialect.language.reader, "keywords")
         for item in (*self._items, None):
             end = self.value.span.end if item is None else item.span.start
             for found in self.dialect.token.finditer(source.text, position, end):
@@ -285,6 +283,22 @@ class _Written(SyntaxNode):
                 parts.append(item)
                 position = item.span.end
         return parts
+
+
+def _is_added(datum: Datum, whole: Span) -> bool:
+    """Whether a datum is a reader's own, and not something that the user wrote."""
+    if isinstance(datum, Symbol):
+        return datum.span == whole or isinstance(datum.name, Alias)
+    return datum.span == whole and not isinstance(datum, List)
+
+
+def _with_own_text(data: Sequence[Datum], whole: Span) -> Iterator[Datum]:
+    """The operands of a phrase, from inside any lists that its notation's template adds."""
+    for datum in data:
+        if isinstance(datum, List) and datum.span == whole:
+            yield from _with_own_text(datum.items, whole)
+        elif not _is_added(datum, whole):
+            yield datum
 
 
 class _Word(Token):

@@ -72,7 +72,9 @@ def drafts_of(declared: Declaration, target: type[Syntax], home: Environment) ->
     return [make(declared, part, target, home) for part in parts]
 
 
-def draft_for_file(place: Place, program: type[Syntax], home: Environment) -> Draft:
+def draft_for_file(
+    place: Place, program: type[Syntax], category: type[Syntax] | None, home: Environment
+) -> Draft:
     """The rule for a whole text. Whatever its operands are called, they are the top-level forms."""
     part = read_notation(place.text)
     names = {leaf.name for leaf in leaves(part) if leaf.name}
@@ -81,7 +83,8 @@ def draft_for_file(place: Place, program: type[Syntax], home: Environment) -> Dr
     (name,) = names
     output = read_output(read(f"({name} ...)")[0], names, home, ())
     part = Series((with_lists_repeated(part, {name: 1}), Leaf(token=END)))
-    return Draft(Rule(program, [output], place), part, {name: program.fields()[0].kind}, home)
+    kinds = {name: category or program.fields()[0].kind}
+    return Draft(Rule(program, [output], place), part, kinds, home)
 
 
 def _known(home: Environment) -> Collection[str]:

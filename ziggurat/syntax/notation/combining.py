@@ -22,9 +22,10 @@ from ziggurat.syntax.notation.lexing.tokens import (
     STANDARD_CLASSES,
     keyword_of,
 )
+from ziggurat.syntax.notation.outputs import Group
 from ziggurat.syntax.notation.parts import NotationError
 from ziggurat.syntax.notation.precedence import Ranking, Row
-from ziggurat.syntax.notation.rules import Binds, Place, Rule
+from ziggurat.syntax.notation.rules import Binds, Place, Position, Rule
 from ziggurat.syntax.notation.tables import Tables
 from ziggurat.syntax.patterns.reading import CATEGORIES
 
@@ -79,6 +80,7 @@ class Combined:
             [each for name, each in classes.items() if name in kinds or name == "NAME"],
             [*comments, *(each for notation in notations for each in notation.comments)],
             ignore_case,
+            {kind for p in positions if p.is_last and _ends_operand(p) for kind in p.kinds},
         )
         self.lines = self._lines(used) if kinds & {NEWLINE, INDENT} else None
 
@@ -149,11 +151,12 @@ class Combined:
         kinds = {kind for rule in rules for position in rule.positions for kind in position.kinds}
         text = "NEWLINE.forms*" if INDENT in kinds else "forms"
         place = Place(text, *(rules[-1].place[1:] if rules else ("<notation>", 1)))
+        category = None
         for language in self._lineage:
             if language.notation.whole_file and language.program_form is program:
-                place = language.notation.whole_file
+                place, category = language.notation.whole_file
         with _at(place):
-            return draft_for_file(place, program, self._language.environment)
+            return draft_for_file(place, program, category, self._language.environment)
 
     def _lines(self, rules: set[Rule]) -> Lines:
         joining, indents, after_newline = set(BRACKETS), False, []
@@ -182,6 +185,11 @@ def _built(builder: Builder, draft: Draft) -> Rule:
 def _operands_rules(rule: Rule, rules: Sequence[Rule]) -> list[Rule]:
     categories = tuple({p.category for p in rule.positions if p.category is not None})
     return [other for other in rules if issubclass(other.category, categories)]
+
+
+def _ends_operand(position: Position) -> bool:
+    """Whether a keyword that ends a rule closes a bracket, or is a value such as `true`."""
+    return position.keyword in (")", "]", "}") or not isinstance(position.rule.outputs[0], Group)
 
 
 def _names(rule: Rule) -> set[str | None]:

@@ -53,7 +53,7 @@ class Notation:
         self.comments: list[Comment] = []
         self.soft: list[str] = []
         self.withdrawn: list[Place] = []
-        self.whole_file: Place | None = None
+        self.whole_file: tuple[Place, type[Syntax] | None] | None = None
         self.ignores_case = False
 
     def rule(
@@ -133,11 +133,13 @@ class Notation:
         noun: str | None = None,
         write: Callable[[Any], str] = str,
         datum: Callable[[Span], Datum] | None = None,
+        signed: bool = False,
     ) -> None:
         """Declare a class of token, or replace one. Its name is in capitals.
 
         A token is a symbol; or a literal, if `value` is given to make one from its text, raising
         ValueError for a bad one; or whatever `datum` makes of its span. `write` undoes `value`.
+        If it is `signed`, the `+` or `-` that it may start with is an operator after an operand.
         """
         if not (name.isupper() and name.isidentifier()):
             raise ValueError(f"the name of a token is in capitals, unlike `{name}`")
@@ -150,7 +152,7 @@ class Notation:
             message = "a token must refer to its groups by name, as in (?P=quote)"
             raise _here(pattern).error("bad-notation", message)
         noun = noun or name.lower().replace("_", " ")
-        self.classes.append(TokenClass(name, pattern, noun, value, write, datum))
+        self.classes.append(TokenClass(name, pattern, noun, value, write, datum, signed))
         self._changed()
 
     def comment(self, opener: str, closer: str | None = None, *, nested: bool = False) -> None:
@@ -170,9 +172,12 @@ class Notation:
         self.ignores_case = True
         self._changed()
 
-    def file(self, text: str) -> None:
-        """Say what stands between and around the top-level forms, such as `(items | ";;")*`."""
-        self.whole_file = _here(text)
+    def file(self, text: str, category: type[Syntax] | None = None, /) -> None:
+        """Say what stands between and around the top-level forms, such as `(items | ";;")*`.
+
+        A `category` narrows which forms may be written there.
+        """
+        self.whole_file = _here(text), category
         self._changed()
 
     def withdraw(self, *names: str) -> None:

@@ -58,7 +58,9 @@ class Fixed(Output):
         self.alias = Alias(name, home) if known else None
 
     def fill(self, values: Values, span: Span) -> Datum:
-        alias = self.alias or values.setdefault((self.name,), Alias(self.name, self.home))
+        alias = values.get((self.name,)) or self.alias
+        if alias is None:
+            alias = values[self.name,] = Alias(self.name, self.home)
         return Symbol(alias, values.get(self) or span)
 
 

@@ -44,6 +44,7 @@ class Parser:
     def __init__(self, tables: Tables, lexer: Lexer, scan: Scan, limits: Limits) -> None:
         self._tables = tables
         self._source = scan.source
+        self._signed = scan.signed
         self._limits = limits
         self._attempts: dict[tuple[Setting, Token], Attempt] = {}
         self.recovery = Recovery(lexer, scan)
@@ -90,7 +91,7 @@ class Parser:
             elif action == FINISH and not (detail and trying):
                 value = self.build(trail, first, last)
                 if detail is not None:
-                    recovery.unranked(stack[0].positions[0].rule, detail, token)
+                    recovery.unranked(stack[0].positions[0].rule, stack[1][1], detail, token)
                 if target is not None:
                     state, trail, depth = target, (target, value, None), depth + 1
                     if depth > deepest:
@@ -104,6 +105,9 @@ class Parser:
                     return value, last
                 state, trail, first, depth, stack = stack
                 trail = (state, value, trail)
+            elif token in self._signed:
+                number = last.next = self._signed.pop(token)
+                number.next, token = token.next.next, number
             elif trying:
                 return self._failed(last, first, state, stack)
             else:
@@ -193,6 +197,8 @@ class Parser:
                     values.setdefault(position.name, []).append(datum)
                 else:
                     values[position.name] = datum
+                if position.head is not None:
+                    values[position.head.text,] = position.head
             elif position.keyword:
                 values[rule.head] = value
             if earlier is None:

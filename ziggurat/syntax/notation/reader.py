@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -115,6 +116,14 @@ class NotationReader:
     def keywords(self) -> list[str]:
         """The keywords that are words."""
         return [word for word in self.grammar.lexer.keywords if word.isidentifier()]
+
+    @property
+    def comment_patterns(self) -> list[str]:
+        """A regular expression for each kind of comment, which takes no account of nesting."""
+        return [
+            re.escape(opener) + (".*" if closer is None else rf"[\s\S]*?{re.escape(closer)}")
+            for opener, closer, _ in self.grammar.lexer.comments.values()
+        ]
 
     def keywords_after(self, text: str) -> list[str]:
         """The keywords that may follow a text."""

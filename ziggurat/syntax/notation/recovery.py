@@ -246,15 +246,16 @@ class Recovery:
         span = Span(self._source, first.start, max(first.start, last.end))
         return Broken(span) if isinstance(value, Datum) else value
 
-    def unranked(self, earlier: Rule, later: Rule, token: Token) -> None:
-        """Report two operators between which there is no precedence."""
+    def unranked(self, earlier: Rule, its_part: Any, later: Rule, token: Token) -> None:
+        """Report two operators with no precedence. `its_part` precedes the operand between."""
         self.guess = token
         if token in self._reported:
             return
         self._reported.add(token)
-        message = f"`{earlier.title}` and `{later.title}` have no precedence between them"
+        first, second = _title(earlier, its_part), _title(later, token)
+        message = f"`{first}` and `{second}` have no precedence between them"
         if earlier.level is later.level:
-            message = f"`{later.title}` cannot follow `{earlier.title}`"
+            message = f"`{second}` cannot follow `{first}`"
         advice = "put one of them in parentheses"
         self.errors.append(SourceError("no-precedence", message, self._span(token), help=advice))
 
@@ -350,6 +351,11 @@ def _closings(checkpoint: Checkpoint) -> Iterator[_Closing]:
         if kind == END:
             return
         standings, supplied = advance(standings, kind), (*supplied, kind)
+
+
+def _title(rule: Rule, part: Any) -> str:
+    kind = part.kind if isinstance(part, Token) else None
+    return next((p.keyword for p in rule.leading if p.keyword and kind in p.kinds), rule.title)
 
 
 def _standing(checkpoint: Checkpoint) -> Standing:

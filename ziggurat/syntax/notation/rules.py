@@ -13,6 +13,7 @@ from ziggurat.source.data import Datum
 from ziggurat.source.diagnostics import Note, SourceError
 from ziggurat.source.text import Span
 from ziggurat.syntax.expansions import locate
+from ziggurat.syntax.names import Alias
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.notation.lexing.tokens import Token
 from ziggurat.syntax.notation.outputs import Fixed, Group, Output, Slot, Values
@@ -67,6 +68,8 @@ class Position:
     many: bool = False
     convert: Callable[[Token, Span], Datum] | None = None
     """Gives the operand's datum, where that is not the token's own."""
+    head: Alias | None = None
+    """For an operator that is an operand too, the name of its form, called by that operator."""
     level_name: str | None = None
     level: Level | None = None
     """The operand takes only operators that bind tighter than this."""
@@ -121,13 +124,21 @@ class Rule:
             position.is_last = True
         for position in self.first:
             position.is_left = self.can_fill(position)
-        head = self.head.alias if self.head else None
-        if head is not None:
-            head.called = self.title
+        self._name_head()
         for position in self.positions:
             position.many = position.name in self.lists
             for following in position.follow if position.keyword is None else ():
                 following.is_juxtaposed |= position.name is not None
+
+    def _name_head(self) -> None:
+        """Tell messages how users write the head. One form may stand for several operators."""
+        if self.head is None or self.head.alias is None:
+            return
+        self.head.alias.called = self.title
+        for position in self.leading if self.is_operator else ():
+            if position.keyword and position.name:
+                position.head = Alias(self.head.name, self.head.home)
+                position.head.called = position.keyword
 
     def can_fill(self, position: Position) -> bool:
         """Whether a phrase of this rule may itself stand at a position."""

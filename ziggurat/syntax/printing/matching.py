@@ -123,8 +123,14 @@ class RuleFinder:
         return None
 
     def _name(self, position: Position, piece: Piece) -> Step | None:
-        """A name that hygiene has numbered is shown although no user could write it."""
+        """A name that a template made up is shown even if no user could write it."""
         token = self.token(_word(piece) or "")
+        if token is None and piece.nodes and piece.nodes[-1].origin is None:
+            text = piece.nodes[-1].span.text  # the language has respelt what the user wrote
+            if (written := self.token(text)) and written.kind in position.kinds:
+                return Step(position, piece, written.kind, text)
+        if token is None and "NAME" in position.kinds and position.rule.form is not None:
+            return Step(position, piece, "NAME", piece.text)
         if token is None or token.kind not in position.kinds:
             return None
         is_name = token.datum is None or isinstance(token.datum, Symbol)

@@ -7,7 +7,7 @@ where it stands, or if it would take the token that comes after it.
 from __future__ import annotations
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ziggurat.delegation.stack import descend
 from ziggurat.syntax.nodes import Invalid
@@ -36,6 +36,7 @@ class Unparser:
         self._grammar = grammar
         self._finder = RuleFinder(grammar)
         self._runs_together = cache(self._finder.runs_together)
+        self._others: dict[object, Unparser] = {}
         self._brackets = cache(_brackets)
 
     def rewritten(self, piece: Piece) -> Piece:
@@ -43,7 +44,21 @@ class Unparser:
         family = piece.nodes[-1].family if piece.nodes else None
         if family is None:
             return self._as_list(piece).piece
+        if not self._finder.spelling(piece, family) and (home := self._for_home(piece)):
+            return home.rewritten(piece)
         return self._write(piece, self._grammar.tables.setting(family), END).piece
+
+    def _for_home(self, piece: Piece) -> Unparser | None:
+        """A form of a lower level is shown in that level's notation, if it has one."""
+        form = type(piece.nodes[-1]) if piece.nodes else None
+        reader: Any = getattr(form and form.home, "reader", None)
+        if not hasattr(reader, "rules_of") or not reader.rules_of(form):
+            return None
+        if reader.grammar is self._grammar:
+            return None
+        if reader not in self._others:
+            self._others[reader] = Unparser(reader.grammar)
+        return self._others[reader]
 
     def _write(self, piece: Piece, setting: Setting, following: str) -> _Written:
         is_invalid = bool(piece.nodes) and isinstance(piece.nodes[-1], Invalid)
@@ -166,7 +181,8 @@ class Unparser:
         family = piece.nodes[-1].family if piece.nodes else None
         spelling = self._finder.spelling(piece, family)
         if spelling is None:
-            return self._as_list(piece).piece
+            home = self._for_home(piece)
+            return self._as_list(piece).piece if home is None else home._in_list(piece)
         written = self._phrase(piece, spelling, self._alone(spelling), END)
         is_unspaced = not any(gap.text for gap in piece.gaps or ())
         is_call = spelling.rule.level is TIGHTEST

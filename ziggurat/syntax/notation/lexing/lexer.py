@@ -20,6 +20,7 @@ from ziggurat.syntax.notation.lexing.tokens import (
     Token,
     TokenClass,
     keyword_kind,
+    keyword_of,
 )
 
 _STRAY = re.compile(r"\w+|.", re.DOTALL)
@@ -42,6 +43,8 @@ class Scan:
     tokens: list[Token] = field(default_factory=list)
     comments: list[Token] = field(default_factory=list)
     errors: list[SourceError] = field(default_factory=list)
+    signed: dict[Token, Token] = field(default_factory=dict)
+    """For a sign after a soft keyword, the number that it starts if that keyword is no name."""
 
 
 class Lexer:
@@ -53,12 +56,14 @@ class Lexer:
         classes: Sequence[TokenClass],
         comments: Sequence[Comment],
         ignore_case: bool,
+        closers: Collection[str],
     ) -> None:
         self.keywords = sorted(keywords)
         self.classes = {each.name: each for each in classes}
         self.comments = {comment.opener: comment for comment in comments}
         self.ignore_case = ignore_case
         self._kinds = {self._folded(word): keyword_kind(word) for word in keywords}
+        self._ends_operand = {*closers, *self.classes}
         self._rivals = list(reversed(classes))
         spelt = f"(?i:{_any_of(keywords)})" if ignore_case else _any_of(keywords)
         patterns = [_any_of(self.comments), spelt, *(each.pattern for each in self._rivals)]
@@ -97,11 +102,25 @@ class Lexer:
                 add(Token(kind, start, position))
             else:
                 rival = rivals[number - 2]
+                if rival.signed and candidates[1] in ("+", "-") and self._follows_operand(scan):
+                    add(self._sign(rival, Span(source, start, position), scan))
+                    position = start + 1
+                    continue
                 datum = _datum(rival, longest, Span(source, start, position), scan)
                 add(Token(rival.name, start, position, datum))
         last = scan.tokens[-1].end if scan.tokens else 0
         add(Token(END, last, last))
         return scan
+
+    def _follows_operand(self, scan: Scan) -> bool:
+        return bool(scan.tokens) and scan.tokens[-1].kind in self._ends_operand
+
+    def _sign(self, kind: TokenClass, number: Span, scan: Scan) -> Token:
+        sign = Token(keyword_kind(number.text[0]), number.start, number.start + 1)
+        if (keyword_of(scan.tokens[-1].kind) or "").isidentifier():
+            datum = _datum(kind, number.text, number, Scan(scan.source))
+            scan.signed[sign] = Token(kind.name, number.start, number.end, datum)
+        return sign
 
     def _skip_comment(self, comment: Comment, text: str, start: int, scan: Scan) -> int:
         inside = start + len(comment.opener)

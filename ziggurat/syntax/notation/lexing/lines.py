@@ -38,7 +38,7 @@ class Lines:
 
     def mark(self, scan: Scan, recovering: bool) -> None:
         """Add the tokens. In recovery, a bracket that is never closed joins only deeper lines."""
-        text = scan.source.text
+        text = _with_comments_on_one_line(scan)
         closed = partners(scan.tokens)
         marked = scan.tokens[:1]
         margin = _margin(text, marked[0])
@@ -81,6 +81,16 @@ class Lines:
             advice = "tabs and spaces are not the same" if mixed else ""
             scan.errors.append(SourceError("bad-syntax", message, at, help=advice))
         return [*kinds, NEWLINE] if not kinds or self.starts_line(token.kind) else kinds
+
+
+def _with_comments_on_one_line(scan: Scan) -> str:
+    """A line does not end inside a comment."""
+    text, done = scan.source.text, 0
+    parts: list[str] = []
+    for comment in scan.comments:
+        parts += text[done : comment.start], "#" * (comment.end - comment.start)
+        done = comment.end
+    return "".join([*parts, text[done:]])
 
 
 def _margin(text: str, token: Token) -> str:

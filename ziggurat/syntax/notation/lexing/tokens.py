@@ -68,6 +68,7 @@ class TokenClass:
     value: Callable[[str], Any] | None = None
     write: Callable[[Any], str] = str
     datum: Callable[[Span], Datum] | None = None
+    signed: bool = False
 
     @property
     def compiled(self) -> re.Pattern[str]:
