@@ -20,6 +20,7 @@ from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import Analysis, Language
 from ziggurat.loading.program import CheckError, Program, Report
 from ziggurat.loading.workbench import Workbench, load, loads
+from ziggurat.source.atoms import write_literal
 from ziggurat.source.blame import users_keyword, users_operand, written_by_user
 from ziggurat.source.data import (
     Absent,
@@ -65,7 +66,7 @@ from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.printing.printer import Listing, show
 from ziggurat.syntax.printing.stepper import Stepper
 from ziggurat.syntax.scopes.marks import Binder, Body, Scope, Sees, Spliced
-from ziggurat.syntax.scopes.scanning import Declaration, Scan, finish, spliced
+from ziggurat.syntax.scopes.scanning import Declaration, Scan, Scanned, finish, spliced
 from ziggurat.syntax.walk import lower, walk
 
 __version__ = "0.1.0"
@@ -116,6 +117,7 @@ __all__ = [
     "Run",
     "RunError",
     "Scan",
+    "Scanned",
     "Scope",
     "Sees",
     "Service",
@@ -170,6 +172,7 @@ __all__ = [
     "walk",
     "warning",
     "whole_program",
+    "write_literal",
     "write_whole",
     "written_by_user",
 ]

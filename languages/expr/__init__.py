@@ -1,0 +1,109 @@
+"""`expr`: typed expressions, functions and data, which run inside Python."""
+
+from languages.expr import engine, library  # noqa: F401 - they add to `expr`
+from languages.expr.analyses import signature_of
+from languages.expr.builtins import Builtin, Constructor, Primitive, Use
+from languages.expr.categories import Definition, Expr, Items, Pattern, TypeExpr, expr
+from languages.expr.conventions import CONVENTIONS, Conventions
+from languages.expr.forms import derived  # noqa: F401
+from languages.expr.forms.atoms import Constant, Variable
+from languages.expr.forms.bodies import Begin, Define, DefinePattern, File, Let
+from languages.expr.forms.control import If, The
+from languages.expr.forms.data import FieldOf, ListOf, Record, Tuple, With
+from languages.expr.forms.declarations import CaseClause
+from languages.expr.forms.functions import Call, Lambda
+from languages.expr.forms.matching import Clause, Match, Try
+from languages.expr.forms.patterns import Capture
+from languages.expr.library.declaring import primitive
+from languages.expr.runtime.meter import RunLimits
+from languages.expr.types.constraints import Hashable, Ordered
+from languages.expr.types.names import TypeName, TypeParameter, define_type
+from languages.expr.types.rules import Goals, Typing, type_of, type_rule
+from languages.expr.types.spelling import Spelling
+from languages.expr.types.terms import (
+    ARRAY,
+    BOOL,
+    CELL,
+    DATE,
+    DECIMAL,
+    DICT,
+    EXCEPTION,
+    FLOAT,
+    FUNCTION,
+    INT,
+    LIST,
+    OPTION,
+    STRING,
+    TUPLE,
+    UNIT,
+    Kind,
+    kind_of,
+    record,
+)
+
+__all__ = [
+    "ARRAY",
+    "BOOL",
+    "CELL",
+    "CONVENTIONS",
+    "DATE",
+    "DECIMAL",
+    "DICT",
+    "EXCEPTION",
+    "FLOAT",
+    "FUNCTION",
+    "INT",
+    "LIST",
+    "OPTION",
+    "STRING",
+    "TUPLE",
+    "UNIT",
+    "Begin",
+    "Builtin",
+    "Call",
+    "Capture",
+    "CaseClause",
+    "Clause",
+    "Constant",
+    "Constructor",
+    "Conventions",
+    "Define",
+    "DefinePattern",
+    "Definition",
+    "Expr",
+    "FieldOf",
+    "File",
+    "Goals",
+    "Hashable",
+    "If",
+    "Items",
+    "Kind",
+    "Lambda",
+    "Let",
+    "ListOf",
+    "Match",
+    "Ordered",
+    "Pattern",
+    "Primitive",
+    "Record",
+    "RunLimits",
+    "Spelling",
+    "The",
+    "Try",
+    "Tuple",
+    "TypeExpr",
+    "TypeName",
+    "TypeParameter",
+    "Typing",
+    "Use",
+    "Variable",
+    "With",
+    "define_type",
+    "expr",
+    "kind_of",
+    "primitive",
+    "record",
+    "signature_of",
+    "type_of",
+    "type_rule",
+]

@@ -1,0 +1,89 @@
+"""What tools may ask of an `expr` program, and what `zig check` checks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from languages.expr.categories import Definition, Expr, Pattern, expr
+from languages.expr.forms.bodies import DefinePattern, File
+from languages.expr.forms.coverage import example
+from languages.expr.forms.matching import Cases, Match
+from languages.expr.types.inference import Inference, infer
+from languages.expr.types.rules import inference_of
+from languages.expr.types.terms import UNIT
+from ziggurat import (
+    Diagnostic,
+    Reference,
+    Syntax,
+    UsageError,
+    ZigguratError,
+    spliced,
+    warning,
+    written_by_user,
+)
+from ziggurat.logic.polymorphism import TypeScheme, known
+
+
+@expr.check("types")
+def _(root: Syntax) -> Iterator[Diagnostic]:
+    inference = inference_of(root)  # it reports its own errors
+    if all(found.severity != "error" for found in root.env.context.diagnostics):
+        for node in list(inference.types):
+            if isinstance(node, Cases):
+                yield from _coverage_warnings(node, inference)
+
+
+def _coverage_warnings(form: Cases, inference: Inference) -> Iterator[Diagnostic]:
+    try:
+        coverage = form.coverage
+    except ZigguratError:
+        return
+    for clause in (form.cases[number] for number in coverage.unreached):
+        if written_by_user(clause.pattern):
+            message = "this clause is never reached: those before it match all that it would"
+            yield warning("unreachable-clause", message, clause.pattern)
+    if coverage.missed is not None and isinstance(form, Match):
+        value = example(coverage.missed, inference.conventions.spelling.example)
+        yield warning("missing-case", f"no clause matches a value such as `{value}`", form)
+
+
+def signature_of(root: Syntax) -> list[tuple[Reference, TypeScheme]]:
+    """Each variable that a file defines at its top level, in order, with its type."""
+    inference, core = inference_of(root), root.core
+    return [
+        entry
+        for part in (spliced(core.forms) if isinstance(core, File) else ())
+        if isinstance(part, DefinePattern)
+        for entry in _defined(part, inference)
+    ]
+
+
+def _defined(part: DefinePattern, inference: Inference) -> list[tuple[Reference, TypeScheme]]:
+    binders = inference.defined[part.pattern].binders if part.pattern in inference.defined else ()
+    return [(b, inference.schemes[b.binding]) for b in binders if b.binding in inference.schemes]
+
+
+@expr.analysis("type", on_check=True, generic=infer)
+def type_text(node: Syntax) -> str:
+    """The type of an expression, of each name in a definition, or of a file's names and value."""
+    inference = inference_of(node)
+    text = inference.conventions.spelling.text
+    is_binder = isinstance(node, Reference) and node.binding.binder is node
+    if is_binder and (scheme := inference.schemes.get(node.view(Reference).binding)):
+        return text(scheme.body, scheme.constraints)
+    if isinstance(node, Pattern) and node in inference.types:
+        return text(inference.types[node])
+    if not (isinstance(node, Expr) or infer.method_for(type(node)) or node.delegate):
+        raise UsageError(f"`type` does not apply to {node.describe()}")
+    parts = list(spliced(node.core.forms if isinstance(node.core, File) else [node]))
+    lines = [
+        f"{binder.binding} : {text(scheme.body, scheme.constraints)}"
+        for part in parts
+        if isinstance(part, DefinePattern)
+        for binder, scheme in _defined(part, inference)
+        if isinstance(binder.binding.identifier, str)
+    ]
+    last = UNIT if not parts or isinstance(parts[-1], Definition) else inference.of(parts[-1])
+    if not lines:
+        return text(last)
+    return "\n".join(lines if known(last) is UNIT else [*lines, f"result : {text(last)}"])

@@ -1,0 +1,1 @@
+"""From typed forms to terms, and from terms to Python's own syntax trees."""

@@ -1,0 +1,48 @@
+"""The choices that a language on `expr` may make differently."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from languages.expr.runtime import shown
+from languages.expr.types.spelling import Spelling
+from ziggurat import Language, Service
+
+
+def _usual_context() -> decimal.Context:
+    traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
+    return decimal.Context(28, decimal.ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], traps)
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """Offer one with `language.offer(CONVENTIONS, Conventions(...))`."""
+
+    spelling: Spelling = field(default_factory=Spelling)
+    """How types are written and spoken of."""
+
+    show: Callable[[Any], str] = shown
+    """How `zig run` and the REPL write a value."""
+
+    decimals: decimal.Context = field(default_factory=_usual_context)
+    """How decimals round: by default to 28 digits, with ties going to the even one."""
+
+    converts_integers: bool = True
+    """Whether an integer may stand for a float or a decimal. If not, `1.5` is always a float."""
+
+    lifts_options: bool = False
+    """Whether any value may stand for an option that holds it, as in Python."""
+
+    prints_results: bool = True
+    """Whether `zig run` prints the value of each top-level expression, unless it is unit."""
+
+
+CONVENTIONS = Service[Conventions]("expr", "conventions")
+_USUAL = Conventions()
+
+
+def conventions_of(language: Language) -> Conventions:
+    return language.offered(CONVENTIONS) or _USUAL

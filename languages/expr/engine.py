@@ -1,0 +1,169 @@
+"""Running a whole program on Python, for `zig run`, `zig test` and the REPL."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import sys
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from languages.expr.categories import Definition, expr
+from languages.expr.compiler.programs import Code
+from languages.expr.compiler.terms import Python, Slot, Step, Term, Value
+from languages.expr.compiler.translation import Translation
+from languages.expr.forms.bodies import DefinePattern, File, steps_of
+from languages.expr.runtime.meter import UNLIMITED, RunLimits
+from languages.expr.types.definitions import Defined
+from languages.expr.types.inference import Inference
+from languages.expr.types.rules import inference_of
+from languages.expr.types.terms import UNIT
+from ziggurat import Outcome, Program, Run, Syntax, UsageError, services, spliced
+from ziggurat.logic.polymorphism import known
+
+DEEPEST_STANDALONE = 450_000
+"""Frames of Python. One call may take up to four, and programs are promised 100,000 calls."""
+_STACK_SIZES = (1 << 30, 1 << 28)
+_FRAME_BYTES = 2000
+
+
+def top_level(root: Syntax) -> list[Syntax]:
+    """The definitions and expressions of a program. Another language's root may be just one."""
+    core = root.core
+    return list(spliced(core.forms)) if isinstance(core, File) else [root]
+
+
+def definitions_in(parts: Iterable[Syntax], inference: Inference) -> list[Defined]:
+    return [inference.defined[part.pattern] for part in parts if isinstance(part, DefinePattern)]
+
+
+def printed_steps(part: Syntax, translation: Translation) -> list[Step]:
+    """What `zig run` does with a top-level form: it prints an expression's value, unless unit."""
+    inference = translation.inference
+    is_silent = isinstance(part, Definition) or not inference.conventions.prints_results
+    if is_silent or known(inference.of(part)) is UNIT:
+        return steps_of(part, translation)
+    term: Term = translation.term(part)
+    show = Value(term.at, inference.conventions.show, "show")
+    return [Step(None, Python(term.at, r"write({0}({1}) + '\n')", show, term))]
+
+
+class _Session(NamedTuple):
+    """What a REPL keeps between entries: the values of its definitions, and the last value."""
+
+    values: list[Any]
+    result: str | None
+
+
+def limits_for(run: Run) -> RunLimits:
+    """`--fuel` asks for the steps to be counted, and with them the sizes of values."""
+    return UNLIMITED if run.fuel is None else replace(RunLimits(), steps=run.fuel, seconds=None)
+
+
+@expr.engine("python")
+def run_on_python(program: Program, run: Run) -> Outcome:
+    """Compile the program to Python's own code objects, and run those."""
+    if run.registers or run.entry or run.arguments:
+        raise UsageError(f"`{program.language.name}` takes no --set, --entry or --arg")
+    inference, parts = inference_of(program.root), top_level(program.root)
+    exported = [] if run.part is None else definitions_in(parts, inference)
+    translation = Translation(inference, limits_for(run), exported=exported)
+
+    def write(text: str) -> None:
+        run.output.write(text.encode(errors="backslashreplace"))
+
+    code = Code(translation, program.source.span, write)
+
+    def go() -> _Session | None:
+        with code.entered():
+            if run.part is not None:
+                return _continue(code, parts, set(top_level(run.part)), run.state)
+            steps = [step for part in parts for step in printed_steps(part, translation)]
+            code.plan(steps, ())
+            for unit in code.emit(steps):
+                code.execute(*unit)
+        return None
+
+    return Outcome(state=_with_deep_stack(go) if run.standalone else go())
+
+
+def _continue(
+    code: Code, parts: Sequence[Syntax], new: set[Syntax], session: _Session | None
+) -> _Session:
+    """Run only a REPL's new forms. The old are compiled again, and take their earlier values."""
+    translation, result = code.translation, Slot("result")
+    old = [step for part in parts if part not in new for step in steps_of(part, translation)]
+    fresh = [step for part in parts if part in new for step in steps_of(part, translation)]
+    has_result = bool(fresh) and not isinstance(parts[-1], Definition)
+    kept = [step.slot for step in (*old, *fresh) if step.slot is not None]
+    if has_result:
+        fresh[-1] = Step(result, fresh[-1].term)
+    code.plan([*old, *fresh], [*kept, result])
+    names = [code.names.of(slot) for slot in kept]
+    code.namespace.update(zip(names, session.values if session else (), strict=False))
+    for unit in code.emit(fresh):
+        code.execute(*unit)
+    shown = None
+    if has_result and known(translation.inference.of(parts[-1])) is not UNIT:
+        shown = translation.inference.conventions.show(code.namespace[code.names.of(result)])
+    return _Session([code.namespace.get(name) for name in names], shown)
+
+
+def _show_result(state: services.ReplState) -> services.Shown | None:
+    session, program = state.outcome.state, state.program
+    if not isinstance(session, _Session) or not state.forms:
+        return None
+    last = top_level(program.root)[-1]
+    if isinstance(last, DefinePattern) or session.result is not None:
+        text = program.analysis("type").show(program.analyze("type", last))
+        return (
+            services.Shown(text) if session.result is None else services.Shown(session.result, text)
+        )
+    return None
+
+
+expr.offer(services.REPL_RESULT, _show_result)
+expr.offer(services.REPL_EXPANDS_FORMS, True)
+
+
+def _with_deep_stack(action: Callable[[], Any]) -> Any:
+    """Do something in a thread with a vast stack, and with the recursion limit raised to match."""
+    results: list[Any] = []
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            results.append(action())
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            finished.set()
+
+    usual_limit, usual_size = sys.getrecursionlimit(), threading.stack_size()
+    try:
+        for size in _STACK_SIZES:
+            with contextlib.suppress(RuntimeError, ValueError):  # the system may refuse that size
+                threading.stack_size(size)
+                sys.setrecursionlimit(min(DEEPEST_STANDALONE, size // _FRAME_BYTES))
+                (thread := threading.Thread(target=work, daemon=True)).start()
+                break
+        else:
+            sys.setrecursionlimit(usual_limit)
+            return action()
+        threading.stack_size(usual_size)
+        try:
+            finished.wait()
+        except KeyboardInterrupt:
+            interrupt = ctypes.py_object(KeyboardInterrupt)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), interrupt)
+            finished.wait()
+            raise
+    finally:
+        threading.stack_size(usual_size)
+        sys.setrecursionlimit(usual_limit)
+    if errors:
+        raise errors.pop()
+    return results[0]

@@ -1,0 +1,1 @@
+"""The forms of `expr`, each with its type and its translation."""

@@ -1,0 +1,375 @@
+"""Patterns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+from languages.expr.builtins import Constructor
+from languages.expr.categories import Pattern, TypeExpr, expr
+from languages.expr.compiler.terms import Branch, Python, Step, Term, Value, after, conjunction
+from languages.expr.compiler.translation import Matching, Translation, translate_pattern
+from languages.expr.forms.atoms import Constant, Variable
+from languages.expr.forms.control import annotated
+from languages.expr.forms.coverage import ANYTHING, Head, Outline, outline
+from languages.expr.forms.data import field_type
+from languages.expr.forms.declarations import takes_no_operands
+from languages.expr.types.blame import Need
+from languages.expr.types.inference import Inference, infer_pattern
+from languages.expr.types.names import labels
+from languages.expr.types.terms import FUNCTION, INT, LIST, TUPLE, kind_of
+from ziggurat import (
+    Atom,
+    Datum,
+    Environment,
+    Identifier,
+    Keyword,
+    List,
+    Reference,
+    Rest,
+    Scan,
+    Scanned,
+    SourceError,
+    Symbol,
+    Syntax,
+    counted,
+    finish,
+    logic,
+)
+from ziggurat.logic.polymorphism import known
+
+
+def _agree(pattern: Syntax, its_type: logic.Term, subject: Need, inference: Inference) -> None:
+    need = subject._replace(verb="needs a pattern for")
+    inference.agree(pattern, its_type, need)
+
+
+def _match_each(
+    patterns: Sequence[Pattern], types: Sequence[logic.Term], subject: Need, inference: Inference
+) -> None:
+    for pattern, its_type in zip(patterns, types, strict=True):
+        inference.match(pattern, subject._replace(type=its_type))
+
+
+@expr.atom
+class Capture(Reference, Pattern):
+    """A variable in a pattern. It matches anything."""
+
+    noun = "variable"
+    binds = True
+
+    @classmethod
+    def scope(cls) -> object:
+        return Variable.scope()
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Any:
+        if not takes_no_operands(datum, env):
+            return super().read(datum, env)
+        return Destructure(env.parse(datum, Variable), [])
+
+
+@infer_pattern.override(Capture, Variable)
+def _(name: Reference, inference: Inference, subject: Need) -> None:
+    inference.bind(name, subject)
+
+
+@translate_pattern.override(Capture, Variable)
+def _(name: Reference, value: Term, found: Matching, translation: Translation) -> None:
+    found.steps.append(Step(translation.slot(name.binding), value))
+
+
+@expr.atom
+class Wildcard(Atom, Pattern):
+    """`_`, which matches anything and binds nothing."""
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Self | None:
+        return cls() if isinstance(datum, Symbol) and datum.text == "_" else None
+
+    def written(self) -> Any:
+        return self.datum
+
+
+infer_pattern.override(Wildcard)(lambda *_: None)
+translate_pattern.override(Wildcard)(lambda *_: None)
+outline.override(Capture, Variable, Wildcard)(lambda _: ANYTHING)
+
+
+@infer_pattern.override(Constant)
+def _(constant: Constant, inference: Inference, subject: Need) -> None:
+    inference.types.pop(constant, None)
+    if inference.of(constant) is INT and kind_of(subject.type) is not None:
+        inference.fit(constant, subject._replace(verb="needs a pattern for"), converts=False)
+    else:
+        _agree(constant, inference.of(constant), subject, inference)
+
+
+@translate_pattern.override(Constant)
+def _(constant: Constant, value: Term, found: Matching, translation: Translation) -> None:
+    if isinstance(constant.value, bool):
+        found.tests.append(value if constant.value else Python(value.at, "not {0}", value))
+    else:
+        found.tests.append(Python(value.at, "{0} == {1}", value, translation.term(constant)))
+
+
+@outline.override(Constant)
+def _(constant: Constant) -> Outline:
+    return Outline(Head.of_constant(constant.value))
+
+
+@expr.form()
+class Destructure(Pattern):
+    """A constructor, with a pattern for each of its operands."""
+
+    name: Variable
+    parts: Rest[Pattern]
+
+    @property
+    def constructor(self) -> Constructor:
+        if not isinstance(found := self.name.builtin, Constructor):
+            raise SourceError("bad-pattern", f"{self.name.describe()} is no constructor", self.name)
+        return found
+
+
+@infer_pattern.override(Destructure)
+def _(pattern: Destructure, inference: Inference, subject: Need) -> None:
+    constructor, whole = pattern.constructor, known(inference.of(pattern.name))
+    *operands, result = whole.arguments if kind_of(whole) is FUNCTION else [whole]
+    if len(operands) != len(pattern.parts):
+        wanted, given = counted(len(operands), "operand"), len(pattern.parts)
+        message = f"`{constructor}` takes {wanted}, but is given {given}"
+        raise SourceError("arity-mismatch", message, pattern)
+    _agree(pattern, result, subject, inference)
+    _match_each(pattern.parts, operands, subject, inference)
+
+
+@translate_pattern.override(Destructure)
+def _(pattern: Destructure, value: Term, found: Matching, translation: Translation) -> None:
+    found.tests += filter(None, [pattern.constructor.test(value)])
+    types = [translation.concrete(translation.inference.types[part]) for part in pattern.parts]
+    for part, term in zip(pattern.parts, pattern.constructor.parts(value, types), strict=True):
+        translate_pattern(part, term, found, translation)
+
+
+@outline.override(Destructure)
+def _(pattern: Destructure) -> Outline:
+    parts = [outline(part) for part in pattern.parts]
+    kind = kind_of(pattern.constructor.result)
+    if kind is not None and kind.fields is not None:
+        return Outline.of_record(dict(zip(kind.fields, parts, strict=True)))
+    return Outline(Head.of_constructor(pattern.constructor), parts)
+
+
+@expr.form("tuple")
+class TuplePattern(Pattern):
+    """A tuple, with a pattern for each part."""
+
+    parts: Rest[Pattern]
+
+
+@infer_pattern.override(TuplePattern)
+def _(pattern: TuplePattern, inference: Inference, subject: Need) -> None:
+    types = [inference.solver.fresh() for _ in pattern.parts]
+    _agree(pattern, TUPLE(*types), subject, inference)
+    _match_each(pattern.parts, types, subject, inference)
+
+
+@translate_pattern.override(TuplePattern)
+def _(pattern: TuplePattern, value: Term, found: Matching, translation: Translation) -> None:
+    for number, part in enumerate(pattern.parts):
+        translate_pattern(part, Python(value.at, f"{{0}}[{number}]", value), found, translation)
+
+
+@outline.override(TuplePattern)
+def _(pattern: TuplePattern) -> Outline:
+    return Outline(Head("tuple", len(pattern.parts)), [outline(part) for part in pattern.parts])
+
+
+@expr.form("list")
+class ListPattern(Pattern):
+    """A list of just these items; or, with `rest` after a dot, of these and then any others."""
+
+    layout = ("parts ...", "parts ... . rest")
+
+    parts: list[Pattern]
+    rest: Pattern | None
+
+    @classmethod
+    def signature(cls) -> str:
+        return "(list pattern ...) or (list pattern ... . rest)"
+
+
+@infer_pattern.override(ListPattern)
+def _(pattern: ListPattern, inference: Inference, subject: Need) -> None:
+    item = inference.solver.fresh()
+    _agree(pattern, LIST(item), subject, inference)
+    _match_each(pattern.parts, [item] * len(pattern.parts), subject, inference)
+    if pattern.rest is not None:
+        inference.match(pattern.rest, subject._replace(type=LIST(item)))
+
+
+@translate_pattern.override(ListPattern)
+def _(pattern: ListPattern, value: Term, found: Matching, translation: Translation) -> None:
+    at, count = value.at, len(pattern.parts)
+    if pattern.rest is None:
+        found.tests.append(Python(at, f"len({{0}}) == {count}" if count else "not {0}", value))
+    elif count:
+        found.tests.append(Python(at, f"len({{0}}) >= {count}", value))
+    for number, part in enumerate(pattern.parts):
+        translate_pattern(part, Python(at, f"{{0}}[{number}]", value), found, translation)
+    if pattern.rest is not None:
+        rest = f"scanned({{0}}[{count}:])" if translation.is_metered else f"{{0}}[{count}:]"
+        translate_pattern(pattern.rest, Python(at, rest, value), found, translation)
+
+
+@outline.override(ListPattern)
+def _(pattern: ListPattern) -> Outline:
+    rest = None if pattern.rest is None else outline(pattern.rest)
+    return Outline.of_list([outline(part) for part in pattern.parts], rest)
+
+
+@expr.form("record")
+class RecordPattern(Pattern):
+    """Any record that has these fields, with a pattern for each."""
+
+    layout = "(names parts) ..."
+
+    names: list[Keyword]
+    parts: list[Pattern]
+
+
+@infer_pattern.override(RecordPattern)
+def _(pattern: RecordPattern, inference: Inference, subject: Need) -> None:
+    labels(pattern.names)
+    types = [field_type(pattern, subject.type, each, pattern, inference) for each in pattern.names]
+    _match_each(pattern.parts, types, subject, inference)
+
+
+@translate_pattern.override(RecordPattern)
+def _(pattern: RecordPattern, value: Term, found: Matching, translation: Translation) -> None:
+    for label, part in zip(labels(pattern.names), pattern.parts, strict=True):
+        translate_pattern(part, Python(value.at, f"{{0}}.{label}", value), found, translation)
+
+
+@outline.override(RecordPattern)
+def _(pattern: RecordPattern) -> Outline:
+    parts = map(outline, pattern.parts)
+    return Outline.of_record(dict(zip(labels(pattern.names), parts, strict=True)))
+
+
+@expr.form("the")
+class TypedPattern(Pattern):
+    """Say what type a pattern matches, as in `(lambda ((the int n)) ...)`."""
+
+    type: TypeExpr
+    pattern: Pattern
+
+
+@infer_pattern.override(TypedPattern)
+def _(typed: TypedPattern, inference: Inference, subject: Need) -> None:
+    stated = annotated(typed.type, inference)
+    _agree(typed, stated, subject, inference)
+    inference.match(typed.pattern, subject._replace(type=stated))
+
+
+@translate_pattern.override(TypedPattern)
+def _(typed: TypedPattern, value: Term, found: Matching, translation: Translation) -> None:
+    translate_pattern(typed.pattern, value, found, translation)
+
+
+@outline.override(TypedPattern)
+def _(typed: TypedPattern) -> Outline:
+    return outline(typed.pattern)
+
+
+@expr.form("as")
+class Alias(Pattern):
+    """Match a pattern, and give the whole value a name too."""
+
+    pattern: Pattern
+    name: Pattern
+
+
+@infer_pattern.override(Alias)
+def _(alias: Alias, inference: Inference, subject: Need) -> None:
+    if outline(alias.name) is not ANYTHING:
+        raise SourceError("bad-pattern", "`as` needs a name here", alias.name)
+    _match_each([alias.pattern, alias.name], [subject.type] * 2, subject, inference)
+
+
+@translate_pattern.override(Alias)
+def _(alias: Alias, value: Term, found: Matching, translation: Translation) -> None:
+    for part in (alias.pattern, alias.name):
+        translate_pattern(part, value, found, translation)
+
+
+@outline.override(Alias)
+def _(alias: Alias) -> Outline:
+    return outline(alias.pattern)
+
+
+@expr.form("or")
+class Either(Scanned, Pattern):
+    """Match the first of some patterns that fits. All of them must bind the same variables."""
+
+    alternatives: Rest[Pattern]
+
+    @classmethod
+    def declare(cls, datum: List, scan: Scan) -> Syntax:
+        if len(datum.items) < 2 or datum.tail is not None:
+            raise SourceError("bad-pattern", "`or` needs some patterns", datum)
+        node = cls.blank(datum, scan.env)
+        scans = [Scan(scan.env) for _ in datum.items[1:]]
+        started = [
+            own.start(item, Pattern) for own, item in zip(scans, datum.items[1:], strict=True)
+        ]
+        for binder in _shared_binders([own.found for own in scans], node):
+            scan.add(binder)
+
+        def second_pass(env: Environment) -> None:
+            node.alternatives = [finish(each, Pattern, env) for each in started]
+
+        return scan.later(node, second_pass)
+
+
+def _shared_binders(sides: list[list[Reference]], either: Either) -> list[Reference]:
+    """One binder for each name. The others come to stand for the same variable."""
+    shared: dict[Identifier, Reference] = {}
+    repeated = []
+    for side in sides:
+        seen = set()
+        for binder in side:
+            name = binder.binding.identifier
+            if name in seen:
+                repeated.append(binder)  # the scope reports it
+            else:
+                binder.binding = shared.setdefault(name, binder).binding
+            seen.add(name)
+    names = [{binder.binding.identifier for binder in side} for side in sides]
+    for name, binder in shared.items():
+        if not all(name in side for side in names):
+            message = f"{binder.describe()} must be bound by every alternative"
+            either.report(SourceError("bad-pattern", message, binder).diagnostic)
+    return [*shared.values(), *repeated]
+
+
+@infer_pattern.override(Either)
+def _(either: Either, inference: Inference, subject: Need) -> None:
+    _match_each(either.alternatives, [subject.type] * len(either.alternatives), subject, inference)
+
+
+@translate_pattern.override(Either)
+def _(either: Either, value: Term, found: Matching, translation: Translation) -> None:
+    at = either.datum.site
+    whole: Term = Value(at, False)
+    for pattern in reversed(either.alternatives):
+        side = translation.matching(pattern, value)
+        whole = Branch(at, conjunction(at, side.tests), after(side.steps, Value(at, True)), whole)
+    found.tests.append(whole)
+    found.binds_in_tests = True
+
+
+@outline.override(Either)
+def _(either: Either) -> Outline:
+    return Outline(None, [outline(pattern) for pattern in either.alternatives])

@@ -1,0 +1,1 @@
+"""The types of `expr`, and their inference."""
