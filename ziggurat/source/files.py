@@ -1,9 +1,7 @@
-"""Reading files as people save them, and writing files whole or not at all."""
+"""Reading files as people save them."""
 
 import codecs
-import os
 import re
-from pathlib import Path
 from typing import BinaryIO
 
 from ziggurat.source.diagnostics import Diagnostic, SourceError, warning
@@ -21,15 +19,20 @@ _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _DOS_END_OF_FILE = "\x1a"
 
 
-def read_source(stream: BinaryIO, path: str, limits: Limits) -> tuple[Source, list[Diagnostic]]:
-    """Decode a stream, and say what had to be guessed. Raises SourceError if it is not text."""
+def read_source(
+    stream: BinaryIO, path: str, limits: Limits, declared: str | None = None
+) -> tuple[Source, list[Diagnostic]]:
+    """Decode a stream, and say what had to be guessed. Raises SourceError if it is not text.
+
+    `declared` is the encoding that the text itself names, if its language has a way to.
+    """
     data = bytearray()
     while len(data) <= limits.file_size and (chunk := stream.read(1 << 20)):
         data += chunk
     if len(data) > limits.file_size:
         message = f"the file is larger than {limits.describe('file_size')}"
         raise SourceError("limit-exceeded", message, Source("", path).span)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), declared or "utf-8")
     try:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
@@ -57,30 +60,14 @@ def _repair_legacy_bytes(source: Source) -> tuple[Source, list[Diagnostic]]:
     return repaired, [warning("legacy-encoding", message, place, help="save the file as UTF-8")]
 
 
+def decoded(data: bytes) -> str:
+    """Bytes as text, read as those of a source file are: UTF-8, or failing that Windows-1252."""
+    return _ESCAPED_BYTE.sub(_as_windows_1252, data.decode("utf-8", "surrogateescape"))
+
+
 def _as_windows_1252(match: re.Match[str]) -> str:
     return match[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _at(source: Source, offset: int) -> Span:
     return Span(source, offset, min(offset + 1, len(source.text)))
-
-
-def write_whole(path: str | Path, data: bytes, mode: int | None = None) -> None:
-    """Replace a file in one step. It keeps its mode unless one is given."""
-    if Path(path).exists() and not Path(path).is_file():
-        Path(path).write_bytes(data)  # a device or a pipe cannot be replaced
-        return
-    target = Path(path).resolve()
-    if mode is None and target.exists():
-        mode = target.stat().st_mode
-    draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            if mode is not None:
-                draft.chmod(mode)
-            stream.write(data)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
