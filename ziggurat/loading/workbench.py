@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from ziggurat.answers.running import UsageError
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import Program
-from ziggurat.loading.python_files import ModuleLoader, project_modules
+from ziggurat.loading.python_files import ModuleLoader, project_modules, reveal_languages
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
@@ -33,6 +33,8 @@ class Workbench:
         """The Python files that have been loaded."""
         self.broken: dict[str, str] = {}
         """Why each installed language that was tried could not be imported."""
+        self.warnings: list[Diagnostic] = []
+        """Likely mistakes in the Python files that have been loaded."""
         self.unsaved: dict[Path, str] = {}
         """Text to read in place of the files at these resolved paths."""
         self._added: dict[str, Language] = {}
@@ -52,7 +54,9 @@ class Workbench:
 
     def load_module(self, path: str | Path) -> list[Language]:
         """Run a Python file, and add the languages that it defines."""
-        from ziggurat.loading.template_checks import check_templates  # `ast` is slow to import
+        # These import `ast`, which is slow.
+        from ziggurat.loading.stray_methods import stray_methods
+        from ziggurat.loading.template_checks import check_templates
 
         module = self._loader.load(Path(path))
         found = dict.fromkeys(v for v in vars(module).values() if isinstance(v, Language))
@@ -72,6 +76,7 @@ class Workbench:
                 raise UsageError(f"cannot load {path}: {error}") from None
         for language in languages:
             self.add(language)
+            self.warnings += stray_methods(language)
         self.modules.append(Path(path))
         return languages
 
@@ -176,6 +181,7 @@ class Workbench:
         if name not in self._entry_points or name in self.broken:
             return None
         try:
+            reveal_languages()
             language = self._entry_points[name].load()
             if isinstance(language, Language):
                 return language
