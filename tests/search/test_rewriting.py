@@ -1,3 +1,7 @@
+import ast
+import os
+import random
+import re
 import subprocess
 import sys
 
@@ -5,7 +9,7 @@ import pytest
 from support import outside_program, zig
 
 from ziggurat import SourceError
-from ziggurat.search import Corpus, Pattern, Rewrite
+from ziggurat.search import Corpus, Pattern, Rewrite, parse
 
 
 @pytest.fixture
@@ -97,3 +101,144 @@ def test_the_diff_applies_and_agrees_with_writing(tmp_path):
     for name in ("patched.py", "written.py"):
         assert (tmp_path / name).read_bytes() == b"x = 1 # \xe9\r\ny = 2"
     assert (tmp_path / "written.py").stat().st_mode & 0o777 == 0o750
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "pattern", "template", "after"),
+    [
+        ("a.py", "d(x + 1); d(x); d(-x.y)", "d(%a)", "%a * 2", "(x + 1) * 2; x * 2; -x.y * 2"),
+        ("a.py", "3 * s(a, b - c)", "s(%a, %b)", "%a - %b", "3 * (a - (b - c))"),
+        ("a.py", "d(p + q) * 3", "d(%a)", "%a * 2", "(p + q) * 2 * 3"),
+        ("a.py", "k * s(x * y, z)", "s(%a, %b)", "%a - %b", "k * (x * y - z)"),
+        ("a.py", "eq(a < b, c)", "eq(%a, %b)", "%a == %b", "(a < b) == c"),
+        ("a.py", "s(s(a, b), s(c, d))", "s(%a, %b)", "%a - %b", "a - b - (c - d)"),
+        ("a.py", "n(a).real; 1 + n(not b)", "n(%a)", "%a", "a.real; 1 + (not b)"),
+        ("a.py", "n(lambda: 1); n(not b)", "n(%a)", "-%a", "-(lambda: 1); -(not b)"),
+        ("a.py", "return a, b", "return %x", "return f(%x)", "return f((a, b))"),
+        ("a.py", "g(two(1))", "two(%a)", "%a, %a", "g(1, 1)"),
+        ("a.py", "old(f(1))", "old(%c)", "self.%c", "self.f(1)"),
+        ("a.py", "old(a)", "old(%c)", "new_%c()", "new_a()"),
+        ("a.c", "int n = neg(-x) * neg(a ? b : c);", "neg(%a)", "-%a",
+         "int n = -(-x) * -(a ? b : c);"),
+        ("a.c", "int n = at(p + 1).x;", "at(%a)", "*%a", "int n = (*(p + 1)).x;"),
+        ("a.java", "class A { int n = len((String) o); }", "len(%a)", "%a.length()",
+         "class A { int n = ((String) o).length(); }"),
+        ("a.js", "get(await r).x", "get(%a)", "%a.body", "(await r).body.x"),
+        ("a.imp", "x := 2 * (a * 2); y := 9 - b * 2", "%a * 2", "%a + %a",
+         "x := 2 * (a + a); y := 9 - (b + b)"),
+        ("a.imp", "println(a + 1)", "println(%a)", "println(%a * 2)", "println((a + 1) * 2)"),
+    ],
+)  # fmt: skip
+def test_parentheses_are_added_where_they_are_needed(
+    rewrite, name, before, pattern, template, after
+):
+    assert rewrite(name, before, pattern, template).after == after
+
+
+def random_expression(chance, depth, leaves):
+    if depth == 0:
+        return chance.choice(leaves)
+    shapes = ["{} + {}", "{} - {}", "{} * {}", "-{}", "({} < {})", "({} or {})", "(not {})"]
+    shapes += ["({} if {} else {})", *["f({}, {})"] * 3 * ("2" in leaves)]
+    parts = [random_expression(chance, chance.randrange(depth), leaves) for _ in range(3)]
+    return chance.choice(shapes).format(*parts)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_PROGRAMS", "3"))))
+def test_inlining_a_function_never_changes_a_value(rewrite, seed):
+    chance = random.Random(seed)
+
+    def expression(depth, leaves):
+        return ast.unparse(ast.parse(random_expression(chance, depth, leaves)))
+
+    for _ in range(15):
+        body = expression(2, ["a", "b"])
+        lines = ["f(2, 3)", *(expression(4, ["2", "3", "7"]) for _ in range(8))]
+        template = re.sub(r"\b[ab]\b", r"%\g<0>", body)
+        after = rewrite("a.py", "\n".join(lines), "f(%a, %b)", template).after
+        values = [eval(line, {"f": eval(f"lambda a, b: {body}")}) for line in lines]
+        for line, value, new in zip(lines, values, after.splitlines(), strict=True):
+            assert eval(new) == value, f"{body} :: {line} :: {new}"
+
+
+@pytest.mark.parametrize(
+    ("before", "template", "after"),
+    [
+        ("if ok:\n  a()\n\n  b()\nc()", "if ok:\n  with k:\n    %s",
+         "if ok:\n  with k:\n    a()\n\n    b()\nc()"),
+        ("if x:\n\tif ok:\n\t\ta()\n\t\tb()", "%s", "if x:\n\ta()\n\tb()"),
+        ("if ok:\n    a()\n    b()", "while k: %s", "while k:\n    a()\n    b()"),
+        ("if ok:\n  a('''\n  x''')\n  b()", "%s", "a('''\n  x''')\nb()"),
+        ("if ok:\r\n  if ok:\r\n    a()\r\n    b()\r\n  c()", "if k:\n    %s",
+         "if k:\r\n    if k:\r\n        a()\r\n        b()\r\n    c()"),
+        ("if x:\n  if ok: a()", "f('''\n''')\n%s", "if x:\n  f('''\n''')\n  a()"),
+    ],
+)  # fmt: skip
+def test_a_binding_of_several_lines_is_indented_for_its_new_place(rewrite, before, template, after):
+    assert rewrite("a.py", before, "if ok: %s", template).after == after
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "pattern", "template", "after"),
+    [
+        ("a.py", "if c: f()\nf()", "f()", "a()\nb()", "if c: f()\na()\nb()"),
+        ("a.c", "void g() { if (c) f(); f(); }", "f();", "a(); b();",
+         "void g() { if (c) f(); a(); b(); }"),
+        ("a.js", "{ a(); b(); }\n{ a(); }", "{ %*s }", "if (c) %*s", "{ a(); b(); }\nif (c) a();"),
+    ],
+)  # fmt: skip
+def test_code_that_would_spill_out_of_its_statement_is_left(
+    rewrite, name, before, pattern, template, after
+):
+    result = rewrite(name, before, pattern, template)
+    assert result.after == after
+    assert ["would not all stay" in each.message for each in result.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "word"), [("latin-1", "é"), ("koi8-r", "ж"), ("shift_jis", "表")]
+)
+def test_a_declared_encoding_is_read_and_written(rewrite, encoding, word):
+    def saved(line):
+        return f"#!/usr/bin/python\n# -*- coding: {encoding} -*-\n{line}\n".encode(encoding)
+
+    result = rewrite("a.py", saved(f"f('{word}')"), f"f('{word}')", f"g('{word}{word}')")
+    assert result.data == saved(f"g('{word}{word}')")
+    assert result.after.encode("utf-8", "surrogateescape") == result.data
+    with pytest.raises(SourceError, match="has no `ק`"):
+        rewrite("a.py", saved("f(1)"), "f(1)", "ק")
+
+
+@pytest.mark.parametrize("name", ["nonsense", "hex", "utf-16", "rot13"])
+def test_an_encoding_that_python_would_refuse_is_passed_over(rewrite, name):
+    assert rewrite("a.py", f"# coding: {name}\nf(1)", "f(1)", "g").after.endswith("\ng")
+
+
+@pytest.mark.parametrize("end", ["", ";"])
+@pytest.mark.parametrize(
+    ("before", "pattern"),
+    [
+        ("const a = 1; const b = 2\nconst c = {}\nexport const d = 3;", "const %x = %y$"),
+        ("function f() { if (a) return 1\n if (b) return 2; return 3\n return 4; }", "return %x$"),
+        ("import a from 'a'; import b from 'b'\n" * 2, "import %x from %y$"),
+        ("{ a(); b() }\n{ a(); b(); }\n{ a()\n b() }\n{ a()\n b(); }", "{ a()$\n b()$ }"),
+    ],
+)
+def test_a_javascript_statement_matches_with_or_without_its_semicolon(before, pattern, end):
+    pattern, root = Pattern(pattern.replace("$", end)), parse(before, "javascript")
+    found = pattern.search(root.span.source, root.dialect)
+    assert len(found) == 4
+    assert [match.span for match in found] == [match.span for match in pattern.find(root)]
+
+
+@pytest.mark.parametrize(
+    ("template", "after"),
+    [("let %x = %y", "let a = 1;\nlet b = 2\n"), ("let %x = %y;", "let a = 1;\nlet b = 2;\n")],
+)
+def test_a_semicolon_is_neither_lost_nor_doubled(rewrite, template, after):
+    assert rewrite("a.js", "var a = 1;\nvar b = 2\n", "var %x = %y", template).after == after
+
+
+def test_growth_without_bound_is_refused(rewrite):
+    with pytest.raises(SourceError, match="nested matches make this grow"):
+        rewrite("a.py", "f(" * 40 + "1" + ")" * 40, "f(%a)", "[%a, %a]")

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from ziggurat.search.astlog.script import Hit, Script, builtin_scripts
     from ziggurat.search.corpus import Corpus, parse
     from ziggurat.search.patterns.pattern import Match, Pattern, tree_match, tree_scanf
-    from ziggurat.search.patterns.rewriting import Rewrite
+    from ziggurat.search.rewriting.rewrite import Rewrite
     from ziggurat.search.rules import add_rule
     from ziggurat.search.trees.notation import show_tree
     from ziggurat.search.trees.protocol import Dialect, Node
@@ -18,7 +18,7 @@ _HOMES = {
     "corpus": ("Corpus", "parse"),
     "trees.notation": ("show_tree",),
     "patterns.pattern": ("Match", "Pattern", "tree_match", "tree_scanf"),
-    "patterns.rewriting": ("Rewrite",),
+    "rewriting.rewrite": ("Rewrite",),
     "rules": ("add_rule",),
     "trees.protocol": ("Dialect", "Node"),
 }

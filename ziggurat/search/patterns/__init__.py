@@ -1,1 +1,1 @@
-"""Unparsed patterns: scanning one, matching it, and rewriting what it matches."""
+"""Unparsed patterns: scanning one, and matching it."""

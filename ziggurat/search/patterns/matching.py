@@ -140,6 +140,8 @@ class Matcher:
             return position not in pattern.tight
         if role is Role.LINE_END:
             return position in pattern.line_starts
+        if role is Role.SEMICOLON:
+            return position in pattern.statement_ends
         if role is Role.BLOCK_END and (mark := pattern.marks.get(position)):
             return mark.sort != "one" or position in pattern.line_starts
         return role is not None

@@ -170,6 +170,12 @@ def _match(final: State, siblings: Sequence[Node], first: int) -> Match:
             else:
                 skipped.append(before.head)
     end = opening.end if len(nodes) == 1 else nodes[-1].span.end
+    # A `;` that the pattern leaves out is no part of the match, so a rewrite keeps it.
+    for before, state in pairwise(states):
+        semicolon = before.head if state.rule == "SKIP" else None
+        if semicolon and semicolon.role is Role.SEMICOLON and semicolon.span.end == end:
+            assert semicolon.parent is not None
+            end = semicolon.parent.children[-2].span.end
     bindings = {name: list(bound) for name, bound in final.bindings.items()}
     return Match(Span(opening.source, start, end), nodes, bindings, skipped)
 

@@ -76,6 +76,10 @@ class Scanned:
             self.following[blank.start() : blank.end()] = [blank.end()] * len(blank[0])
         self.start = self.following[0]
         self.line_starts = {found.end() for found in re.finditer(r"\n\s*", self.text)}
+        closers = (at for at, mark in self.marks.items() if mark.sort == ")")
+        braces = (found.start() for found in re.finditer("}", self.code))
+        self.statement_ends = {self.end, *self.line_starts, *braces, *closers}
+        """Where a statement can be over, though there is no `;`."""
         inside = re.finditer(f"(?<={lexicon.word})(?={lexicon.word})", self.text)
         self.inside_word = {found.start() for found in inside}
         self.operators = {found.start(): found[0] for found in OPERATOR.finditer(self.code)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 import warnings
 from bisect import bisect_left, bisect_right
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from ziggurat.answers.running import UsageError
 from ziggurat.search.sitter.climbing import Climber
-from ziggurat.search.sitter.grammars import LABELS, WITH_OPERATORS, Grammar
+from ziggurat.search.sitter.grammars import LABELS, OPERATIONS, WITH_OPERATORS, Grammar
 from ziggurat.search.sitter.nodes import Encoded, Reached, SitterNode
 from ziggurat.search.trees.protocol import Clues, Dialect, Kind, Node, Reach
 from ziggurat.source.diagnostics import Diagnostic, warning
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
     import tree_sitter
 
 _LINES_WORTH_A_WARNING = 10
+_LOOSEST_IN_PYTHON = ("lambda", "conditional_expression", "named_expression")
+"""tree-sitter takes these as operands, and Python does not."""
+_CODING_COMMENT = re.compile(
+    rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
+)
 
 
 class SitterDialect(Dialect):
@@ -47,6 +53,9 @@ class SitterDialect(Dialect):
 
     def parse(self, source: Source) -> SitterNode:
         return self._parse(Encoded(source, self))
+
+    def declared_encoding(self, data: bytes) -> str | None:
+        return _python_encoding(data) if self.name == "python" else None
 
     def mended(self, source: Source) -> tuple[Node, list[Diagnostic]]:
         from ziggurat.search.sitter.conditionals import left_out
@@ -102,6 +111,35 @@ class SitterDialect(Dialect):
         ranges = [Range((0, 0), (0, 0), start, end) for start, end in parts]
         parser = Parser(language, included_ranges=ranges) if ranges else Parser(language)
         return SitterNode(parser.parse(text.data).root_node, None, text)
+
+    def is_operation(self, node: Node) -> bool:
+        return node.kind in OPERATIONS
+
+    def is_parenthesized_operation(self, node: Node) -> bool:
+        if isinstance(node, SitterNode) and node.raw.has_error:
+            return False
+        if node.kind == "parenthesized_expression":
+            return super().is_parenthesized_operation(node)
+        return node.kind == "tuple"
+
+    def is_misplaced(self, node: Node) -> bool:
+        parent = node.parent
+        if isinstance(node, SitterNode) and _starts_at_error(node.raw):
+            return True
+        if self.name != "python" or node.kind not in _LOOSEST_IN_PYTHON or parent is None:
+            return False
+        if parent.kind == "conditional_expression":
+            return node != parent.children[-1]
+        return parent.kind.endswith("_operator") or parent.kind == "await"
+
+    def is_statement(self, node: Node) -> bool:
+        # A function's modifiers may come before a match that is rewritten to two functions.
+        is_python_definition = self.name == "python" and node.kind.endswith("_definition")
+        return node.kind.endswith(("_statement", "_clause")) or is_python_definition
+
+    def is_indented_code(self, node: Node) -> bool:
+        kinds = {node.kind, node.parent and node.parent.kind}
+        return self.name == "python" and not kinds.isdisjoint(self.grammar.blocks)
 
     def faults(self, source: Source) -> list[Span]:
         root = self.parse(source)
@@ -164,6 +202,30 @@ def _errors(root: tree_sitter.Node) -> Iterator[tree_sitter.Node]:
         if raw.is_error or not broken:
             yield raw
         pending += reversed(broken)
+
+
+def _starts_at_error(raw: tree_sitter.Node) -> bool:
+    """Whether error recovery has skipped a node, or what comes just before it."""
+    while not raw.is_error and (parent := raw.parent) is not None:
+        if (before := raw.prev_sibling) is not None:
+            return before.is_error or parent.is_error
+        raw = parent
+    return raw.is_error
+
+
+def _python_encoding(data: bytes) -> str | None:
+    """What a comment on one of the first two lines declares, as Python reads it."""
+    cookie = _CODING_COMMENT.match(data)
+    if cookie is None:
+        return None
+    # Emacs adds the kind of line end.
+    name = re.sub(r"-(unix|dos|mac)$", "", cookie[1].decode())
+    try:
+        is_like_ascii = cookie[0].endswith(cookie[1].decode(name).encode())
+    except (LookupError, ValueError):
+        return None
+    name = codecs.lookup(name).name
+    return name if is_like_ascii and not name.startswith("utf-8") else None
 
 
 def _python_faults(source: Source) -> list[Span]:

@@ -23,6 +23,8 @@ class Grammar(NamedTuple):
     """Where a file can be cut into pieces that are parsed apart."""
     has_preprocessor: bool = False
     """If so, syntax errors are usual, and one in a piece is no reason to parse the whole file."""
+    semicolon_optional: frozenset[str] = frozenset()
+    """Kinds of statement whose final `;` may be left out."""
 
 
 def _set(words: str) -> frozenset[str]:
@@ -105,6 +107,9 @@ _JAVASCRIPT = Grammar(
         "ternary_expression": "?",
     },
     _set("program statement_block switch_case switch_default"),
+    semicolon_optional=_set("""break_statement continue_statement debugger_statement do_statement
+        export_statement expression_statement import_statement lexical_declaration return_statement
+        throw_statement using_declaration variable_declaration"""),
 )
 
 _PYTHON = Grammar(
@@ -140,3 +145,12 @@ WITH_OPERATORS = ("_expression", "_operator", "_assignment")
 """The endings of the kinds that may have an operator."""
 COMMA_MATTERS = _set("tuple tuple_pattern subscript")
 """Kinds in which a comma after the only item changes the meaning."""
+OPERATIONS = _set("""
+    array_creation_expression arrow_function assignment_expression augmented_assignment_expression
+    await await_expression binary_expression binary_operator boolean_operator cast_expression
+    co_await_expression comma_expression comparison_operator conditional_expression
+    delete_expression expression_list instanceof_expression lambda lambda_expression
+    named_expression new_expression not_operator pointer_expression sequence_expression
+    sizeof_expression ternary_expression unary_expression unary_operator update_expression yield
+    yield_expression""")
+"""Kinds of expression that a neighbouring operator can take apart."""

@@ -156,7 +156,24 @@ class SitterNode(Node):
             is_only = not any(part.kind == "," for part in parts[:-2])
             if parts[-3].kind != "," and not (is_only and kind in COMMA_MATTERS):
                 parts[-2].role = Role.TRAILING_COMMA
+        if kind in grammar.semicolon_optional and parts:
+            self._mark_semicolon(parts)
+        elif kind == "class_body" and grammar.semicolon_optional:
+            for member in parts:
+                member.role = Role.SEMICOLON if member.kind == ";" else member.role
         return self._with_line_ends(parts) if kind in grammar.blocks else parts
+
+    def _mark_semicolon(self, parts: list[Node]) -> None:
+        """Let a pattern match a statement whether either of them has the `;` or not."""
+        raw, blocks = self.raw, self.dialect.grammar.blocks
+        if parts[-1].kind == ";":
+            parts[-1].role = Role.SEMICOLON
+            return
+        last = self.encoded.data[raw.end_byte - 1]
+        block_adds_one = raw.parent is not None and raw.parent.type in blocks and last != ord("}")
+        if not block_adds_one and not parts[-1].kind.endswith("_declaration"):
+            end = self.span.end
+            parts.append(Token(";", Span(self.encoded.source, end, end), self, Role.SEMICOLON))
 
     def _with_line_ends(self, parts: list[Node]) -> list[Node]:
         """A separator after each statement that has none of its own."""

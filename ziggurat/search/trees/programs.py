@@ -55,6 +55,9 @@ class WorkbenchDialect(Dialect):
         data = self.language.reader(source, self.workbench.limits)
         return _Written(List(data, source.span), None, _File(source, self, root))
 
+    def is_operation(self, node: Node) -> bool:
+        return node.lexeme is None and node.kind != "parenthesized"
+
     def faults(self, source: Source) -> list[Span]:
         try:
             Program(source, self.language, self.workbench).require_syntax()

@@ -36,6 +36,8 @@ class Role(Enum):
     TRAILING_COMMA = auto()
     LINE_END = auto()
     BLOCK_END = auto()
+    SEMICOLON = auto()
+    """One that ends a statement, where a language lets it be left out."""
 
 
 class Lexicon(NamedTuple):
@@ -96,6 +98,10 @@ class Dialect(ABC):
     def parse(self, source: Source) -> Node:
         """The root of a text's tree. Raises SourceError if the text has none."""
 
+    def declared_encoding(self, data: bytes) -> str | None:
+        """The encoding that a file names in its own text, unless that is UTF-8."""
+        return None
+
     def mended(self, source: Source) -> tuple[Node, list[Diagnostic]]:
         """A tree that may leave text out to keep its shape, and warnings where it has lost it."""
         return self.parse(source), []
@@ -110,6 +116,26 @@ class Dialect(ABC):
             if first < len(offsets) and offsets[first] < span.end:
                 yield node
                 pending += reversed(node.children)
+
+    def is_operation(self, node: Node) -> bool:
+        """Whether the operators around an expression could take it apart, as they could `a + b`."""
+        return False
+
+    def is_parenthesized_operation(self, node: Node) -> bool:
+        inside = node.kids
+        has_parentheses = node.text.startswith("(") and node.text.endswith(")")
+        return has_parentheses and len(inside) == 1 and self.is_operation(inside[0])
+
+    def is_misplaced(self, node: Node) -> bool:
+        """Whether the parser has let a node stand where the language does not."""
+        return False
+
+    def is_statement(self, node: Node) -> bool:
+        return False
+
+    def is_indented_code(self, node: Node) -> bool:
+        """Whether a node is a statement or a block, where indentation is what makes a block."""
+        return False
 
     @abstractmethod
     def faults(self, source: Source) -> list[Span]:
@@ -237,7 +263,7 @@ class Node:
                 pending += reversed(node.children)
             elif node.role is not Role.TRAILING_COMMA:
                 # An inner block's end counts, since it says which statements the block holds.
-                is_own_end = node.role is Role.BLOCK_END and node.parent is self
+                is_own_end = node.role in (Role.BLOCK_END, Role.SEMICOLON) and node.parent is self
                 if not is_own_end:
                     yield lexeme
 

@@ -1,0 +1,1 @@
+"""Walking a folder as git sees it."""

@@ -1,0 +1,1 @@
+"""Putting a template in the place of each match."""
