@@ -19,7 +19,9 @@ from ziggurat import (
     __version__,
     did_you_mean,
 )
-from ziggurat.tools.cli._output import complain, show_diagnostics
+from ziggurat._startup import raise_on_interrupt
+from ziggurat.tools.cli._options import no_project_option
+from ziggurat.tools.cli._output import complain, harmless, show_diagnostics
 
 _EXAMPLES = """\b
 Examples:
@@ -28,6 +30,7 @@ Examples:
   zig expand --steps 2 a.zasm    show what its macros become
   zig repl --load mine.py        try a language of your own
 """
+_MAY_EXIT = ("ziggurat.tools.", "click.", "pygls.")
 
 
 class _Commands(click.Group):
@@ -38,7 +41,8 @@ class _Commands(click.Group):
         names = self.list_commands(ctx)
         if cmd_name in names:
             command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-            return command
+            has_option = any("--no-project" in each.opts for each in command.params)
+            return command if has_option else no_project_option(command)
         if ctx.resilient_parsing:
             return None
         raise click.UsageError(f"unknown command `{cmd_name}`{did_you_mean(cmd_name, names)}", ctx)
@@ -52,9 +56,20 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:
+                raise_on_interrupt()
                 return super().invoke(ctx)
             finally:
                 sys.stdout.flush()
+        except click.UsageError as error:
+            if harmless(message := error.format_message()) == message:
+                raise
+            raise click.UsageError(
+                "\n".join(map(harmless, message.split("\n"))), error.ctx
+            ) from None
+        except SystemExit as request:
+            if (place := _foreign_origin(request)) is None:
+                raise
+            complain(f"the code at {place} tried to end the command, by {request!r}")
         except CheckError as error:
             show_diagnostics(error.diagnostics)
         except SourceError as error:
@@ -75,10 +90,21 @@ class _Commands(click.Group):
         sys.exit(1)
 
 
+def _foreign_origin(request: SystemExit) -> str | None:
+    """Where it was raised, unless in a command. A language must not choose the status."""
+    frames = request.__traceback__
+    while frames is not None and frames.tb_next is not None:
+        frames = frames.tb_next
+    if frames is None or frames.tb_frame.f_globals.get("__name__", "").startswith(_MAY_EXIT):
+        return None
+    return f"{frames.tb_frame.f_code.co_filename}:{frames.tb_lineno}"
+
+
 @click.group(
     "zig", cls=_Commands, epilog=_EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.version_option(__version__, message="ziggurat %(version)s")
+@no_project_option
 def zig() -> None:
     """Check, run and explore programs in towers of languages."""
 
@@ -88,7 +114,9 @@ def main() -> None:
     gc.set_threshold(200_000, 30, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # What goes to a file or a pipe may be read back as source, whatever the locale.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         zig(prog_name="zig")
     finally:

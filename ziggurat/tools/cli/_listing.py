@@ -1,13 +1,12 @@
-"""How `grep` shows matches and rewrites."""
+"""How `grep` shows matches."""
 
 import json
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ziggurat import Source, Span
 from ziggurat.search import Match
-from ziggurat.tools.cli._searching import harmless, painted
+from ziggurat.tools.cli._output import harmless, painted
 
 _WIDEST_LINE = 400
 
@@ -73,15 +72,3 @@ class Listing:
         inside = painted(harmless(text[left:right]), "match", self.colour)
         whole = harmless(text[start:left]) + inside + harmless(text[right:end])
         return "..." * is_far + whole + "..." * (end < line_end)
-
-
-def diff(path: str, before: str, after: str, colour: bool) -> Iterator[str]:
-    """A unified diff that `patch -p0` can apply."""
-    from difflib import unified_diff
-
-    old, new = (re.findall(r".*\n|.+", text) for text in (before, after))
-    for line in unified_diff(old, new, path, path):
-        if colour and line[0] in "-+@":
-            yield painted(harmless(line.rstrip("\r\n")), line[0], True) + "\n"
-        else:
-            yield line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n"

@@ -7,22 +7,28 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, NamedTuple
 
 import click
 
 from ziggurat import Diagnostic, Source, SourceError, UsageError, render
 from ziggurat.search import Corpus, Dialect
-from ziggurat.tools.cli._options import Command, Sources, with_sources
-from ziggurat.tools.cli._output import complain, wants_colour
+from ziggurat.tools.cli._options import Command, Sources, project_folder, source_options
+from ziggurat.tools.cli._output import (
+    complain,
+    complaint,
+    wants_colour,
+    write_exactly,
+)
 
 _WORTH_PROCESSES = 1 << 20
 """Bytes of source below which starting other processes costs more than it saves."""
+_START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+"""A fork inherits what has been loaded, but macOS's libraries do not survive one."""
 _LARGEST_BATCH = 8
 _MOST_BLAMED = 3
 _PATIENCE = 1.0
-_STYLES = {"path": "35", "number": "32", "match": "1;31", "-": "31", "+": "32", "@": "36"}
 
 
 class Findings(NamedTuple):
@@ -36,26 +42,25 @@ class Findings(NamedTuple):
     blames_query: bool = False
     """Whether the failure may well recur in every other file."""
 
+    @staticmethod
+    def failure(problem: object) -> "Findings":
+        return Findings(remarks=f"{complaint(problem)}\n", failed=True)
+
 
 Examiner = Callable[[Source, bytes | None, Dialect], Findings]
+"""It must be picklable, for a worker that is spawned."""
 
 
 def with_corpus(command: Command) -> Command:
     """Add `--jobs` and the usual options for sources, and pass the command a Corpus first."""
 
     @wraps(command)
-    def on_sources(sources: Sources, wanted: str | None, **options: Any) -> Any:
-        return command(Corpus(wanted, sources.workbench), **options)
-
-    loading = with_sources(on_sources)
-
-    # `--lang` may name a language that is not the workbench's, so it goes past that check.
-    @wraps(loading)
-    def wrapper(lang: str | None, **options: Any) -> Any:
-        return loading(lang=None, wanted=lang, **options)
+    def on_sources(sources: Sources, **options: Any) -> Any:
+        return command(Corpus(sources.lang, sources.workbench, project_folder()), **options)
 
     text = "Files to work on at once. Default: the processors, for a large search."
-    return click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help=text)(wrapper)
+    jobs = click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help=text)
+    return jobs(source_options(on_sources))
 
 
 @contextmanager
@@ -70,19 +75,6 @@ def as_usage() -> Iterator[None]:
 
 def rendered(diagnostics: Sequence[Diagnostic]) -> str:
     return "".join(f"{render(each, wants_colour(sys.stderr))}\n\n" for each in diagnostics)
-
-
-def painted(text: str, style: str, colour: bool) -> str:
-    return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if colour and text else text
-
-
-def harmless(text: str) -> str:
-    """The text with nothing in it that a terminal would act on."""
-    if text.replace("\t", "").isprintable():
-        return text
-    return "".join(
-        "\ufffd" if c != "\t" and (c < " " or "\x7f" <= c <= "\x9f") else c for c in text
-    )
 
 
 class Search:
@@ -120,36 +112,38 @@ class Search:
                     return 0
                 if findings.output or findings.remarks:
                     progress.hide()
-                    _write(findings)
+                    write_exactly(findings.output)
+                    sys.stderr.write(findings.remarks)
                 if (blamed := blamed + findings.blames_query) == _MOST_BLAMED:
                     raise UsageError(f"stopped, since the query has failed on {blamed} files")
                 progress.advance()
         return 2 if self.failed else 0 if hits else 1
 
-    def _examined(self, examine: Examiner, path: str) -> Findings:
-        try:
-            stream = sys.stdin.buffer if path == "-" else None
-            source, data = self.corpus.read("<stdin>" if stream else path, stream)
-            return examine(source, data, self.corpus.dialect(path))
-        except OSError as error:
-            return Findings(remarks=f"error: {path}: {error.strerror or error}\n", failed=True)
-        except SourceError as error:
-            found = error.diagnostic
-            if found.code == "bad-encoding":
-                return Findings(remarks=f"error: {path}: {found.message}\n", failed=True)
-            return Findings(remarks=rendered([found]), failed=True)
-        finally:
-            gc.collect(1)  # a tree is a cycle, and holds memory that the collector cannot see
-
     def _findings(self, examine: Examiner, jobs: int | None) -> Iterator[Findings]:
-        paths = self.paths
-        can_fork = hasattr(os, "fork") and "-" not in paths and len(paths) > 1
-        if can_fork and jobs is None and _is_large(paths):
+        paths, work = self.paths, partial(_examined, self.corpus, examine)
+        can_share = "-" not in paths and len(paths) > 1
+        if can_share and jobs is None and _is_large(paths):
             jobs = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
         gc.freeze()
-        if not can_fork or jobs is None or jobs == 1:
-            return (self._examined(examine, path) for path in paths)
-        return _in_processes(lambda path: self._examined(examine, path), paths, jobs)
+        if not can_share or jobs is None or jobs == 1:
+            return map(work, paths)
+        return _in_processes(work, paths, jobs)
+
+
+def _examined(corpus: Corpus, examine: Examiner, path: str) -> Findings:
+    try:
+        stream = sys.stdin.buffer if path == "-" else None
+        source, data = corpus.read("<stdin>" if stream else path, stream)
+        return examine(source, data, corpus.dialect(path))
+    except OSError as error:
+        return Findings.failure(f"{path}: {error.strerror or error}")
+    except SourceError as error:
+        found = error.diagnostic
+        if found.code == "bad-encoding":
+            return Findings.failure(f"{path}: {found.message}")
+        return Findings(remarks=rendered([found]), failed=True)
+    finally:
+        gc.collect(1)  # a tree is a cycle, and holds memory that the collector cannot see
 
 
 def _is_large(paths: Sequence[str]) -> bool:
@@ -160,17 +154,8 @@ def _is_large(paths: Sequence[str]) -> bool:
     return False
 
 
-def _write(findings: Findings) -> None:
-    if findings.output:
-        sys.stdout.flush()
-        # A diff must carry a file's own bytes, and a name's too.
-        sys.stdout.buffer.write(findings.output.encode("utf-8", "surrogateescape"))
-        sys.stdout.buffer.flush()
-    sys.stderr.write(findings.remarks)
-
-
 _work: Callable[[str], Findings]
-"""In a worker process, what it does with a file. It is inherited by the fork, never pickled."""
+"""In a worker process, what it does with a file."""
 
 
 def _start_worker(work: Callable[[str], Findings]) -> None:
@@ -194,7 +179,7 @@ def _in_processes(
 
     jobs = min(jobs, len(paths))
     size = max(1, min(_LARGEST_BATCH, len(paths) // (4 * jobs)))
-    pool = ProcessPoolExecutor(jobs, get_context("fork"), _start_worker, (work,))
+    pool = ProcessPoolExecutor(jobs, get_context(_START_METHOD), _start_worker, (work,))
     ahead: deque[Future[list[Findings]]] = deque()
     try:
         for start in range(0, len(paths), size):

@@ -1,5 +1,6 @@
 """`zig audit`."""
 
+import itertools
 import os
 import re
 import shlex
@@ -14,6 +15,7 @@ from ziggurat import CheckError, Program, UsageError, write_whole
 from ziggurat.audit import SUFFIX, Audit, Finding, audit_language, audit_program, in_s_expressions
 from ziggurat.tools.cli._options import (
     PATH,
+    TEXT,
     Sources,
     arg_option,
     entry_option,
@@ -22,7 +24,7 @@ from ziggurat.tools.cli._options import (
     set_option,
     with_sources,
 )
-from ziggurat.tools.cli._output import complain, counted, show_diagnostics, show_json
+from ziggurat.tools.cli._output import complain, counted, harmless, show_diagnostics, show_json
 
 _EXAMPLES = """\b
 Examples:
@@ -37,7 +39,9 @@ _OTHERS = "others, which --format json lists"
 @click.argument("paths", nargs=-1, type=PATH)
 @click.option("--seed", type=int, metavar="N", help="Chooses the generated programs. Default: 0.")
 @click.option("--examples", type=click.IntRange(min=1), metavar="N", help="Programs for each form.")
-@click.option("--form", "forms", multiple=True, metavar="KEYWORD", help="Generate only this form.")
+@click.option(
+    "--form", "forms", type=TEXT, multiple=True, metavar="KEYWORD", help="Generate only this form."
+)
 @click.option("--save", type=PATH, metavar="FOLDER", help="Write the counterexamples here.")
 @click.option("--input", "stream", type=click.File("rb"), help="What the programs in files read.")
 @set_option
@@ -86,7 +90,8 @@ def command(
     else:
         _show_language(language.name, audit)
     for finding in audit.findings if save else ():
-        print(f"saved; to replay: {_save(finding, Path(save or ''), sources)}", file=sys.stderr)
+        replay = _save(finding, Path(save or ""), sources)
+        print(f"saved; to replay: {harmless(replay)}", file=sys.stderr)
     sys.exit(int(bool(audit.failures)))
 
 
@@ -110,7 +115,7 @@ def _audit_files(
             if not as_json:
                 show_diagnostics([finding.diagnostic for finding in audit.findings], sys.stdout)
                 cut = "; cut short (raise --fuel to watch more)" * audit.cut_short
-                print(f"{path}: {_verdict(audit)}{cut}")
+                print(f"{harmless(path)}: {_verdict(audit)}{cut}")
     if as_json:
         show_json({"files": entries})
     return status
@@ -176,13 +181,21 @@ def _save(finding: Finding, folder: Path, sources: Sources) -> str:
     stem = "-".join(re.findall(r"\w+", f"{override.form} {override.analysis}"))
     suffix = Path(finding.diagnostic.span.source.path).suffix
     folder.mkdir(parents=True, exist_ok=True)
-    path, number = folder / f"{stem}{suffix}", 1
-    while path.exists() and path.read_bytes() != text:
-        number += 1
-        path = folder / f"{stem}-{number}{suffix}"
-    write_whole(path, text)
+    for number in itertools.count(1):
+        path = folder / (f"{stem}-{number}{suffix}" if number > 1 else f"{stem}{suffix}")
+        files = {path: text} | (
+            {path.with_suffix(".input"): finding.input} if finding.input else {}
+        )
+        if all(not os.path.lexists(each) or _holds(each, data) for each, data in files.items()):
+            break
+    for each, data in files.items():
+        if not each.exists():
+            write_whole(each, data)
     words = [word for module in sources.workbench.modules for word in ("--load", str(module))]
     if finding.input:
-        write_whole(path.with_suffix(".input"), finding.input)
         words += ["--input", str(path.with_suffix(".input"))]
     return shlex.join(["zig", "audit", *words, "--lang", str(sources.lang), str(path)])
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == data

@@ -3,12 +3,11 @@
 import os
 import sys
 from io import BytesIO
-from pathlib import Path
 
 import click
 
 from ziggurat import Run, UsageError, services, write_whole
-from ziggurat.tools.cli._options import PATH, Sources, given, with_sources
+from ziggurat.tools.cli._options import OUTPUT, PATH, Sources, given, with_sources
 from ziggurat.tools.cli.run import run_options, show_warnings
 
 _EXECUTABLE = "executable"
@@ -17,7 +16,7 @@ _EXECUTABLE = "executable"
 @click.command("build", epilog="Example: zig build -O sieve.zasm -o sieve")
 @click.argument("path", type=PATH)
 @click.option(
-    "-o", "--output", "out", type=PATH, required=True, help="The file to write, or - to print it."
+    "-o", "--output", "out", type=OUTPUT, required=True, help="The file to write, or - to print it."
 )
 @click.option(
     "--emit", default=_EXECUTABLE, metavar="KIND", help="Stop early, at `llvm`, `asm` or `object`."
@@ -35,8 +34,6 @@ def command(
         raise UsageError(f"`{program.language.name}` cannot emit `{emit}`{known}")
     if out == "-" and emit in (_EXECUTABLE, "object") and sys.stdout.isatty():
         raise UsageError("this output is not text; name a file with -o")
-    if out != "-":
-        _spare([Path(path), *program.libraries], Path(out))
     if no_check:
         program.require_syntax()
     else:
@@ -47,11 +44,6 @@ def command(
         sys.stdout.buffer.write(built)
     else:
         write_whole(out, built, 0o777 & ~_umask() if emit == _EXECUTABLE else None)
-
-
-def _spare(sources: list[Path], out: Path) -> None:
-    if out.exists() and any(source.exists() and source.samefile(out) for source in sources):
-        raise UsageError(f"{out} is a source of the program; choose another name with -o")
 
 
 def _umask() -> int:

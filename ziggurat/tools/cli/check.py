@@ -8,7 +8,7 @@ import click
 
 from ziggurat import Diagnostic, Program, Report, Span, Syntax, UsageError, error
 from ziggurat.tools.cli._options import PATH, Sources, format_option, with_sources
-from ziggurat.tools.cli._output import complain, counted, show_diagnostics, show_json
+from ziggurat.tools.cli._output import complain, counted, harmless, show_diagnostics, show_json
 
 _LONGEST_ANSWER = 100
 
@@ -110,4 +110,4 @@ def _summary(program: Program, report: Report) -> str:
         cut = text if len(text) <= _LONGEST_ANSWER else text[:_LONGEST_ANSWER] + " ..."
         parts.append(f"{name}: {cut}")
     parts += [f"why: {reason}" for reason in _reasons(program, report).values()]
-    return f"{report.path}: {'; '.join(parts)}"
+    return harmless(f"{report.path}: {'; '.join(parts)}")

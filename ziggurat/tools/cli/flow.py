@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ziggurat import Flow, Program, Span, UsageError, ZigguratError
-from ziggurat.tools.cli._options import PATH, Sources, format_option, given, with_sources
+from ziggurat.tools.cli._options import OUTPUT, PATH, Sources, format_option, given, with_sources
 from ziggurat.tools.cli._output import complain, show_json
 from ziggurat.tools.dot import dot_text, svg_text
 
@@ -64,7 +64,9 @@ def _seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> fl
     "-m", type=click.IntRange(min=0), metavar="N", help="Length of a context. Default: 1."
 )
 @click.option("--engine", metavar="NAME", help="tsuriai (the default) or datalog.")
-@click.option("--facts", metavar="DIR", help="Also write the program's relations to this folder.")
+@click.option(
+    "--facts", type=OUTPUT, metavar="DIR", help="Also write the program's relations to this folder."
+)
 @click.option(
     "--timeout", type=float, callback=_seconds, metavar="SECONDS", help="Give up after this long."
 )

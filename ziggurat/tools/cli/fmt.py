@@ -1,7 +1,6 @@
 """`zig fmt`."""
 
 import codecs
-import difflib
 import re
 import sys
 from io import BytesIO
@@ -10,8 +9,15 @@ from pathlib import Path
 import click
 
 from ziggurat import CheckError, Source, SourceError, UsageError, write_whole
+from ziggurat.tools.cli._diffs import shown_diff
 from ziggurat.tools.cli._options import PATH, Sources, with_sources
-from ziggurat.tools.cli._output import complain, show_diagnostics
+from ziggurat.tools.cli._output import (
+    complain,
+    harmless,
+    show_diagnostics,
+    wants_colour,
+    write_exactly,
+)
 from ziggurat.tools.editing.tokens import reads_s_expressions
 from ziggurat.tools.formatter import WIDTH, formatted
 
@@ -31,7 +37,7 @@ _DOS_END_OF_FILE = "\x1a"
 def command(sources: Sources, paths: tuple[str, ...], check: bool, diff: bool, width: int) -> None:
     """Lay out files of s-expressions, in place. `-` goes to standard output."""
     status = 0
-    for path in sources.files(paths):
+    for path in sources.files(paths, to_change=True):
         if path not in paths and not _is_formattable(sources, path):
             continue
         try:
@@ -44,7 +50,7 @@ def command(sources: Sources, paths: tuple[str, ...], check: bool, diff: bool, w
                 sys.stdout.buffer.write(new)
             elif new != old:
                 write_whole(path, new)
-                print(f"formatted {path}")
+                print(f"formatted {harmless(path)}")
         except (SourceError, CheckError) as error:
             found = error.diagnostics if isinstance(error, CheckError) else [error.diagnostic]
             show_diagnostics(found)
@@ -95,8 +101,7 @@ def _decoded(data: bytes) -> tuple[str, str]:
 
 def _describe(path: str, old: bytes, new: bytes, in_full: bool) -> None:
     if in_full:
-        before, after = (Source(_decoded(data)[1]).text.split("\n") for data in (old, new))
-        for line in difflib.unified_diff(before, after, path, path, lineterm=""):
-            print(line)
+        before, after = (_decoded(data)[1] for data in (old, new))
+        write_exactly(shown_diff(path, before, after, wants_colour(sys.stdout)))
     elif old != new:
-        print(f"would format {path}")
+        print(f"would format {harmless(path)}")

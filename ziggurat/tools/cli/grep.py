@@ -1,6 +1,7 @@
 """`zig grep`."""
 
 import json
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,15 +12,19 @@ import click
 
 from ziggurat import Source, UsageError, search, write_whole
 from ziggurat.search import Corpus, Dialect, Match, Pattern, show_tree
-from ziggurat.tools.cli._listing import Listing, diff, json_line
-from ziggurat.tools.cli._options import PATH, format_option
-from ziggurat.tools.cli._output import counted, wants_colour
+from ziggurat.tools.cli._diffs import diff, shown_diff
+from ziggurat.tools.cli._listing import Listing, json_line
+from ziggurat.tools.cli._options import PATH, TEXT, format_option
+from ziggurat.tools.cli._output import (
+    counted,
+    harmless,
+    painted,
+    wants_colour,
+)
 from ziggurat.tools.cli._searching import (
     Findings,
     Search,
     as_usage,
-    harmless,
-    painted,
     rendered,
     with_corpus,
 )
@@ -38,12 +43,14 @@ _LINES = click.IntRange(min=0)
 
 
 @click.command("grep", epilog=_EXAMPLES)
-@click.argument("text", metavar="PATTERN")
+@click.argument("text", metavar="PATTERN", type=TEXT)
 @click.argument("paths", nargs=-1, type=PATH)
 @click.option("--algorithm", type=click.Choice(["backtracking", "es1"]), default="backtracking")
 @click.option("--trace", is_flag=True, help="Show the rules applied, and where a match failed.")
 @click.option("--tree", is_flag=True, help="Show each match as a tree, with its kinds.")
-@click.option("--rewrite", metavar="TEMPLATE", help="Show a diff that replaces each match.")
+@click.option(
+    "--rewrite", type=TEXT, metavar="TEMPLATE", help="Show a diff that replaces each match."
+)
 @click.option("--write", is_flag=True, help="Change the files, rather than show the diff.")
 @click.option("-A", "--after-context", "after", type=_LINES, metavar="N", help="Lines after.")
 @click.option("-B", "--before-context", "before", type=_LINES, metavar="N", help="Lines before.")
@@ -74,8 +81,14 @@ def command(corpus: Corpus, text: str, paths: tuple[str, ...], **options: Any) -
         for dialect in files.dialects if template is not None else ():
             search.Rewrite(grep.pattern, template).parts(dialect.lexicon)
     if write:
-        files.paths = list({Path(path).resolve(): path for path in files.paths}.values())
+        files.paths = list({_identity(path): path for path in files.paths}.values())
     sys.exit(files.run(grep.find if template is None else grep.rewrite, options["jobs"], quiet))
+
+
+def _identity(path: str) -> object:
+    """What all the names of one file share. It must be rewritten only once."""
+    status = os.stat(path)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
 
 
 @dataclass(frozen=True)
@@ -111,7 +124,7 @@ class _Grep:
     def rewrite(self, source: Source, data: bytes | None, dialect: Dialect) -> Findings:
         path = source.path
         if data is None:
-            return Findings(remarks=f"error: {path} is compiled; it has no text\n", failed=True)
+            return Findings.failure(f"{path} is compiled; it has no text")
         result = search.Rewrite(self.pattern, self.options["rewrite"]).apply(source, data, dialect)
         if result is None:
             return Findings()
@@ -120,15 +133,14 @@ class _Grep:
             return Findings("", hits, remarks)
         if self.options["write"]:
             if Path(path).read_bytes() != data:
-                problem = f"error: {path} changed during the search, and is left as it is\n"
-                return Findings("", hits, problem, failed=True)
+                return Findings.failure(f"{path} changed during the search, and is left as it is")
             write_whole(path, result.data)
         if self.wants_json:
-            changes = "".join(diff(path, result.before, result.after, colour=False))
+            changes = diff(path, result.before, result.after)
             record = {"path": path, "replaced": result.replaced, "diff": changes}
             return Findings(json.dumps(record) + "\n", hits, remarks)
         if self.options["write"]:
             summary = f"{harmless(path)}: {counted(result.replaced, 'replacement')}\n"
             return Findings(summary, hits, remarks)
-        changes = "".join(diff(path, result.before, result.after, self.listing.colour))
+        changes = shown_diff(path, result.before, result.after, self.listing.colour)
         return Findings(changes, hits, remarks)

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from ziggurat import Limits, UsageError
-from ziggurat.tools.cli._options import PATH, Command
+from ziggurat.tools.cli._options import PATH, Command, project_folder
 from ziggurat.tools.lsp.jobs import Setup
 
 
@@ -39,4 +39,5 @@ def command(lang: str | None, load: tuple[str, ...], **limits: int) -> None:
             raise UsageError(f"cannot load {path}: there is no such file")
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # pygls would wait for one more line of input
     gc.set_threshold(700, 10, 10)  # unlike other commands, this one lives long
-    sys.exit(Server(Setup(load, lang, Limits(**limits))).serve())
+    setup = Setup(load, lang, Limits(**limits), no_project=project_folder() is None)
+    sys.exit(Server(setup).serve())

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from ziggurat.tools.cli._output import harmless
 from ziggurat.tools.scaffold import write_package
 
 
@@ -12,4 +13,4 @@ from ziggurat.tools.scaffold import write_package
 def command(name: Path) -> None:
     """Start a language: a package in the folder NAME with a form, an example and tests."""
     for path in write_package(name):
-        print(f"wrote {path}")
+        print(f"wrote {harmless(str(path))}")

@@ -6,7 +6,7 @@ import click
 
 from ziggurat import UsageError, unmet_expectations
 from ziggurat.tools.cli._options import PATH, Sources, given, with_sources
-from ziggurat.tools.cli._output import complain, show_diagnostics
+from ziggurat.tools.cli._output import complain, harmless, show_diagnostics
 
 
 @click.command("test", epilog="Example: zig test tests/")
@@ -25,7 +25,7 @@ def command(sources: Sources, paths: tuple[str, ...], **run: object) -> None:
             complain(problem)
             unreadable += 1
             continue
-        print(f"{'FAIL' if failures else 'ok  '} {path}")
+        print(f"{'FAIL' if failures else 'ok  '} {harmless(path)}")
         show_diagnostics(failures, sys.stdout)
         passed, failed = passed + (not failures), failed + bool(failures)
     print(f"{passed} passed, {failed + unreadable} failed")

@@ -26,9 +26,13 @@ class Setup:
     markdown: bool = False
     nested_symbols: bool = False
     resolves_edits: bool = False
+    no_project: bool = False
+    """Whether to load no project, whatever the client trusts."""
 
     def trusts(self, path: Path) -> bool:
         """Trust in a workspace does not extend to a stray file that is opened from elsewhere."""
+        if self.no_project:
+            return False
         if self.trusted is True and not self.folders:
             return True
         folders = self.folders if self.trusted is True else self.trusted or ()

@@ -26,6 +26,7 @@ from ziggurat import (
     services,
     tokenize,
 )
+from ziggurat.source.render import printable
 from ziggurat.tools.repl.session import Session, asked
 from ziggurat.tools.repl.stepping import Stepping
 
@@ -101,9 +102,10 @@ class Shell:
         except BrokenPipeError:
             raise
         except OSError as error:
-            print(f"error: {error.filename}: {error.strerror}")
+            print(printable(f"error: {error.filename}: {error.strerror}"))
         except (UsageError, AlreadyReportedError, MemoryError, RecursionError) as error:
-            print(f"error: {str(error) or 'there is no answer for this'}")
+            message = f"error: {str(error) or 'there is no answer for this'}"
+            print(*map(printable, message.split("\n")), sep="\n")
         except KeyboardInterrupt:
             print("interrupted")
         sys.stdout.flush()
