@@ -3,7 +3,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import ROOT, outside_program
+from support import ROOT, extra, outside_program
 
 from ziggurat import Source, SourceError
 from ziggurat.search import Corpus, Script, builtin_scripts, parse
@@ -12,7 +12,8 @@ PITFALLS = Path(__file__).with_name("pitfalls.c")
 
 
 def hits(name, path=PITFALLS, **options):
-    root, script = parse(path.read_text(), "c", str(path)), Script(builtin_scripts()[name])
+    root = parse(path.read_text(), path.suffix[1:], str(path))
+    script = Script(builtin_scripts()[name])
     script.check([root.dialect])
     return list(script.run(root, **options))
 
@@ -96,3 +97,31 @@ def test_atype():
         "e = n, t = short",
         "e = 1.5, t = double",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "gaps"),
+    [
+        ("struct B { long a; }; struct D : B { long b; };", []),
+        ("struct B { int a; }; struct D : B { long b; };", ["4 bytes of padding before `b` in D"]),
+        ("class V { virtual void f(); long a; };", []),
+        ("struct V { virtual ~V(); int a; };", ["4 bytes of padding at the end of V"]),
+        (
+            "struct A { char a; }; struct B : A { char b; }; struct C : B { int c; };",
+            ["2 bytes of padding before `c` in C"],
+        ),
+        ("struct B { long a; }; struct V : virtual B { long b; }; struct D : V { long c; };", []),
+        (
+            "struct B { long a; }; template <class T> struct V : virtual B { T b; };"
+            "struct D : V<long> { long c; };",
+            [],
+        ),
+        ("#define D struct d : B { long b; }\nstruct B { long a; }; D; struct E { int e; };", []),
+        ("struct S { char c; _Float16 h; };", ["1 byte of padding before `h` in S"]),
+        ("struct S { char c; _BitInt(32) w; };", ["3 bytes of padding before `w` in S"]),
+    ],
+)
+def test_bases_vtables_and_rare_types_are_not_padding(tmp_path, text, gaps):
+    extra("clang")
+    (path := tmp_path / "a.cpp").write_text(text)
+    assert [hit.message for hit in hits("struct-gaps", path)] == gaps

@@ -6,6 +6,7 @@ import re
 import struct
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import Any
 
 from ziggurat.answers.running import UsageError
@@ -15,6 +16,7 @@ from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Span
 
 _RECORDS = ("STRUCT_DECL", "UNION_DECL", "CLASS_DECL")
+_PROBE = "ziggurat_probe_"
 
 
 @cache
@@ -47,6 +49,13 @@ class Translation:
 
     @cached_property
     def _unit(self) -> Any:
+        unit = self._compiled(self.text.data)
+        for found in unit.diagnostics:
+            if found.severity >= found.Error:
+                raise self._refusal(found)
+        return unit
+
+    def _compiled(self, data: bytes) -> Any:
         text = self.text
         try:
             from clang import cindex
@@ -56,13 +65,9 @@ class Translation:
         language = "c++" if text.dialect.name == "cpp" else "c"
         arguments = ["-x", language, "-w", *self._arguments, *_compiler_headers()]
         try:
-            unit = cindex.Index.create().parse(self._name, arguments, [(self._name, text.data)])
+            return cindex.Index.create().parse(self._name, arguments, [(self._name, data)])
         except cindex.TranslationUnitLoadError:
             raise SourceError("c-types", "clang cannot read this file", text.span(0, 0)) from None
-        for found in unit.diagnostics:
-            if found.severity >= cindex.Diagnostic.Error:
-                raise self._refusal(found)
-        return unit
 
     @property
     def _name(self) -> str:
@@ -78,14 +83,17 @@ class Translation:
         return SourceError("c-types", message, span or self.text.span(0, 0), help=advice)
 
     def place(self, location: Any, length: int) -> Span | None:
-        if location.file is None or location.file.name != self._name:
+        if not self._is_here(location):
             return None
         return self.text.span(location.offset, location.offset + length)
+
+    def _is_here(self, location: Any) -> bool:
+        return location.file is not None and bool(location.file.name == self._name)
 
     @cached_property
     def _declarations(self) -> list[tuple[int, int, Any]]:
         """The file's top-level declarations, with their byte ranges."""
-        own = (each for each in self._unit.cursor.get_children() if self.place(each.location, 0))
+        own = (each for each in self._unit.cursor.get_children() if self._is_here(each.location))
         return [(each.extent.start.offset, each.extent.end.offset, each) for each in own]
 
     def type_of(self, node: SitterNode) -> CType | None:
@@ -96,7 +104,7 @@ class Translation:
                     self._indexes[number] = _by_range(declaration)
                 index = self._indexes[number]
                 cursor = index.get((start, end)) or index.get((start, end - 1))
-                if cursor is not None and cursor.type.kind.name != "INVALID":
+                if cursor is not None and _kind(cursor.type) != "INVALID":
                     return CType(cursor.type, self)
         return None
 
@@ -111,12 +119,62 @@ class Translation:
                     seen.add(cursor.hash)
                     yield CType(cursor.type, self)
 
+    @cached_property
+    def inherited_bits(self) -> dict[CType, int]:
+        """For classes that start with bases or a vtable pointer, where those end.
 
-def _kind(cursor: Any) -> str:
+        libclang does not say. So the file is compiled again, with an empty member first in each.
+        """
+        data, probed = self.text.data, {}
+        for each in self.records():
+            declaration = each.raw.get_declaration()
+            ends = [base.extent.end.offset for base in _bases(declaration)]
+            start = max([declaration.location.offset, *ends])
+            brace = data.find(b"{", start, declaration.extent.end.offset)
+            if brace >= 0 and _first_offset(each) > 0:
+                probed[brace + 1] = each
+        cuts = sorted(probed)
+        pieces = (data[a:b] + f"char {_PROBE}{b}[0];".encode() for a, b in pairwise([0, *cuts]))
+        unit = self._compiled(b"".join(pieces) + data[max(cuts, default=0) :])
+        own = (each for each in unit.cursor.get_children() if self._is_here(each.location))
+        return {
+            probed[int(cursor.spelling.removeprefix(_PROBE))]: cursor.get_field_offsetof()
+            for declaration in own
+            for cursor in _preorder(declaration)
+            if _kind(cursor) == "FIELD_DECL" and cursor.spelling.startswith(_PROBE)
+        }
+
+
+def _kind(cursor_or_type: Any) -> str:
     try:
-        return str(cursor.kind.name)
+        return str(cursor_or_type.kind.name)
     except ValueError:  # the library has kinds that its Python binding lacks
         return ""
+
+
+def _bases(declaration: Any) -> list[Any]:
+    return [each for each in declaration.get_children() if _kind(each) == "CXX_BASE_SPECIFIER"]
+
+
+def _has_virtual_base(declaration: Any) -> bool:
+    from clang.cindex import conf
+
+    pending, seen = [declaration], set()
+    while pending:
+        current = pending.pop()
+        if current is None or current.hash in seen:
+            continue
+        seen.add(current.hash)
+        if any(map(conf.lib.clang_isVirtualBase, bases := _bases(current))):
+            return True
+        pending += (base.type.get_canonical().get_declaration() for base in bases)
+        # An instance of a template has no children of its own.
+        pending.append(conf.lib.clang_getSpecializedCursorTemplate(current))
+    return False
+
+
+def _first_offset(ctype: CType) -> int:
+    return next((int(each.get_field_offsetof()) for each in ctype.resolved.get_fields()), 0)
 
 
 def _preorder(root: Any) -> Iterator[Any]:
@@ -212,8 +270,8 @@ def tend(ctype: CType) -> Iterator[Span]:
 
 def tkind(ctype: CType) -> Iterator[str]:
     declared = _kind(ctype.resolved.get_declaration())
-    kind = declared.removesuffix("_DECL") if declared in _RECORDS else ctype.resolved.kind.name
-    yield kind.lower()
+    kind = declared.removesuffix("_DECL") if declared in _RECORDS else _kind(ctype.resolved)
+    yield kind.lower() or "unexposed"
 
 
 def canonical(ctype: CType) -> Iterator[CType]:
@@ -221,7 +279,7 @@ def canonical(ctype: CType) -> Iterator[CType]:
 
 
 def pointee(ctype: CType) -> Iterator[CType]:
-    if ctype.resolved.kind.name == "POINTER":
+    if _kind(ctype.resolved) == "POINTER":
         yield CType(ctype.resolved.get_pointee(), ctype.translation)
 
 
@@ -231,17 +289,30 @@ def bits(sized: CType | Member) -> Iterator[int]:
         yield sized.cursor.get_bitfield_width()
         return
     raw = sized.cursor.type.get_canonical() if isinstance(sized, Member) else sized.resolved
-    if raw.kind.name == "INCOMPLETEARRAY":
+    if _kind(raw) == "INCOMPLETEARRAY":
         yield 0
-    elif raw.kind.name.endswith("REFERENCE") and isinstance(sized, Member):
+    elif _kind(raw).endswith("REFERENCE") and isinstance(sized, Member):
         yield 8 * struct.calcsize("P")
     elif (size := raw.get_size()) >= 0:
         yield 8 * size
 
 
 def members(ctype: CType) -> Iterator[tuple[Member, ...]]:
-    if ctype.resolved.kind.name == "RECORD":
+    if _kind(ctype.resolved) == "RECORD":
         yield tuple(Member(cursor, ctype.translation) for cursor in ctype.resolved.get_fields())
+
+
+def mstart(ctype: CType) -> Iterator[int]:
+    """The first bit that is free for a type's own members, after any bases and vtable pointer."""
+    first = _first_offset(ctype)
+    inherited = ctype.translation.inherited_bits.get(ctype, first) if first > 0 else 0
+    yield inherited if inherited >= 0 else first
+
+
+def mlimit(ctype: CType) -> Iterator[int]:
+    """The bit at which the room for its own members ends. It is unknown before a virtual base."""
+    if not _has_virtual_base(ctype.resolved.get_declaration()):
+        yield from bits(ctype)
 
 
 def moffset(member: Member) -> Iterator[int]:
@@ -253,4 +324,7 @@ def mtype(member: Member) -> Iterator[CType]:
     yield CType(member.cursor.type, member.translation)
 
 
-PRIMITIVES = (atype, record, tname, tend, tkind, canonical, pointee, bits, members, moffset, mtype)
+PRIMITIVES = (
+    *(atype, record, tname, tend, tkind, canonical, pointee, bits),
+    *(members, mstart, mlimit, moffset, mtype),
+)
