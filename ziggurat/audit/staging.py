@@ -24,6 +24,7 @@ from ziggurat.source.data import Datum, List, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, ZigguratError
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
+from ziggurat.syntax.fields import annotations_of
 from ziggurat.syntax.walk import lower, walk
 
 SUFFIX = ".sexp"
@@ -103,7 +104,7 @@ class Stage:
         self._leaves = [form for form in top if form.keyword and self.catalogue.is_leaf(form)]
         families: dict[object, list[Form]] = defaultdict(list)
         for form in filter(self._may_write, self._leaves):
-            families[form if "__annotations__" in vars(form) else form.__bases__].append(form)
+            families[form if annotations_of(form) else form.__bases__].append(form)
         # Of a large family that differs only in keyword, such as arithmetic, a few stand for all.
         self._writers = [form for family in families.values() for form in family[:_RELATIVES]]
         self._printers = self._find_printers()

@@ -98,9 +98,19 @@ def _mapped(depth: int, function: Any, value: Any, extra: tuple[Any, ...]) -> An
     return [_mapped(depth - 1, function, item, extra) for item in value]
 
 
+def annotations_of(owner: Any) -> dict[str, Any]:
+    """A class's or a function's own annotations, which may name what is not defined yet."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format, get_annotations
+
+        return get_annotations(owner, format=Format.FORWARDREF)
+    return inspect.get_annotations(owner)
+
+
 def field_names(cls: type) -> Iterator[str]:
     """The fields that a class itself declares. Their annotations need not be resolvable yet."""
-    for name, annotation in inspect.get_annotations(cls).items():
+    for name, annotation in annotations_of(cls).items():
+        annotation = getattr(annotation, "__forward_arg__", annotation)
         text = annotation if isinstance(annotation, str) else ""
         constant = ClassVar in (annotation, get_origin(annotation)) or "ClassVar" in text
         if not constant and not name.startswith("_"):
@@ -124,7 +134,7 @@ def resolve(owner: type, name: str) -> Field:
     """The field that an annotation of `owner` or of one of its bases declares."""
     cls = next(base for base in owner.__mro__ if name in field_names(base))
     field = Field(name)
-    annotation = inspect.get_annotations(cls)[name]
+    annotation = annotations_of(cls)[name]
     while field.kind is None:
         annotation = evaluated(annotation, cls)
         origin: Any = get_origin(annotation)
@@ -155,8 +165,16 @@ def resolve(owner: type, name: str) -> Field:
 
 
 def evaluated(annotation: Any, cls: type) -> Any:
-    """An annotation with its text, if it is text, looked up in the module of `cls`."""
+    """What an annotation stands for, if it is an alias, or text to look up in `cls`'s module."""
     annotation = getattr(annotation, "__forward_arg__", annotation)
+    alias = get_origin(annotation) or annotation
+    if type(alias).__name__ == "TypeAliasType":  # Python 3.11 has no such class
+        meant = alias.__value__
+        if alias is not annotation:
+            given = dict(zip(alias.__type_params__, get_args(annotation), strict=True))
+            is_bare = isinstance(meant, TypeVar)
+            meant = given[meant] if is_bare else meant[tuple(map(given.get, meant.__parameters__))]
+        return evaluated(meant, cls)
     if not isinstance(annotation, str):
         return annotation
     module = vars(cls).get("_module")

@@ -17,7 +17,14 @@ from ziggurat.source.text import Span
 from ziggurat.source.wording import indefinite
 from ziggurat.syntax.context import Interruption
 from ziggurat.syntax.expansions import Rewriting, compile_template, depths_of
-from ziggurat.syntax.fields import Field, HasFields, declare_fields, evaluated, field_names
+from ziggurat.syntax.fields import (
+    Field,
+    HasFields,
+    annotations_of,
+    declare_fields,
+    evaluated,
+    field_names,
+)
 from ziggurat.syntax.parser import parse
 from ziggurat.syntax.shapes import Shape
 
@@ -345,7 +352,7 @@ def promised_class(form: type[Syntax]) -> type[Syntax] | None:
     if "_promise" not in vars(form):
         owner = next(base for base in form.__mro__ if "rewrite" in vars(base))
         try:
-            declared = evaluated(form.rewrite.__annotations__.get("return"), owner)
+            declared = evaluated(annotations_of(form.rewrite).get("return"), owner)
         except NameError:
             declared = None  # it names something that is imported only for type checking
         form._promise = declared if getattr(declared, "family", None) else None

@@ -76,7 +76,8 @@ def _reports(sites: list[Site]) -> Iterator[str]:
 def executable(program: Program, run: Run) -> bytes:
     compiler = _c_compiler()
     with tempfile.TemporaryDirectory() as folder:
-        image, linked = Path(folder, "program.o"), Path(folder, "program")
+        # Some linkers add this suffix to a name that has none, and the others do not mind it.
+        image, linked = Path(folder, "program.o"), Path(folder, "program.exe")
         image.write_bytes(standalone(program, run).object())
         command = [*compiler, str(image), "-o", str(linked)]
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
