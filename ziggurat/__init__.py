@@ -46,6 +46,7 @@ from ziggurat.source.diagnostics import (
     note,
     warning,
 )
+from ziggurat.source.files import write_whole
 from ziggurat.source.grammar import Grammar
 from ziggurat.source.limits import Limits
 from ziggurat.source.plain import from_sexpdata, to_sexpdata
@@ -54,7 +55,6 @@ from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
 from ziggurat.source.wording import counted, indefinite, listed
-from ziggurat.source.writing import write_whole
 from ziggurat.syntax.context import whole_program
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Field, Rest

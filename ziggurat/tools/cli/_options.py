@@ -12,8 +12,7 @@ from typing import Any
 import click
 
 from ziggurat import Limits, Literal, Program, SourceError, UsageError, Workbench, read
-from ziggurat.source.files import decoded
-from ziggurat.source.writing import sparing_inputs
+from ziggurat.source.files import decoded, sparing_inputs
 from ziggurat.tools.cli._output import harmless, show_diagnostics
 
 Command = Callable[..., Any]
