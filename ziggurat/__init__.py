@@ -20,6 +20,7 @@ from ziggurat.loading.expectations import unmet_expectations
 from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import Analysis, Language
 from ziggurat.loading.program import CheckError, Program, Report
+from ziggurat.loading.project import Project
 from ziggurat.loading.workbench import Workbench, load, loads
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.blame import users_keyword, users_operand, written_by_user
@@ -55,10 +56,10 @@ from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
 from ziggurat.source.wording import counted, indefinite, listed
-from ziggurat.syntax.context import whole_program
+from ziggurat.syntax.context import libraries, whole_program
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Field, Rest
-from ziggurat.syntax.leaves import Atom, Keyword, Reference
+from ziggurat.syntax.leaves import Atom, DottedName, Keyword, LibraryName, Reference
 from ziggurat.syntax.macros.definitions import MacroDefinition
 from ziggurat.syntax.macros.optimizing import Improvement, improve, improvement
 from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
@@ -66,8 +67,21 @@ from ziggurat.syntax.names import Binding, plain_name
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.printing.printer import Listing, show
 from ziggurat.syntax.printing.stepper import Stepper
-from ziggurat.syntax.scopes.marks import Binder, Body, Scope, Sees, Spliced
-from ziggurat.syntax.scopes.scanning import Declaration, Scan, Scanned, finish, spliced
+from ziggurat.syntax.scopes.imports import Library
+from ziggurat.syntax.scopes.marks import (
+    Alternatives,
+    Binder,
+    Body,
+    Exported,
+    Imports,
+    Members,
+    Scope,
+    Sees,
+    Shared,
+    Spliced,
+)
+from ziggurat.syntax.scopes.scanning import Declaration, Scan, Scanned
+from ziggurat.syntax.scopes.started import finish, spliced
 from ziggurat.syntax.walk import lower, walk
 
 __version__ = "0.1.0"
@@ -75,6 +89,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Absent",
     "AlreadyReportedError",
+    "Alternatives",
     "Analysis",
     "Atom",
     "Binder",
@@ -88,29 +103,36 @@ __all__ = [
     "Declaration",
     "Delegating",
     "Diagnostic",
+    "DottedName",
     "Environment",
+    "Exported",
     "Facts",
     "Field",
     "Flow",
     "Generic",
     "Grammar",
     "Identifier",
+    "Imports",
     "Improvement",
     "IncompleteError",
     "Invalid",
     "Keyword",
     "Language",
+    "Library",
+    "LibraryName",
     "Limits",
     "List",
     "Listing",
     "Literal",
     "MacroDefinition",
     "MacroUse",
+    "Members",
     "Name",
     "Note",
     "Outcome",
     "Point",
     "Program",
+    "Project",
     "Reading",
     "Reference",
     "Report",
@@ -123,6 +145,7 @@ __all__ = [
     "Sees",
     "Service",
     "ServiceKind",
+    "Shared",
     "SharedMap",
     "Site",
     "Source",
@@ -151,6 +174,7 @@ __all__ = [
     "improve",
     "improvement",
     "indefinite",
+    "libraries",
     "listed",
     "load",
     "loads",

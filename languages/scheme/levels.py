@@ -19,6 +19,7 @@ from ziggurat import (
     Scan,
     Syntax,
     finish,
+    libraries,
     services,
 )
 
@@ -83,7 +84,8 @@ class File(Syntax):
     def module(self) -> Module:
         from languages.scheme.linker import link
 
-        return link(self, [item for form in self.forms for item in form.items], echo=self.echoes)
+        forms = [form for file in (*libraries(self), self) for form in file.forms]
+        return link(self, [item for form in forms for item in form.items], echo=self.echoes)
 
     @cached_property
     def flow(self) -> Solution:

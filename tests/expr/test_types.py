@@ -41,7 +41,7 @@ def test_principal_types(text, expected):
         ("(sort (list not))", "(list not)", "can be put in order"),
         ("(insert (dict) (list 1) 2)", "(list 1)", "a dictionary's key"),
         ('(match 1 ("a" 1))', '"a"', "needs a pattern for an integer"),
-        ("(match 1 ((or 1 x) 0))", "x", "must be bound by every alternative"),
+        ("(match 1 ((or 1 x) 0))", "1", "this alternative does not bind `x`"),
         (
             '(define c (cell (list))) (cell-set! c (list #t)) (cell-set! c (list "a"))',
             '"a"',

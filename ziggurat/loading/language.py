@@ -20,12 +20,12 @@ from ziggurat.source.limits import Limits
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
-from ziggurat.syntax.environment import Environment, Key, Vocabulary
+from ziggurat.syntax.environment import Environment, Vocabulary
 from ziggurat.syntax.expansions import locate
 from ziggurat.syntax.leaves import Keyword, Reference
 from ziggurat.syntax.macros.definitions import LetrecSyntax, LetSyntax
 from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
-from ziggurat.syntax.names import Binding
+from ziggurat.syntax.names import Binding, Key
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY, Clash
 from ziggurat.syntax.patterns.reading import CATEGORIES

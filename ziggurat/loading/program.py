@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ziggurat.answers.running import Outcome, Run, UsageError
+from ziggurat.delegation.graphs import components
 from ziggurat.loading.language import CHECK, Analysis, Language, Reader
+from ziggurat.loading.linking import linking_errors
 from ziggurat.loading.toplevel import TopLevel
 from ziggurat.source.data import Datum
 from ziggurat.source.diagnostics import (
@@ -32,6 +34,7 @@ from ziggurat.syntax.printing.stepper import Stepper
 from ziggurat.syntax.walk import walk
 
 if TYPE_CHECKING:
+    from ziggurat.loading.project import Links
     from ziggurat.loading.workbench import Workbench
 
 
@@ -67,6 +70,7 @@ class Program:
         diagnostics: Iterable[Diagnostic] = (),
         *,
         given: Iterable[tuple[type[Reference], Binding]] = (),
+        links: Links | None = None,
     ) -> None:
         """`given` are names that this one program sees, each with its kind."""
         self.sources = [source] if isinstance(source, Source) else list(source)
@@ -80,9 +84,13 @@ class Program:
         if language.program_form is None:
             raise UsageError(f"`{language.name}` extends no language and declares no program form")
         self.context.reader = language.reader
-        self._lost_names: set[str] = set()
         self._was_read = all(found.severity != "error" for found in self.context.diagnostics)
-        top = TopLevel(language, self.context, workbench)
+        self.first_language = language
+        """The language that the file was read in."""
+        self.links = links or workbench.project().links(self.source.path, language)
+        """Its ties to other files."""
+        self.links.attach(self.context)
+        top = TopLevel(language, self.context, self.links)
         for kind, binding in given:
             top.env.define(kind.scope(), binding.identifier, binding)
         self.forms = top.parse(self._data(language))
@@ -90,13 +98,27 @@ class Program:
         self.language = top.language
         """The file's language, with those that it has added by `use`."""
         self.env = top.env
-        self.libraries: list[Path] = list(top.libraries)
         self.readable = self._was_read and not top.broken
         """Whether there are forms to check: the text was read, or its reader has recovered."""
         self.root = self.assemble(self.forms)
         self.context.root, self.context.language = self.root, self.language
-        self._expanded = False
+        self._from_expansion: list[Diagnostic] | None = None
+        """The diagnostics that there were once it was expanded, before any check."""
+        self._syntax_errors: list[Diagnostic] | None = None
+        self._answers: dict[str, Any] | None = None
         self._report: Report | None = None
+
+    @property
+    def imports(self) -> list[Program]:
+        """The libraries that it imports, directly or not, each after those that it imports."""
+        found = components([self], lambda program: program.links.imported)
+        return [program for group in found for program in group if program is not self]
+
+    @property
+    def libraries(self) -> list[Path]:
+        """The resolved path of each file that it imports or has tried to, directly or not."""
+        wanted = (path for program in (self, *self.imports) for path in program.links.wanted)
+        return list(dict.fromkeys(wanted))
 
     def _data(self, language: Language) -> list[list[Datum]]:
         data: list[list[Datum]] = []
@@ -114,7 +136,7 @@ class Program:
         reading: Reading = reader.recover(source, self.context.limits)
         for diagnostic in reading.diagnostics:
             self.context.report(diagnostic)
-        self._lost_names.update(reading.lost_names)
+        self.context.lost_names.update(reading.lost_names)
         return reading.data
 
     def assemble(self, forms: Sequence[Syntax]) -> Syntax:
@@ -139,9 +161,22 @@ class Program:
         return around[-1] if around else None
 
     def check(self) -> Report:
-        """Expand the program, and run its language's checks and the analyses marked `on_check`."""
+        """Expand the program, and run its language's checks and the analyses marked `on_check`.
+
+        Its libraries are checked first, and their errors are among its own.
+        """
         if self._report is None:
             self._expand_all()
+            for library in self.imports:
+                # A file of macros is no program, so a check might find something lacking in it.
+                if not all(getattr(type(form), "defines_macros", False) for form in library.forms):
+                    library._run_checks()
+            answers = self._run_checks()
+            self._report = Report(self.source.path, self._diagnostics(), answers)
+        return self._report
+
+    def _run_checks(self) -> dict[str, Any]:
+        if self._answers is None:
             answers = {}
             if self.readable and not self.context.exhausted:
                 for name, check in self.language.services(CHECK).items():
@@ -149,8 +184,8 @@ class Program:
                 for name, analysis in self.language.analyses.items():
                     if analysis.on_check and isinstance(self.root, analysis.category):
                         answers[name] = self._attempt(f"`{name}`", name, self.analyze)
-            self._report = Report(self.source.path, self._diagnostics(), answers)
-        return self._report
+            self._answers = answers
+        return self._answers
 
     def analysis(self, name: str) -> Analysis:
         analyses = self.language.analyses
@@ -225,8 +260,14 @@ class Program:
         return replace(outcome or Outcome(), output=captured.getvalue())
 
     def _expand_all(self) -> None:
+        if self._syntax_errors is None:
+            for program in (*self.imports, self):
+                program._expand()
+            self._syntax_errors = [each for each in self._diagnostics() if each.severity == "error"]
+
+    def _expand(self) -> None:
         """Build every delegate, so that the errors in templates come to light."""
-        if self._expanded:
+        if self._from_expansion is not None:
             return
         pending, macro_uses, expanded = [self.root], [], []
         while pending:
@@ -248,21 +289,29 @@ class Program:
         for node in expanded if self.context.abandoned else ():
             if node.datum in self.context.abandoned:
                 node._abandon()
-        for reference in self.context.unresolved:
-            if reference.binding.bound or reference.binding.text in self._lost_names:
-                continue
-            if diagnostic := reference.unbound():
-                self.context.report(diagnostic)
-        self._syntax_errors = [found for found in self._diagnostics() if found.severity == "error"]
-        self._expanded = True
+        for diagnostic in linking_errors(self.context):
+            self.context.report(diagnostic)
+        self._from_expansion = self.context.diagnostics
 
     def _report_all(self, check: Any) -> None:
-        for diagnostic in check(self.root) or ():
+        root = self._root_for(check)
+        for diagnostic in () if root is None else check(root) or ():
             if not isinstance(diagnostic, Diagnostic):
                 raise TypeError(
                     f"it must give an `error(...)` or a `warning(...)`, not {diagnostic!r}"
                 )
             self.context.report(diagnostic)
+
+    def _root_for(self, check: Any) -> Syntax | None:
+        """What a check looks at. One from a language that is only used needs a file of its kind."""
+        offering = [one for one in self.language.lineage() if check in one.services(CHECK).values()]
+        form, extended = offering[0].program_form, self.language.lineage(exported_only=True)
+        if form is None or offering[0] in extended:
+            return self.root
+        node: Syntax | None = self.root
+        while node is not None and node.family is not form.family:
+            node = node.delegate
+        return node
 
     def _attempt(self, activity: str, subject: Any, action: Callable[[Any], Any]) -> Any:
         try:
@@ -282,4 +331,10 @@ class Program:
             source = found.span.source
             return source is self.source, source.path, found.span.start
 
-        return sorted(self.context.diagnostics, key=place)
+        found = []
+        for library in self.imports:
+            # A check's warning, say of a procedure that is never called, is not for importers.
+            errors = (each for each in library.context.diagnostics if each.severity == "error")
+            found += [*(library._from_expansion or ()), *errors]
+        found += self.context.diagnostics
+        return sorted(dict.fromkeys(found), key=place)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from ziggurat.answers.running import UsageError
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import Program
+from ziggurat.loading.project import Links, Project
 from ziggurat.loading.python_files import ModuleLoader, project_modules, reveal_languages
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.files import read_source
@@ -25,10 +26,23 @@ _DEFAULT = "default"
 
 
 class Workbench:
-    """The installed languages, and those of the Python files in `load`."""
+    """The installed languages, and those of the Python files in `load`.
 
-    def __init__(self, load: Iterable[str | Path] = (), limits: Limits | None = None) -> None:
+    `libraries` confines programs that are not trusted. It maps the name of a library to its text,
+    or is a function that gives the text or None. Programs then reach no file, and can name only
+    the languages that were added to the workbench.
+    """
+
+    def __init__(
+        self,
+        load: Iterable[str | Path] = (),
+        limits: Limits | None = None,
+        *,
+        libraries: Mapping[str, str] | Callable[[str], str | None] | None = None,
+    ) -> None:
         self.limits = limits or Limits()
+        self.library_text = libraries.get if isinstance(libraries, Mapping) else libraries
+        """The host's function from a library's name to its text, if programs are confined."""
         self.modules: list[Path] = []
         """The Python files that have been loaded."""
         self.broken: dict[str, str] = {}
@@ -83,7 +97,7 @@ class Workbench:
     def reloaded(self) -> Workbench:
         """A workbench that has read the same Python files again."""
         self._loader.forget_neighbours()
-        return Workbench(dict.fromkeys(self.modules), self.limits)
+        return Workbench(dict.fromkeys(self.modules), self.limits, libraries=self.library_text)
 
     def load_project(self, start: str | Path = ".") -> None:
         """Load what `[tool.ziggurat]` lists in the nearest pyproject.toml at or above `start`."""
@@ -122,7 +136,7 @@ class Workbench:
 
     def language_of(self, namespace: object, keyword: str) -> str | None:
         """The name of a language of s-expressions that has a keyword."""
-        for language in self._every_language:
+        for language in self.loaded if self.library_text else self._every_language:
             if (namespace, keyword) in language.vocabulary.meanings and language.reader is read:
                 return language.name
         return None
@@ -138,11 +152,22 @@ class Workbench:
         with Path(path).open("rb") as stream:
             return read_source(stream, str(path), self.limits)
 
+    def project(
+        self, paths: Iterable[str | Path] = (), lang: str | Language | None = None
+    ) -> Project:
+        """Files that are loaded together: they share their libraries, and perhaps their names."""
+        return Project(self, paths, lang)
+
     def load(
-        self, path: str | Path, lang: str | Language | None = None, stream: BinaryIO | None = None
+        self,
+        path: str | Path,
+        lang: str | Language | None = None,
+        stream: BinaryIO | None = None,
+        *,
+        links: Links | None = None,
     ) -> Program:
         """The program in a file, or in a stream that goes by that name. May raise OSError."""
-        if stream is None:
+        if stream is None and not (self.unsaved and Path(path).resolve() in self.unsaved):
             Path(path).stat()
         language = self.choose(lang, path)
         try:
@@ -154,7 +179,7 @@ class Workbench:
                 source, warnings = self.read(path)
         except SourceError as error:
             source, warnings = Source("", str(path)), [error.diagnostic]
-        return Program(source, language, self, warnings)
+        return Program(source, language, self, warnings, links=links)
 
     def loads(self, text: str, lang: str | Language | None = None, path: str = "<text>") -> Program:
         """The program in a string."""

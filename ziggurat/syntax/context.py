@@ -6,10 +6,12 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from ziggurat.delegation.graphs import components
 from ziggurat.delegation.objects import CycleError
-from ziggurat.source.data import Datum, List, Origin
+from ziggurat.source.data import Datum, List, Origin, Symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, Diagnostic, SourceError
 from ziggurat.source.limits import Limits
+from ziggurat.syntax.index import SharedNames
 
 Result = TypeVar("Result")
 
@@ -38,7 +40,21 @@ class Context:
         self.language_of: Callable[[object, str], str | None] = lambda namespace, keyword: None
         """Names a language that the program could `use` to get a keyword."""
         self.unresolved: list[Any] = []
-        """The references for which parsing found no binder."""
+        """The references for which parsing found no binder, or could not yet be sure of one."""
+        self.heirs: list[Any] = []
+        """The binders that inherit members."""
+        self.mentions: list[tuple[Symbol, Any]] = []
+        """The names in lists of imports and exports, with their meanings."""
+        self.shared: SharedNames | None = None
+        """The file's part in its project, if its language shares names among files."""
+        self.import_library: Callable[[Datum], Any] = _no_libraries
+        """Gives the context of the library that a string or a symbol names."""
+        self.libraries: dict[Context, Datum] = {}
+        """The contexts of the libraries that the file itself imports, each with its name there."""
+        self.lost_names: set[str] = set()
+        """Names that a reported error may have left undefined."""
+        self.lacks_names = False
+        """Whether an import has failed, after which unknown names would only be noise."""
         self.reader: Any = None
         """The reader of the program's language, whose notation the printer follows."""
         self.results: dict[object, Any] = {}
@@ -111,6 +127,19 @@ class Context:
         name = "this form" if head is None else head.describe()
         message = f"the expansion of {name} goes past {self.limits.describe(limit)}"
         return SourceError("limit-exceeded", message, use, help="does its recursion end?")
+
+
+def _no_libraries(name: Datum) -> Any:
+    raise SourceError("bad-library", "no library can be imported here", name)
+
+
+def libraries(node: Any) -> list[Any]:
+    """The root of each library that a node's file imports, directly or not.
+
+    Each comes once, after those that it imports.
+    """
+    found = components([node.env.context], lambda context: context.libraries)
+    return [context.root for group in found for context in group][:-1]
 
 
 def whole_program(analysis: Callable[[Any], Result]) -> Callable[[Any], Result]:

@@ -44,6 +44,9 @@ class Mark:
     def apply(self, field: Field) -> None:
         raise NotImplementedError
 
+    def connect(self, field: Field, fields: dict[str, Field]) -> None:
+        """Say something about the form's other fields. Raises TypeError if they do not fit."""
+
 
 @dataclass(eq=False)
 class Field:
@@ -62,6 +65,15 @@ class Field:
     scope: Any = None
     """The rules for the names that are bound inside it, if it is their scope."""
     spliced: bool = False
+    members: Any = None
+    """The mark that makes the names in it the members of a binder."""
+    has_members: bool = False
+    """Whether it is such a binder."""
+    imports: Any = None
+    """The mark that says what to import from it."""
+    shared: bool = False
+    exported: bool = False
+    alternative: bool = False
     marks: tuple[Mark, ...] = ()
 
     @cached_property

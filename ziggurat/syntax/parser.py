@@ -61,6 +61,8 @@ def form_for(datum: List, category: type[Syntax], env: Environment) -> Any:
             return meaning
         if isinstance(meaning, Clash):
             raise meaning.error(head)
+        if isinstance(meaning, Shadowed):
+            return meaning.form_for(datum, env)
     return None
 
 
@@ -150,3 +152,28 @@ class Clash:
         first, second = self.languages
         message = f"{keyword.describe()} is defined by both `{first}` and `{second}`"
         return SourceError("keyword-clash", message, keyword)
+
+
+class Shadowed:
+    """The meaning of a keyword where a name of the same spelling is bound.
+
+    If it keeps its `form`, that still takes the lists that fit it.
+    """
+
+    def __init__(self, form: Any) -> None:
+        self.form = form
+
+    def form_for(self, datum: List, env: Environment) -> Any:
+        return self.form if self.form is not None and self._fits(datum, env) else None
+
+    def _fits(self, datum: List, env: Environment) -> bool:
+        form = self.form
+        owners = [base for base in form.__mro__ if {"parse", "declare"} & vars(base).keys()]
+        try:
+            if form.category is not None:
+                form.parse(datum, env)  # a macro only matches its patterns
+            elif not any(owner.family for owner in owners):
+                form.shape().match(datum, env)
+        except SourceError:
+            return False
+        return True

@@ -30,6 +30,9 @@ class Shape:
     def __init__(self, form: type[Syntax]) -> None:
         self.form = form
         self.fields = [resolve(form, name) for name in form.__match_args__]
+        for field in self.fields:
+            for mark in field.marks:
+                mark.connect(field, {other.name: other for other in self.fields})
         self.syntax_fields = [field for field in self.fields if field.holds_syntax]
         self.depths = tuple((field.name, field.depth) for field in self.fields)
         self.seen = {name for field in self.fields for name in field.sees}

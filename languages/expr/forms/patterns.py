@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from languages.expr.builtins import Constructor
 from languages.expr.categories import Pattern, TypeExpr, expr
@@ -19,21 +19,17 @@ from languages.expr.types.inference import Inference, infer_pattern
 from languages.expr.types.names import labels
 from languages.expr.types.terms import FUNCTION, INT, LIST, TUPLE, kind_of
 from ziggurat import (
+    Alternatives,
     Atom,
     Datum,
     Environment,
-    Identifier,
     Keyword,
-    List,
     Reference,
     Rest,
-    Scan,
-    Scanned,
     SourceError,
     Symbol,
     Syntax,
     counted,
-    finish,
     logic,
 )
 from ziggurat.logic.polymorphism import known
@@ -310,52 +306,16 @@ def _(alias: Alias) -> Outline:
 
 
 @expr.form("or")
-class Either(Scanned, Pattern):
+class Either(Pattern):
     """Match the first of some patterns that fits. All of them must bind the same variables."""
 
-    alternatives: Rest[Pattern]
-
-    @classmethod
-    def declare(cls, datum: List, scan: Scan) -> Syntax:
-        if len(datum.items) < 2 or datum.tail is not None:
-            raise SourceError("bad-pattern", "`or` needs some patterns", datum)
-        node = cls.blank(datum, scan.env)
-        scans = [Scan(scan.env) for _ in datum.items[1:]]
-        started = [
-            own.start(item, Pattern) for own, item in zip(scans, datum.items[1:], strict=True)
-        ]
-        for binder in _shared_binders([own.found for own in scans], node):
-            scan.add(binder)
-
-        def second_pass(env: Environment) -> None:
-            node.alternatives = [finish(each, Pattern, env) for each in started]
-
-        return scan.later(node, second_pass)
-
-
-def _shared_binders(sides: list[list[Reference]], either: Either) -> list[Reference]:
-    """One binder for each name. The others come to stand for the same variable."""
-    shared: dict[Identifier, Reference] = {}
-    repeated = []
-    for side in sides:
-        seen = set()
-        for binder in side:
-            name = binder.binding.identifier
-            if name in seen:
-                repeated.append(binder)  # the scope reports it
-            else:
-                binder.binding = shared.setdefault(name, binder).binding
-            seen.add(name)
-    names = [{binder.binding.identifier for binder in side} for side in sides]
-    for name, binder in shared.items():
-        if not all(name in side for side in names):
-            message = f"{binder.describe()} must be bound by every alternative"
-            either.report(SourceError("bad-pattern", message, binder).diagnostic)
-    return [*shared.values(), *repeated]
+    alternatives: Annotated[Rest[Pattern], Alternatives]
 
 
 @infer_pattern.override(Either)
 def _(either: Either, inference: Inference, subject: Need) -> None:
+    if not either.alternatives:
+        raise SourceError("bad-pattern", "`or` needs some patterns", either)
     _match_each(either.alternatives, [subject.type] * len(either.alternatives), subject, inference)
 
 

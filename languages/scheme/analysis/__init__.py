@@ -7,7 +7,7 @@ from pathlib import Path
 
 from languages.scheme.expressions import scheme
 from languages.scheme.levels import File
-from ziggurat import Diagnostic, Flow, Syntax, UsageError, whole_program
+from ziggurat import Diagnostic, Flow, Syntax, UsageError, libraries, whole_program
 
 
 @scheme.analysis("flow")
@@ -65,4 +65,6 @@ def _export(root: File, folder: Path) -> None:
 def _(root: File) -> Iterable[Diagnostic]:
     from languages.scheme.analysis.report import warnings
 
-    return warnings(root.module, root.flow)
+    imported = {library.span.source for library in libraries(root)}
+    found = warnings(root.module, root.flow)
+    return [d for d in found if d.code != "never-called" or d.span.source not in imported]

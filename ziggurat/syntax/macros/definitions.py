@@ -11,7 +11,8 @@ from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY
 from ziggurat.syntax.patterns.reading import CATEGORIES, category_named
-from ziggurat.syntax.scopes.scanning import Scan, Scanned, Started
+from ziggurat.syntax.scopes.scanning import Scan, Scanned
+from ziggurat.syntax.scopes.started import Started
 
 if TYPE_CHECKING:
     from ziggurat.syntax.environment import Environment

@@ -14,7 +14,8 @@ from ziggurat.syntax.parser import parse
 from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Variable, Word
 from ziggurat.syntax.patterns.reading import PatternReader, Standard, Typed
 from ziggurat.syntax.patterns.templates import Expansion, Template
-from ziggurat.syntax.scopes.scanning import Scan, Scanned, Started, finish
+from ziggurat.syntax.scopes.scanning import Scan, Scanned
+from ziggurat.syntax.scopes.started import Started, finish
 from ziggurat.syntax.walk import lower, walk
 
 if TYPE_CHECKING:

@@ -34,7 +34,7 @@ class Expansion(Origin):
     def rename(self, name: Identifier) -> Alias:
         alias = self.aliases.get(name)
         if alias is None:
-            alias = self.aliases[name] = Alias(name, self.home, self.piecewise)
+            alias = self.aliases[name] = Alias(name, self.home, self.piecewise, self)
         return alias
 
     def datum_for(self, value: Any, hole: Datum) -> Datum:

@@ -6,28 +6,26 @@ the second pass, `finish`, parses when the scope is complete.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
 from ziggurat.delegation.stack import descend
 from ziggurat.source.data import Datum, List
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.wording import indefinite
-from ziggurat.syntax.embedding import Embedded
+from ziggurat.syntax.embedding import Embedded, unwrapped
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.leaves import Reference
-from ziggurat.syntax.nodes import Invalid, Syntax, promised_class
+from ziggurat.syntax.nodes import Syntax, promised_class
 from ziggurat.syntax.parser import form_for, parse, plain_form_for, recover
+from ziggurat.syntax.scopes.early import EarlyRewrite, is_waiting
 from ziggurat.syntax.scopes.exports import Exports
-from ziggurat.syntax.scopes.layers import Layer, ScopeRules
-from ziggurat.syntax.shapes import parse_item
+from ziggurat.syntax.scopes.layers import Entry, Layer, ScopeRules
+from ziggurat.syntax.scopes.passes import Passes, own
+from ziggurat.syntax.scopes.started import Started, declares, finish
 
-_PLAIN = ScopeRules()
 Node = TypeVar("Node", bound=Syntax)
-Started = Syntax | Datum
-"""A node that waits for its second pass, or a datum that the first pass had no reason to enter."""
 
 
 class Scanned(Syntax, abstract=True):
@@ -58,13 +56,13 @@ class Scan:
     def __init__(self, env: Environment, layer: Layer | None = None) -> None:
         self.env = env
         self.layer = layer
-        self.found: list[Reference] = []
+        self.found: list[Entry] = []
         self.declarations = 0
         self._exports = Exports.of(env.vocabulary)
 
     @property
     def is_top_level(self) -> bool:
-        return self.layer is not None and self.layer.publishes
+        return self.layer is not None and self.layer.is_top_level
 
     def may_bind(self, category: type[Syntax]) -> bool:
         """Whether some object of the category binds names outside itself."""
@@ -72,11 +70,12 @@ class Scan:
 
     def bind(self, datum: Datum, kind: type[Reference], owner: Syntax) -> Any:
         """Parse a binder of `owner`, and add it to the scope."""
-        binder = _bind(datum, kind, owner)
+        binder = own(kind.bind(unwrapped(datum) if is_waiting(datum) else datum, owner.env), owner)
         self.add(binder)
         return binder
 
-    def add(self, binder: Reference) -> None:
+    def add(self, binder: Entry) -> None:
+        """Add a binder that is already parsed to the scope."""
         self.found.append(binder)
         if self.layer is not None and self.layer.rules.collects(binder.scope()):
             self.declarations += 1
@@ -101,26 +100,51 @@ class Scan:
     def start_form(self, form: type[Syntax], datum: List) -> Syntax:
         """The first pass that a form's fields call for."""
         node = form.shape().start(datum, self.env)
-        fields, passing = _Fields(node), self._exports.of_form(form)
+        passes, passing = Passes(node, Scan), self._exports.of_form(form)
+        has_templates = self.layer is not None and type(node).rewrite is not Syntax.rewrite
+        is_early = has_templates and _promises_definitions(form) and not self._exports.defines(form)
+        early = EarlyRewrite(node) if is_early else None
         for field, kinds in passing.items():
-            if field.scope is None and (field.binder or field.spliced):
+            if field.scope is None and (field.binder or field.spliced or field.imports):
                 self.declarations += field.spliced and not getattr(node, field.name)
-                fields.start(field, self)
+                passes.start(field, self)
             else:
-                for binder in fields.start(field, Scan(self.env)):
+                for binder in self._distinct(passes.start(field, Scan(self.env)), field):
                     if binder.scope() in kinds:
                         self.add(binder)
-        if self.layer is not None and type(node).rewrite is not Syntax.rewrite:
-            if passing:
-                node._parse_template = _parse_as_body
-            elif issubclass(promised_class(form) or Syntax, Declaration):
-                return self._rewrite_early(node)
-        return self.later(node, fields.finish)
+        if early is not None:
+            return self._start_expansion(node, early, passes)
+        if has_templates and passing:
+            node._parse_template = _parse_as_body
+        return self.later(node, passes.finish)
+
+    @staticmethod
+    def parse_in_order(datum: Datum, category: type[Syntax], layer: Layer) -> Any:
+        """Parse an item that sees what `layer` has so far, and then add the item's names to it."""
+        before = layer.env
+        layer.env = before.successor()
+        scan = Scan(layer.env, layer if layer.rules.is_body else None)
+        node = finish(scan.start(datum, category), category, before)
+        if not layer.rules.is_body:
+            layer.add_all(scan.found)
+        layer.env = layer.env.successor()
+        return node
+
+    def _distinct(self, found: list[Entry], field: Field) -> list[Entry]:
+        """The binders that leave a field. Its own scope settles duplicates before any other."""
+        if field.scope is None or not field.scope.exports:
+            return found
+        layer = Layer(self.env.child(), field.scope)
+        layer.add_all(found)
+        others = (binder for binder in found if not field.scope.collects(binder.scope()))
+        return [*layer.binders.values(), *others]
 
     def _start(self, datum: Datum, category: type[Syntax]) -> Started:
+        if is_waiting(datum):
+            return datum
         if isinstance(datum, Embedded):
             node: Syntax = parse(datum, category, self.env)
-            if "_second_pass" not in vars(node) and not isinstance(node, _Postponed):
+            if "_second_pass" not in vars(node):
                 self._add_all(node, category)
             self.declarations += declares(node)
             return node
@@ -137,7 +161,7 @@ class Scan:
             self.env.context.visit(datum)
             started: Started = descend(form.declare, datum, self)
             return started
-        defines = self.layer is not None and issubclass(promised_class(form) or Syntax, Declaration)
+        defines = self.layer is not None and _promises_definitions(form)
         if not (defines or self._exports.of_form(form)):
             return datum
         self.env.context.visit(datum)
@@ -163,214 +187,31 @@ class Scan:
             return node
         return datum
 
-    def _rewrite_early(self, node: Syntax) -> Syntax:
-        """Only its expansion shows what this form defines. Its operands wait for the scope."""
-        postponed: list[Syntax] = []
-
-        def operand(datum: Datum, field: Field) -> Any:
-            if not field.holds_syntax or field.kind.family is not node.family:
-                return parse_item(datum, field, self.env)
-            postponed.append(_postponed_class(field.kind).blank(datum, self.env))
-            return postponed[-1]
-
-        def start_template(datum: Datum, category: type[Syntax], env: Environment) -> Syntax:
-            started = self.start(datum, category)
-            return parse(started, category, env) if isinstance(started, Datum) else started
+    def _start_expansion(self, node: Syntax, early: EarlyRewrite, passes: Passes) -> Syntax:
+        category = node.rewrites_to()
+        started = self.start(early.expansion, category)
 
         def second_pass(env: Environment) -> None:
-            for waiting in (node, *postponed):
-                waiting.env = env
-            node._delegate = finish(node.delegate, node.family or Syntax, env)
-            node.replace_children(lambda part: part.delegate if part in postponed else part)
+            try:
+                early.fill(passes.finish, env)
+            finally:  # what it defines is in the scope, even if an operand is wrong
+                node._delegate = finish(started, category, env)
 
-        for field in node.fields():
-            setattr(node, field.name, field.mapped(operand, getattr(node, field.name), field))
-        node._parse_template = start_template
-        _ = node.delegate
         return self.later(node, second_pass)
-
-
-def finish(started: Started, category: type[Syntax], env: Environment) -> Any:
-    """The second pass: the whole syntax object, whose names mean what they do in `env`."""
-    if isinstance(started, Datum):
-        return parse(started, category, env)
-    second_pass = vars(started).pop("_second_pass", None)
-    if second_pass is not None:
-        try:
-            descend(second_pass, env)
-        except Exception as error:
-            # Binders still name the node as their owner, so it becomes invalid where it stands.
-            invalid = recover(error, started.datum, category, env)
-            started.__class__, started.__dict__ = type(invalid), vars(invalid)
-    return started
 
 
 def parse_scoped(form: type[Syntax], datum: List, env: Environment) -> Syntax:
     """Parse a form whose fields bind or see names."""
     node = form.shape().start(datum, env)
-    _Fields(node).finish(env)
+    Passes(node, Scan).finish(env)
     return node
 
 
-def declares(node: Syntax) -> bool:
-    """Whether an item of a body is a definition, or expands to or holds one."""
-    return "_declares" in vars(node)
-
-
-def spliced(items: Iterable[Syntax]) -> Iterator[Syntax]:
-    """A body's items, with each that holds or expands to definitions replaced by its parts."""
-    pending = list(items)[::-1]
-    while pending:
-        item = pending.pop()
-        if not declares(item) or isinstance(item, Invalid):
-            yield item
-        elif item.delegate is not None:
-            pending.append(item.delegate)
-        elif inner := [field for field in item.fields() if field.spliced]:
-            pending += [p for field in inner for p in field.items(getattr(item, field.name))][::-1]
-        else:
-            yield item
-
-
-class _Fields:
-    """The two passes over the fields of one node."""
-
-    def __init__(self, node: Syntax) -> None:
-        self._node = node
-        self._binders: dict[str, list[Reference]] = {}
-        """Those of each field that has been started."""
-        self._ends: dict[str, list[int]] = {}
-        """For each such field, how many of its binders lie in or before each item."""
-
-    def start(self, field: Field, scan: Scan) -> list[Reference]:
-        node, first = self._node, len(scan.found)
-        ends = self._ends[field.name] = []
-
-        def start_item(datum: Datum) -> Started:
-            if field.binder:
-                started: Started = scan.bind(datum, field.kind, node)
-            else:
-                started = scan.start(datum, field.kind)
-                if isinstance(started, Reference) and started.binding.binder is started:
-                    started.binding.owner = node
-            ends.append(len(scan.found) - first)
-            return started
-
-        setattr(node, field.name, field.mapped(start_item, getattr(node, field.name)))
-        binders = self._binders[field.name] = scan.found[first:]
-        return binders
-
-    def finish(self, env: Environment) -> None:
-        node, shape = self._node, self._node.shape()
-        node.env = env
-        for field in shape.syntax_fields:
-            is_seen = field.name in shape.seen and field.scope is None
-            if (field.binder or is_seen) and field.name not in self._binders:
-                self.start(field, Scan(env))
-        scopes: dict[tuple[str, ...], Environment] = {(): env}
-        for field in shape.in_scope_order:
-            if field.sees not in scopes:
-                scopes[field.sees] = self._seen_by(field, env)
-            inner = node.enter(field.name, scopes[field.sees])
-            if field.scope is not None:
-                self._finish_scope(field, field.scope, inner)
-            else:
-                self._finish_field(field, inner)
-
-    def _seen_by(self, field: Field, env: Environment) -> Environment:
-        layer = Layer(env.child(), field.seeing or _PLAIN)
-        for seen in self._node.fields():
-            for binder in self._binders[seen.name] if seen.name in field.sees else ():
-                if seen.scope is None:
-                    layer.add(binder)
-                else:
-                    layer.define(binder.scope(), binder.binding.identifier, binder.binding)
-        return layer.env
-
-    def _finish_field(self, field: Field, env: Environment) -> None:
-        value = getattr(self._node, field.name)
-        if field.name not in self._binders:
-            setattr(self._node, field.name, field.mapped(parse_item, value, field, env))
-        elif not field.binder:
-            setattr(self._node, field.name, field.mapped(finish, value, field.kind, env))
-
-    def _finish_scope(self, field: Field, rules: ScopeRules, env: Environment) -> None:
-        layer = Layer(env.child(), rules)
-        if rules.in_order:
-            self._finish_in_order(field, layer)
-        else:
-            if field.name not in self._binders and rules.is_body:
-                self.start(field, Scan(layer.env, layer))
-            else:
-                started = self._binders.get(field.name)
-                layer.add_all(self.start(field, Scan(env)) if started is None else started)
-            self._finish_field(field, layer.env)
-        self._binders[field.name] = list(layer.binders.values())
-
-    def _finish_in_order(self, field: Field, layer: Layer) -> None:
-        if field.name in self._binders:
-            binders, ends = self._binders[field.name], iter(self._ends[field.name])
-            done = 0
-
-            def finish_item(started: Started) -> Any:
-                nonlocal done
-                node = finish(started, field.kind, layer.env)
-                layer.env = layer.env.successor()
-                layer.add_all(binders[done : (done := next(ends))])
-                return node
-
-            each: Callable[[Any], Any] = finish_item
-        else:
-            each = partial(parse_in_order, category=field.kind, layer=layer)
-        setattr(self._node, field.name, field.mapped(each, getattr(self._node, field.name)))
-
-
-def parse_in_order(datum: Datum, category: type[Syntax], layer: Layer) -> Any:
-    """Parse an item that sees what `layer` has so far, and then add the item's names to it."""
-    before = layer.env
-    layer.env = before.successor()
-    scan = Scan(layer.env, layer if layer.rules.is_body else None)
-    node = finish(scan.start(datum, category), category, before)
-    if not layer.rules.is_body:
-        layer.add_all(scan.found)
-    layer.env = layer.env.successor()
-    return node
-
-
-def _bind(datum: Datum, kind: type[Reference], owner: Syntax) -> Reference:
-    binder = kind.bind(datum, owner.env)
-    if binder.binding.binder is binder:
-        binder.binding.owner = owner
-    return binder
+def _promises_definitions(form: type[Syntax]) -> bool:
+    return issubclass(promised_class(form) or Syntax, Declaration)
 
 
 def _parse_as_body(datum: Datum, category: type[Syntax], env: Environment) -> Any:
     """A form that stands in a body may expand to definitions, so its templates are scanned too."""
     layer = Layer(env.child(), ScopeRules(duplicates="shadow", is_body=True))
     return finish(Scan(layer.env, layer).start(datum, category), category, layer.env)
-
-
-class _Postponed(Syntax, abstract=True):
-    """Stands for an operand until its scope is complete, and delegates to what it parses to."""
-
-    def _build_delegate(self) -> Syntax | None:
-        return self.rewrite()
-
-    def children(self) -> list[Syntax]:
-        return [self.delegate]
-
-    def replace_children(self, replacement: Callable[[Syntax], Syntax]) -> None:
-        pass
-
-    def written(self) -> Any:
-        return self.delegate
-
-
-@cache
-def _postponed_class(category: type[Syntax]) -> type[Syntax]:
-    def rewrite(self: Syntax) -> Any:
-        return parse(self.datum, category, self.env)
-
-    made: type[Syntax] = type("Postponed", (_Postponed, category), {"rewrite": rewrite})
-    made.family, made.noun = category.family, category.noun
-    return made
