@@ -45,3 +45,4 @@ def goes_on(root: Syntax) -> bool:
 
 asm.offer(services.REPL_REGISTER_TYPES, register_types)
 asm.offer(services.REPL_GOES_ON, goes_on)
+asm.offer(services.REPL_ONLY_UNSET, lambda error: error.help.startswith("nothing sets it first"))

@@ -115,3 +115,30 @@ def test_reload_reads_python_again_and_survives_a_bad_edit(terminal, tmp_path):
     module.write_text(LOOPS.format(222))
     enter(child, ":reload\r", "reloaded")
     enter(child, "(greet) (print a)\r", "222\r\n333\r\n")
+
+
+def test_an_ill_typed_operand_has_no_type():
+    output = piped("(mv a 1)", ":type (seq (kons a 1 2) (add b a 1))")
+    assert output.startswith("error[type-mismatch]") and "{" not in output
+
+
+SAYS = """
+from ziggurat import *
+says = Language("says")
+@says.program
+class File(Syntax):
+    words: Rest[Keyword]
+@says.engine("python")
+def _(program, run):
+    words = [str(word.name) for word in ({}).words]
+    run.output.write("".join(word + "\\n" for word in words).encode())
+    return Outcome(state=[*(run.state or ()), *words])
+says.offer(services.REPL_RESULT, lambda state: services.Shown(str(len(state.outcome.state))))
+"""
+
+
+@pytest.mark.parametrize("runs", ["program.root", "run.part or program.root"])
+def test_an_engine_with_state_never_repeats_its_output(runs, tmp_path):
+    (tmp_path / "says.py").write_text(SAYS.format(runs))
+    output = piped("a", "b", "c", arguments=["--load", "says.py", "--lang", "says"], cwd=tmp_path)
+    assert output.split() == ["a", "1", "b", "2", "c", "3"]

@@ -41,6 +41,19 @@ class Outcome:
     registers: Mapping[str, Any] = field(default_factory=dict)
     state: Any = None
     output: bytes = b""
+    ran_part: bool = field(default=False, compare=False, repr=False)
+    """Filled in for the engine: whether it looked at the request's `part`."""
+
+
+class WatchedRun(Run):
+    """A request that notes whether the engine has looked at its `part`."""
+
+    part_was_read = False
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "part":
+            object.__setattr__(self, "part_was_read", True)
+        return super().__getattribute__(name)
 
 
 class RunError(SourceError):

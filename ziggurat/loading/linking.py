@@ -16,19 +16,19 @@ def linking_errors(context: Context) -> Iterator[Diagnostic]:
         if not is_lost and (diagnostic := reference.unbound()):
             yield diagnostic
     for binder in context.heirs:
-        yield from _inheritance_errors(binder)
+        yield from _inheritance_errors(binder, context)
     yield from _duplicates_in_other_files(context)
 
 
-def _inheritance_errors(binder: Any) -> Iterator[Diagnostic]:
+def _inheritance_errors(binder: Any, context: Context) -> Iterator[Diagnostic]:
     members = binder.binding.members
     for base in members.bases:
         if base.binding.bound and base.binding.members is None:
             message = f"`{binder}` cannot inherit from `{base}`, which has no members"
             yield error("bad-inheritance", message, base)
-    if members.inherits_from_itself():
+    if members.inherits_from_itself(context):
         parents = (base for base in members.bases if base.binding.members is not None)
-        base = next(base for base in parents if base.binding.members.is_circular)
+        base = next(base for base in parents if base.binding.members.inherits_from_itself(context))
         way = "" if base.binding is binder.binding else f", by way of `{base}`"
         yield error("bad-inheritance", f"`{binder}` inherits from itself{way}", base)
 

@@ -9,7 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from ziggurat.answers.running import Outcome, Run, UsageError
+from ziggurat.answers.running import Outcome, Run, UsageError, WatchedRun
 from ziggurat.delegation.graphs import components
 from ziggurat.loading.language import CHECK, Analysis, Language, Reader
 from ziggurat.loading.linking import linking_errors
@@ -247,7 +247,7 @@ class Program:
         self.require_valid() if check else self.require_syntax()
         captured = BytesIO()
         source = BytesIO(input) if isinstance(input, bytes) else input
-        request = Run(source, output or captured, **options)
+        request = (WatchedRun if "part" in options else Run)(source, output or captured, **options)
         try:
             outcome = engines[name](self, request)
         except AlreadyReportedError:
@@ -257,7 +257,8 @@ class Program:
                 error if isinstance(error, OSError) else fault(error, "the engine", self.root)
             )
             raise explained from (None if explained is error else error)
-        return replace(outcome or Outcome(), output=captured.getvalue())
+        ran_part = isinstance(request, WatchedRun) and request.part_was_read
+        return replace(outcome or Outcome(), output=captured.getvalue(), ran_part=ran_part)
 
     def _expand_all(self) -> None:
         if self._syntax_errors is None:

@@ -18,13 +18,14 @@ from ziggurat.answers.running import Outcome, Run
 from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import ANALYSIS, CHECK, ENGINE
 from ziggurat.loading.program import Program
+from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.syntax.nodes import Syntax
 
 __all__ = [
     "ANALYSIS", "AUDIT", "BUILD", "CHECK", "DOMAIN", "ENGINE", "EXPLANATION", "NAMES", "PRIMITIVE",
     "PROGRAMS", "REPL_COMMAND", "REPL_ECHO", "REPL_EXPANDS_FORMS", "REPL_GOES_ON",
-    "REPL_HIDDEN_WARNINGS", "REPL_REGISTER_TYPES", "REPL_REPLAY", "REPL_RESULT", "REPL_VARIABLES",
-    "REQUEST", "RESERVED", "SAMPLES", "WATCHER", "ReplState", "Shown",
+    "REPL_HIDDEN_WARNINGS", "REPL_ONLY_UNSET", "REPL_REGISTER_TYPES", "REPL_REPLAY", "REPL_RESULT",
+    "REPL_VARIABLES", "REQUEST", "RESERVED", "SAMPLES", "WATCHER", "ReplState", "Shown",
 ]  # fmt: skip
 
 # Commands
@@ -142,3 +143,6 @@ REPL_EXPANDS_FORMS = Service[bool]("repl", "expands forms")
 
 REPL_HIDDEN_WARNINGS = Service[Collection[str]]("repl", "hidden warnings")
 """The codes of warnings that make no sense for an unfinished program."""
+
+REPL_ONLY_UNSET = Service[Callable[[Diagnostic], bool]]("repl", "only unset")
+"""Whether an error says only that a name is not yet set. `:type` then shows what it must hold."""

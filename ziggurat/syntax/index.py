@@ -53,6 +53,8 @@ class Index:
         self.askers: dict[Address, set[Hashable]] = defaultdict(set)
         """The files whose meaning depends on each address, even if nothing is there."""
         self.spellers: dict[Address, dict[object, Speller]] = defaultdict(dict)
+        self.version = 0
+        """Goes up whenever a file gives its names."""
 
     def entry(self, address: Address) -> _Entry | None:
         scope = self.scopes.get(address[:-1])
@@ -77,9 +79,11 @@ class SharedNames:
         entry = self.index.entry(address)
         if entry is None:
             return None
-        return next(self._of_others(entry.single), None) or next(
-            self._of_others(entry.reopened), None
-        )
+        # Of names that clash, the same one must win in whatever order the files were read.
+        clashing = sorted(entry.single.keys() - {self.file}, key=str)
+        if clashing:
+            return entry.single[clashing[0]]
+        return next((it for file, it in entry.reopened.items() if file != self.file), None)
 
     def rival(self, address: Address, binding: Binding) -> Binding | None:
         """Another file's binding that cannot stand beside this one."""
@@ -109,6 +113,7 @@ class SharedNames:
 
     def give(self, bindings: dict[Address, Binding]) -> None:
         self.given, self._earlier = bindings, {}
+        self.index.version += not self._is_draft
         for address, binding in () if self._is_draft else bindings.items():
             scope = self.index.scopes[address[:-1]]
             if address[-1] not in scope:
@@ -162,6 +167,3 @@ class SharedNames:
         """Whether the file only reopens what another file has."""
         entry = self.index.entry(address)
         return entry is not None and not entry.single and len(entry.reopened) > 1
-
-    def _of_others(self, bindings: dict[Hashable, Binding]) -> Iterator[Binding]:
-        return (binding for file, binding in bindings.items() if file != self.file)

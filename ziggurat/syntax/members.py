@@ -35,7 +35,9 @@ class Members:
         self.address: Address | None = None
         """Where it lies in the project, if files share it."""
         self.is_filled = False
-        self.is_circular: bool | None = None
+        self._is_circular = False
+        self._settled_at: int | None = None
+        """The version of the project's index for which `_is_circular` holds."""
         self.known_parents: list[Binding] | None = None
         self._spellers: dict[object, Speller] = {}
 
@@ -84,15 +86,18 @@ class Members:
             self.known_parents = [binding for binding in found if binding.bound]
         return self.known_parents
 
-    def inherits_from_itself(self) -> bool:
-        def unsettled(members: Members) -> list[Members]:
-            return [each for each in members._inherited() if each.is_circular is None]
+    def inherits_from_itself(self, asker: Context) -> bool:
+        version = 0 if asker.shared is None else asker.shared.index.version
 
-        if self.is_circular is None:
+        def unsettled(members: Members) -> list[Members]:
+            return [each for each in members._inherited() if each._settled_at != version]
+
+        if self._settled_at != version:
             for group in list(components([self], unsettled)):
                 for members in group:
-                    members.is_circular = len(group) > 1 or members in members._inherited()
-        return bool(self.is_circular)
+                    members._is_circular = len(group) > 1 or members in members._inherited()
+                    members._settled_at = version
+        return self._is_circular
 
     def shared_bindings(self) -> dict[Address, Binding]:
         """What these members give to a project, with their own members at any depth."""

@@ -106,12 +106,13 @@ class Session:
         return warnings
 
     def _run(self, program: Program, forms: list[Syntax], output: BinaryIO) -> tuple[Outcome, int]:
-        """Go on from the engine's state. An engine that keeps none runs every entry again."""
+        """Go on from the engine's state. One that cannot run a part runs every entry again."""
         offered = program.language.offered
         options: dict[str, Any] = {"input": self.input, "fuel": self._fuel, "standalone": True}
-        resumes = self.state.outcome.state is not None and not offered(services.REPL_REPLAY)
+        last = self.state.outcome
+        resumes = last.ran_part and last.state is not None and not offered(services.REPL_REPLAY)
         if resumes or not self.entries:
-            options |= {"state": self.state.outcome.state, "part": program.assemble(forms)}
+            options |= {"state": last.state, "part": program.assemble(forms)}
         if echo := offered(services.REPL_ECHO):
             options["part"] = echo(program.root)
         transcript = Transcript(output, skip=0 if resumes else self._written)

@@ -136,6 +136,10 @@ class Shell:
     def _analyze(self, name: str, operand: str) -> None:
         program, forms = self.session.subject(operand)
         analysis = program.analysis(name)
+        if name == "type":  # inference goes on after an error, but what it finds is then no type
+            is_excused = program.language.offered(services.REPL_ONLY_UNSET) or (lambda _: False)
+            if errors := [each for each in program.check().errors if not is_excused(each)]:
+                raise CheckError(errors)
         applicable = [form for form in forms if isinstance(form, analysis.category)]
         for node in applicable or [program.root]:
             print(analysis.show(program.analyze(name, node)))
