@@ -8,19 +8,19 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 from languages.expr.categories import Definition, expr
 from languages.expr.compiler.programs import Code
 from languages.expr.compiler.terms import Python, Slot, Step, Term, Value
 from languages.expr.compiler.translation import Translation
-from languages.expr.forms.bodies import DefinePattern, File, steps_of
+from languages.expr.forms.bodies import DefinePattern, imported_parts, steps_of, top_level
 from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.types.definitions import Defined
-from languages.expr.types.inference import Inference
 from languages.expr.types.rules import inference_of
 from languages.expr.types.terms import UNIT
-from ziggurat import Outcome, Program, Run, Syntax, UsageError, services, spliced
+from ziggurat import Outcome, Program, Run, Source, Syntax, UsageError, services
 from ziggurat.logic.polymorphism import known
 
 DEEPEST_STANDALONE = 450_000
@@ -29,14 +29,9 @@ _STACK_SIZES = (1 << 30, 1 << 28)
 _FRAME_BYTES = 2000
 
 
-def top_level(root: Syntax) -> list[Syntax]:
-    """The definitions and expressions of a program. Another language's root may be just one."""
-    core = root.core
-    return list(spliced(core.forms)) if isinstance(core, File) else [root]
-
-
-def definitions_in(parts: Iterable[Syntax], inference: Inference) -> list[Defined]:
-    return [inference.defined[part.pattern] for part in parts if isinstance(part, DefinePattern)]
+def definitions_in(parts: Iterable[Syntax]) -> list[Defined]:
+    definitions = (part for part in parts if isinstance(part, DefinePattern))
+    return [inference_of(each).defined[each.pattern] for each in definitions]
 
 
 def printed_steps(part: Syntax, translation: Translation) -> list[Step]:
@@ -50,10 +45,14 @@ def printed_steps(part: Syntax, translation: Translation) -> list[Step]:
     return [Step(None, Python(term.at, r"write({0}({1}) + '\n')", show, term))]
 
 
-class _Session(NamedTuple):
-    """What a REPL keeps between entries: the values of its definitions, and the last value."""
+_Text = Source | tuple[str, str]
+"""An entry; or the path and the text of a library, which is read again for each entry."""
 
-    values: list[Any]
+
+class _Session(NamedTuple):
+    """What a REPL keeps between entries: the values that each text defines, and the last value."""
+
+    values: dict[_Text, list[Any]]
     result: str | None
 
 
@@ -68,7 +67,8 @@ def run_on_python(program: Program, run: Run) -> Outcome:
     if run.registers or run.entry or run.arguments:
         raise UsageError(f"`{program.language.name}` takes no --set, --entry or --arg")
     inference, parts = inference_of(program.root), top_level(program.root)
-    exported = [] if run.part is None else definitions_in(parts, inference)
+    imported = imported_parts(program.root)
+    exported = [] if run.part is None else definitions_in([*imported, *parts])
     translation = Translation(inference, limits_for(run), exported=exported)
 
     def write(text: str) -> None:
@@ -79,8 +79,9 @@ def run_on_python(program: Program, run: Run) -> Outcome:
     def go() -> _Session | None:
         with code.entered():
             if run.part is not None:
-                return _continue(code, parts, set(top_level(run.part)), run.state)
-            steps = [step for part in parts for step in printed_steps(part, translation)]
+                return _continue(code, imported, parts, run.state or _Session({}, None))
+            steps = [step for part in imported for step in steps_of(part, translation)]
+            steps += [step for part in parts for step in printed_steps(part, translation)]
             code.plan(steps, ())
             for unit in code.emit(steps):
                 code.execute(*unit)
@@ -90,25 +91,32 @@ def run_on_python(program: Program, run: Run) -> Outcome:
 
 
 def _continue(
-    code: Code, parts: Sequence[Syntax], new: set[Syntax], session: _Session | None
+    code: Code, imported: Sequence[Syntax], parts: Sequence[Syntax], session: _Session
 ) -> _Session:
-    """Run only a REPL's new forms. The old are compiled again, and take their earlier values."""
+    """Run only a REPL's new texts. The old are compiled again, and take their earlier values."""
     translation, result = code.translation, Slot("result")
-    old = [step for part in parts if part not in new for step in steps_of(part, translation)]
-    fresh = [step for part in parts if part in new for step in steps_of(part, translation)]
-    has_result = bool(fresh) and not isinstance(parts[-1], Definition)
-    kept = [step.slot for step in (*old, *fresh) if step.slot is not None]
+    steps: dict[_Text, list[Step]] = {}
+    for number, part in enumerate([*imported, *parts]):
+        source = part.datum.site.source
+        text = (source.path, source.text) if number < len(imported) else source
+        steps.setdefault(text, []).extend(steps_of(part, translation))
+    slots = {text: [step.slot for step in own if step.slot] for text, own in steps.items()}
+    fresh = [step for text, own in steps.items() if text not in session.values for step in own]
+    is_new = bool(parts) and parts[-1].datum.site.source not in session.values
+    has_result = is_new and not isinstance(parts[-1], Definition)
     if has_result:
         fresh[-1] = Step(result, fresh[-1].term)
-    code.plan([*old, *fresh], [*kept, result])
-    names = [code.names.of(slot) for slot in kept]
-    code.namespace.update(zip(names, session.values if session else (), strict=False))
+    old = [step for text in session.values for step in steps.get(text, ())]
+    code.plan([*old, *fresh], [*chain(*slots.values()), result])
+    names = {text: [code.names.of(slot) for slot in own] for text, own in slots.items()}
+    for text, values in session.values.items():
+        code.namespace.update(zip(names.get(text, ()), values, strict=False))
     for unit in code.emit(fresh):
         code.execute(*unit)
     shown = None
     if has_result and known(translation.inference.of(parts[-1])) is not UNIT:
         shown = translation.inference.conventions.show(code.namespace[code.names.of(result)])
-    return _Session([code.namespace.get(name) for name in names], shown)
+    return _Session({text: [*map(code.namespace.get, own)] for text, own in names.items()}, shown)
 
 
 def _show_result(state: services.ReplState) -> services.Shown | None:

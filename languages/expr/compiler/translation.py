@@ -24,6 +24,7 @@ from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.types.blame import Need
 from languages.expr.types.definitions import Defined
 from languages.expr.types.inference import Inference
+from languages.expr.types.libraries import inferences_of_libraries, joined
 from languages.expr.types.terms import DECIMAL, FLOAT, INT, python_name
 from ziggurat import Binding, Reference, Span, Syntax, descend, generic, logic
 from ziggurat.logic.polymorphism import Group, TypeVariable, head_of, known
@@ -54,7 +55,10 @@ def translate_pattern(pattern: Any, value: Term, found: Matching, translation: T
 
 
 class Translation:
-    """One translation of a checked program. `exported` are definitions that outsiders may use."""
+    """One translation of a checked program and its libraries.
+
+    `exported` are definitions that outsiders may use.
+    """
 
     def __init__(
         self,
@@ -63,7 +67,10 @@ class Translation:
         decimals: Any = None,
         exported: Iterable[Defined] = (),
     ) -> None:
-        self.inference = inference
+        imported = inferences_of_libraries(inference)
+        for each in (*imported, inference):
+            _type_expansions(each)
+        self.inference = joined(inference, imported)
         self.limits = limits
         self.is_metered = limits != UNLIMITED
         self.decimals = (decimals or inference.conventions.decimals).copy()
@@ -74,7 +81,6 @@ class Translation:
         self._types: dict[TypeVariable, logic.Type | None] = {
             variable: None for each in exported if each.group for variable in each.group.variables
         }
-        _type_expansions(inference)
 
     def term(self, node: Syntax) -> Term:
         """The term for an expression, with any conversion that its place calls for."""

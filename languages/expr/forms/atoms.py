@@ -13,6 +13,7 @@ from languages.expr.compiler.translation import Translation, translate
 from languages.expr.types.blame import Need
 from languages.expr.types.definitions import scheme_of
 from languages.expr.types.inference import Inference, infer, is_value
+from languages.expr.types.libraries import imported_scheme, is_imported
 from languages.expr.types.terms import BOOL, DATE, INT, STRING
 from ziggurat import (
     Atom,
@@ -65,8 +66,12 @@ class Variable(Reference, _Unshared, Expr, Pattern):
 
 @infer.override(Variable)
 def _(variable: Variable, inference: Inference, need: Need | None) -> logic.Term:
-    builtin = variable.builtin
-    scheme = scheme_of(variable.binding, inference) if builtin is None else builtin.scheme
+    if (builtin := variable.builtin) is not None:
+        scheme = builtin.scheme
+    elif is_imported(variable):
+        scheme = imported_scheme(variable)
+    else:
+        scheme = scheme_of(variable.binding, inference)
     return inference.instance(scheme, variable)
 
 

@@ -26,6 +26,7 @@ from ziggurat import (
     Spliced,
     Symbol,
     Syntax,
+    libraries,
     logic,
     spliced,
 )
@@ -203,6 +204,18 @@ def _(file: File, inference: Inference, need: Need | None) -> logic.Term:
     return found
 
 
+def top_level(root: Syntax) -> list[Syntax]:
+    """The definitions and expressions of a program. Another language's root may be just one."""
+    core = root.core
+    return list(spliced(core.forms)) if isinstance(core, File) else [root]
+
+
+def imported_parts(node: Syntax) -> list[Syntax]:
+    """The top levels of the libraries of a node's file, which run before it, each once."""
+    return [part for root in libraries(node) for part in top_level(root)]
+
+
 @translate.override(File)
 def _(file: File, translation: Translation) -> Term:
-    return translate_body(file.forms, file.span, translation)
+    steps = [step for part in imported_parts(file) for step in steps_of(part, translation)]
+    return after(steps, translate_body(file.forms, file.span, translation))

@@ -231,9 +231,10 @@ class DefineException(Definition, Provider):
 
     @cached_property
     def builtin(self) -> Builtin:
-        # Its place in the program tells it from any other of the same name.
+        # Its file and its place there tell it from any other of the same name.
         numbers = self.env.context.results.setdefault(DefineException, {})
-        made = tag(numbers.setdefault(self, len(numbers)), self.name.binding.text)
+        number, path = numbers.setdefault(self, len(numbers)), self.datum.site.source.path
+        made = tag(number, self.name.binding.text, path)
         return Case(made, EXCEPTION, [_declared(operand, {}) for operand in self.operands])
 
 

@@ -32,14 +32,14 @@ class Tag:
         return self.name
 
 
-_tags: WeakValueDictionary[tuple[int, str], Tag] = WeakValueDictionary()
+_tags: WeakValueDictionary[tuple[int, str, str], Tag] = WeakValueDictionary()
 _tags_lock = threading.Lock()
 
 
-def tag(index: int, name: str) -> Tag:
+def tag(index: int, name: str, path: str = "") -> Tag:
     """The one tag with this place in its type and this name. A REPL compiles a type many times."""
     with _tags_lock:
-        return _tags.setdefault((index, name), Tag(index, name))
+        return _tags.setdefault((index, name, path), Tag(index, name))
 
 
 class Cell:
