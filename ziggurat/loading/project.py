@@ -24,6 +24,8 @@ from ziggurat.syntax.names import Binding
 if TYPE_CHECKING:
     from ziggurat.loading.workbench import Workbench
 
+_UNUSED_KEPT = 32
+
 
 class Project:
     """Programs that share their libraries, and their names if their language marks them `Shared`.
@@ -44,10 +46,11 @@ class Project:
         self._importers: dict[Path, set[Path]] = defaultdict(set)
         self._loading: dict[Path, str] = {}
         """The files that are being parsed, each imported by the one before."""
+        self._recent: list[Path] = []
         self._index = Index()
         self._shared: dict[Path, SharedNames] = {}
         for path in paths:
-            self._files[resolved := Path(path).resolve()] = str(path)
+            self._files[resolved := _resolved(path)] = str(path)
             self._unread[resolved] = None
 
     @property
@@ -60,14 +63,14 @@ class Project:
         language = self.workbench.choose(lang or self._lang, path)
         if shares_names(language):
             self._read_shared_files()
-        return self._load(Path(path).resolve(), str(path), language)
+        return self._load(_resolved(path), str(path), language)
 
     def draft(self, path: str | Path, text: str, lang: str | Language | None = None) -> Program:
         """The program that a text would be in a file's place. No other file sees it."""
         language = self.workbench.choose(lang or self._lang, path)
         if shares_names(language):
             self._read_shared_files()
-        resolved = Path(path).resolve()
+        resolved = _resolved(path)
         links = Links(self, resolved, language, SharedNames(self._index, resolved, is_draft=True))
         return Program(Source(text, str(path)), language, self.workbench, links=links)
 
@@ -77,7 +80,7 @@ class Project:
         Those are the files that import one, that have looked up a name that has come or gone, or
         that refer to a name whose `owner` some check has read.
         """
-        edited = {Path(path).resolve(): str(path) for path in paths}
+        edited = {_resolved(path): str(path) for path in paths}
         for resolved, name in edited.items():
             if resolved in self.workbench.unsaved or resolved.is_file():
                 self._files.setdefault(resolved, name)
@@ -96,10 +99,7 @@ class Project:
 
     def links(self, path: str, language: Language) -> Links:
         """The ties of a text that is not one of the project's files."""
-        resolved = Path(path)
-        if self.workbench.library_text is None:
-            with suppress(OSError, ValueError, RuntimeError):
-                resolved = resolved.resolve()
+        resolved = _resolved(path) if self.workbench.library_text is None else Path(path)
         self._loading[resolved] = path
         return Links(self, resolved, language, SharedNames(self._index, resolved))
 
@@ -132,7 +132,7 @@ class Project:
         program = self._programs[resolved].get(language)
         if program is not None:
             return program
-        name, shared = self._files.get(resolved, name), None
+        shared = None
         if shares_names(language):
             shared = self._shared.setdefault(resolved, SharedNames(self._index, resolved))
         links = Links(self, resolved, language, shared)
@@ -144,10 +144,17 @@ class Project:
                 program = Program(Source(text, name), language, self.workbench, links=links)
         finally:
             del self._loading[resolved]
-        # A file that defines nothing and is not imported would only take up memory.
         if defines_names(language) or self._importers.get(resolved):
             self._programs[resolved][language] = program
+            if shared is None:
+                self._keep_for_a_while(resolved)
         return program
+
+    def _keep_for_a_while(self, path: Path) -> None:
+        """A later file may import this one. If none soon does, it would only take up memory."""
+        self._recent.append(path)
+        if len(self._recent) > _UNUSED_KEPT and not self._importers.get(old := self._recent.pop(0)):
+            self._programs.pop(old, None)
 
 
 class Links:
@@ -209,7 +216,7 @@ class Links:
             if find_text is None:
                 if path.exists() and not path.is_file():
                     raise ValueError("it is not a regular file")
-                return project._load(resolved, str(path), language)
+                return project._load(resolved, project._files.get(resolved, str(path)), language)
         except (OSError, ValueError, RuntimeError) as fault:
             reason = getattr(fault, "strerror", None) or fault
             raise SourceError("bad-library", f"cannot read `{name}`: {reason}", at) from None
@@ -247,3 +254,11 @@ class Links:
             return importer
         is_alike = own.reader is importer.reader and own.program_form is importer.program_form
         return importer if own in lineage and is_alike else own
+
+
+def _resolved(path: str | Path) -> Path:
+    """A path that cannot be resolved, such as a circle of links, fails when it is opened."""
+    try:
+        return Path(path).resolve()
+    except (OSError, ValueError, RuntimeError):
+        return Path(path)

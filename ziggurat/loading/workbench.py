@@ -69,6 +69,7 @@ class Workbench:
     def load_module(self, path: str | Path) -> list[Language]:
         """Run a Python file, and add the languages that it defines."""
         # These import `ast`, which is slow.
+        from ziggurat.loading.idle_declarations import idle_declarations
         from ziggurat.loading.stray_methods import stray_methods
         from ziggurat.loading.template_checks import check_templates
 
@@ -90,7 +91,7 @@ class Workbench:
                 raise UsageError(f"cannot load {path}: {error}") from None
         for language in languages:
             self.add(language)
-            self.warnings += stray_methods(language)
+            self.warnings += [*stray_methods(language), *idle_declarations(language)]
         self.modules.append(Path(path))
         return languages
 

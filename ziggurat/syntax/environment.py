@@ -222,11 +222,14 @@ class Environment(Delegating):
             spelling = Speller(name for name in names if isinstance(name, str)), SharedMap()
         # One speller serves the program. It learns what is bound here and was not last time.
         speller, known = spelling
-        changed = (key for key, _, _ in self._local.differences(known))
+        around = list(self.open_members(namespace))
+        changed = {key for key, _, _ in self._local.differences(known)}
+        for members in around:  # these have spellers of their own
+            changed = {key for key in changed if key not in members.public}
         speller.add(name for space, name in changed if space == namespace and type(name) is str)
         self.context.results[Speller, namespace] = speller, self._local
         found: list[str] = speller.near(word, lambda name: self.lookup(namespace, name))
-        for members in self.open_members(namespace):
+        for members in around:
             found += members.near(namespace, word, self.context)
         return found
 

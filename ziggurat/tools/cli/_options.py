@@ -4,14 +4,14 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ziggurat import Limits, Literal, Program, SourceError, UsageError, Workbench, read
+from ziggurat import Limits, Literal, Program, Project, SourceError, UsageError, Workbench, read
 from ziggurat.source.files import decoded, sparing_inputs
 from ziggurat.tools.cli._output import harmless, show_diagnostics
 
@@ -56,13 +56,19 @@ class Sources:
 
     workbench: Workbench
     lang: str | None
+    project: Project | None = None
+
+    def together(self, paths: Iterable[str]) -> "Sources":
+        """Sources in which these files share their libraries, and any names that are `Shared`."""
+        project = self.workbench.project([path for path in paths if path != "-"], self.lang)
+        return replace(self, project=project)
 
     def program(self, path: str) -> Program:
         if path == "-":
             return self.workbench.load("<stdin>", self.lang, sys.stdin.buffer)
         if Path(path).is_dir():
             raise UsageError(f"{path} is a folder; this command takes one file")
-        return self.workbench.load(path, self.lang)
+        return self.project.program(path) if self.project else self.workbench.load(path, self.lang)
 
     def files(self, paths: Iterable[str], to_change: bool = False) -> Iterator[str]:
         """The paths, with each folder replaced by the source files under it.

@@ -29,7 +29,9 @@ def command(
 ) -> None:
     """Report the errors in files and folders, and what the analyses say."""
     status, entries = 0, []
-    for path in sources.files(paths):
+    files = list(sources.files(paths))
+    sources = sources.together(files)
+    for path in files:
         try:
             program = sources.program(path)
             report = _checked(program, required)
