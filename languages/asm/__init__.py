@@ -7,11 +7,13 @@ from languages.asm.analyses.halting import doubt, halts
 from languages.asm.analyses.inference import WORD, TypeScope, Typing, Word, infer, type_rule
 from languages.asm.base import (
     ARITHMETIC,
+    FLOATING,
     Arithmetic,
     Bez,
     Clause,
     Getc,
     Halt,
+    Intrinsic,
     Jmp,
     Ld,
     Let,
@@ -19,10 +21,13 @@ from languages.asm.base import (
     Mv,
     Print,
     Putc,
+    Rejoin,
     St,
     Stmt,
+    Sys,
     labelled,
 )
+from languages.asm.floats import float_bits, float_in
 from languages.asm.forms.control import Block, Call, For, If, Ret, RunN, While
 from languages.asm.forms.data import Branch, Kar, Kdr, Kons, Left, Pair, Right, Sum
 from languages.asm.forms.failures import Fail
@@ -30,10 +35,12 @@ from languages.asm.forms.memory import Alloc, Step
 from languages.asm.forms.named_types import Named, Typedef, TypeExp, denoted
 from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
+from languages.asm.system import SystemCall
 from languages.asm.words import MAX_WORD, MIN_WORD, calculate, wrap
 
 __all__ = [
     "ARITHMETIC",
+    "FLOATING",
     "MALLOC",
     "MAX_WORD",
     "MIN_WORD",
@@ -54,6 +61,7 @@ __all__ = [
     "Getc",
     "Halt",
     "If",
+    "Intrinsic",
     "Jmp",
     "Kar",
     "Kdr",
@@ -69,6 +77,7 @@ __all__ = [
     "Print",
     "Putc",
     "Register",
+    "Rejoin",
     "Ret",
     "Right",
     "RunN",
@@ -77,6 +86,8 @@ __all__ = [
     "Step",
     "Stmt",
     "Sum",
+    "Sys",
+    "SystemCall",
     "TypeExp",
     "TypeScope",
     "Typedef",
@@ -88,6 +99,8 @@ __all__ = [
     "denoted",
     "doubt",
     "first_part",
+    "float_bits",
+    "float_in",
     "flow",
     "halts",
     "infer",

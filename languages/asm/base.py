@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated
 
+from languages.asm.floats import FUNCTIONS
 from languages.asm.operands import NEXT, Exp, Label, Register, asm
 from ziggurat import Binder, Binding, Sees, Syntax
 
@@ -67,6 +68,63 @@ ARITHMETIC: dict[str, type[Arithmetic]] = {
 }
 
 
+class Intrinsic(Stmt):
+    """An instruction that reads words, sets `dest` to a word, and cannot fail."""
+
+    dest: Register
+
+
+class FloatArithmetic(Intrinsic):
+    """An operation on the floats that two words hold. Its keyword says which."""
+
+    left: Exp
+    right: Exp
+
+
+class FloatFunction(Intrinsic):
+    """An operation on the float that a word holds, or a conversion. Its keyword says which."""
+
+    source: Exp
+
+
+_FLOAT_RESULTS: dict[type[Intrinsic], dict[str, str]] = {
+    FloatArithmetic: {
+        "fadd": "the float `left` + `right`",
+        "fsub": "the float `left` - `right`",
+        "fmul": "the float `left` * `right`",
+        "fdiv": "the float `left` / `right`",
+        "fpow": "the float `left` to the power `right`",
+        "fatan2": "the angle of the point whose y is `left` and whose x is `right`",
+        "feq": "1 if the floats `left` and `right` are equal, and otherwise 0",
+        "flt": "1 if the float `left` < `right`, and otherwise 0",
+        "fle": "1 if the float `left` <= `right`, and otherwise 0",
+    },
+    FloatFunction: {
+        "itof": "the float nearest to the integer `source`",
+        "ftoi": "the integer part of the float `source`, or the nearest word; 0 for a NaN",
+        "ffloor": "the greatest whole float that is not above `source`",
+        **{f"f{name}": f"the {name} of the float `source`" for name in FUNCTIONS},
+    },
+}
+
+FLOATING: dict[str, type[Intrinsic]] = {
+    keyword: asm.form(keyword)(
+        type(keyword.title(), (kind,), {"__doc__": f"Set `dest` to {result}."})
+    )
+    for kind, results in _FLOAT_RESULTS.items()
+    for keyword, result in results.items()
+}
+
+
+@asm.form("sys")
+class Sys(Intrinsic):
+    """Make the numbered `request` of the operating system, and set `dest` to its answer."""
+
+    request: Exp
+    first: Exp
+    second: Exp
+
+
 @asm.form("ld")
 class Ld(Stmt):
     """Load the word at `address` into `dest`."""
@@ -96,6 +154,11 @@ class Jmp(Stmt):
     """Go to `target`: a label, or a register that holds one."""
 
     target: Exp
+
+
+@asm.form("rejoin")
+class Rejoin(Jmp):
+    """A `jmp` that is seldom taken. Engines compile its target for the other ways to it."""
 
 
 @asm.form("print")

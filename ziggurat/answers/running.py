@@ -31,6 +31,8 @@ class Run:
     """The `state` of an earlier outcome, to go on from. The engine must leave it as it is."""
     standalone: bool = False
     """Whether the process is there only to run this, so that the engine may change its settings."""
+    isolated: bool = False
+    """Whether to keep the program from files, clocks and its process, as an audit does."""
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,7 @@ def _behaviour(trial: Trial, engine: str, optimize: bool) -> Behaviour | None:
             optimize=optimize,
             fuel=trial.fuel * _FUEL_FACTOR,
             memory=trial.memory,
+            isolated=True,
             **trial.request,
         )
     except RunError as error:

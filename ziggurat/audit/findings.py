@@ -114,7 +114,7 @@ class Trial:
     @cached_property
     def run(self) -> Run:
         """What is run. A REQUEST service may turn an entry point into a `part`."""
-        run = Run(BytesIO(), BytesIO(), **self.request)
+        run = Run(BytesIO(), BytesIO(), isolated=True, **self.request)
         for prepare in self.program.language.services(services.REQUEST).values():
             run = prepare(self.program, run)
         return run

@@ -259,7 +259,7 @@ class Stage:
         if not left <= {error.message for error in errors[1:]}:
             return False
         try:  # a raw load, say, satisfies any type, but only fails here
-            program.run(fuel=_FUEL, memory=_MEMORY, check=False)
+            program.run(fuel=_FUEL, memory=_MEMORY, check=False, isolated=True)
         except RunError as failure:
             return failure.diagnostic.span.text != text_of(making)
         except ZigguratError:
@@ -289,13 +289,13 @@ class Stage:
 
     def _runs_for_ever(self, tree: Tree) -> bool:
         try:
-            self.load([tree]).run(fuel=_FUEL, memory=_MEMORY)
+            self.load([tree]).run(fuel=_FUEL, memory=_MEMORY, isolated=True)
         except ZigguratError as error:
             return isinstance(error, RunError) and "out of fuel" in error.diagnostic.message
         return False
 
     def _output(self, trees: list[Tree]) -> bytes:
         try:
-            return self.load(trees).run(fuel=_FUEL, memory=_MEMORY).output
+            return self.load(trees).run(fuel=_FUEL, memory=_MEMORY, isolated=True).output
         except ZigguratError:
             return b""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from languages.asm import base
 from languages.asm.analyses.inference import WORD, TypeScope, Typing, infer, type_rule
-from languages.asm.operands import MALLOC, Label
+from languages.asm.operands import MALLOC, Exp, Label
 from ziggurat.logic import Goal, Scheme, Unknown
 
 
@@ -19,6 +19,13 @@ def _(operation: base.Arithmetic, t: Typing) -> Iterator[Goal]:
     yield t.reads(operation.left, WORD)
     yield t.reads(operation.right, WORD)
     yield t.writes(operation.dest, WORD)
+
+
+@type_rule(base.Intrinsic)
+def _(step: base.Intrinsic, t: Typing) -> Iterator[Goal]:
+    for operand in step.children()[1:]:
+        yield t.reads(operand.view(Exp), WORD)
+    yield t.writes(step.dest, WORD)
 
 
 @type_rule(base.Ld)

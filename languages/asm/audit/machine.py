@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from languages.asm import base
+from languages.asm import base, floats
 from languages.asm.audit.regions import Region, common
 from languages.asm.audit.words import Address, CodePointer
 from languages.asm.engines.blocks import FIRST_ADDRESS
 from languages.asm.engines.runs import initial_registers
 from languages.asm.forms.failures import Fail, Failure
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register
+from languages.asm.system import System
 from languages.asm.words import calculate
 from ziggurat import Binding, Identifier, RunError, SharedMap, SourceError, Syntax
 
@@ -40,10 +42,11 @@ class Machine:
     def __init__(self, trial: Trial, improved: Syntax | None = None) -> None:
         self.trial = trial
         self.registers: dict[Identifier, int] = defaultdict(int)
-        self.registers.update(initial_registers(trial.run))
+        self.registers.update(initial_registers(trial.run, takes_arguments=True))
         self.memory: list[int] = [0]
         self.writes: list[tuple[Identifier, int]] = []
         """Each register that has been written, in order, with the value that it had before."""
+        self._system = System(replace(trial.run, isolated=True), "")
         self.steps = 0
         self.output = bytearray()
         self.status: int | None = None
@@ -171,6 +174,10 @@ class Machine:
                 self._write(step.dest.name, self._value(step.source, region))
             case base.Arithmetic():
                 self._write(step.dest.name, self._calculate(step, region))
+            case base.Intrinsic():
+                words = [self._number(operand.view(Exp), region) for operand in step.children()[1:]]
+                perform = floats.OPERATIONS.get(str(step.keyword), self._system.call)
+                self._write(step.dest.name, perform(*words))
             case base.Jmp():
                 return self._destination(step.target, region)
             case base.Bez():

@@ -34,6 +34,7 @@ class BasicBlock:
         "jump",
         "name",
         "otherwise",
+        "rejoins",
         "target",
         "test",
     )
@@ -53,6 +54,8 @@ class BasicBlock:
         """The label that means this block and no other, if there is one."""
         self.entries = 0
         """How many transfers name the block."""
+        self.rejoins = 0
+        """How many of those are seldom taken."""
 
     @property
     def first(self) -> Syntax:
@@ -62,6 +65,17 @@ class BasicBlock:
     def is_computed(self) -> bool:
         """Whether the target is a word, rather than a label."""
         return not (self.target is None or isinstance(self.target, BasicBlock))
+
+    @property
+    def rejoined(self) -> BasicBlock | None:
+        """The target, if the transfer is a `rejoin` that is not the only way to it."""
+        target = self.target if isinstance(self.jump, base.Rejoin) else None
+        return target if isinstance(target, BasicBlock) and target.rejoins else None
+
+    @property
+    def is_join(self) -> bool:
+        """Whether control usually comes here in more than one way."""
+        return self.entries - self.rejoins > 1 or self.address is not None
 
     @property
     def fails(self) -> bool:
@@ -128,6 +142,7 @@ def basic_blocks(
         for label in block.labels():
             if label.address is None:
                 label.address, first_address = first_address, first_address + 1
+    _count_rejoins(blocks)
     absorbed: set[BasicBlock] = set()
     for block in blocks:
         if block not in absorbed:
@@ -171,6 +186,18 @@ def reverse_postorder(
             path.append(block)
             remaining.append(iter(successors(block)))
     return order[::-1]
+
+
+def _count_rejoins(blocks: list[BasicBlock]) -> None:
+    """A `rejoin` counts only if its target can be reached without any."""
+    rejoining = {b: b.target for b in blocks if isinstance(b.jump, base.Rejoin)}
+    if rejoining:
+        jumps_to_words = any(block.is_computed for block in blocks)
+        starts = [blocks[0], *(b for b in blocks if b.address is not None and jumps_to_words)]
+        usual = set(reachable(starts, lambda b: [] if b in rejoining else b.successors()))
+        for target in rejoining.values():
+            if isinstance(target, BasicBlock) and target in usual:
+                target.rejoins += 1
 
 
 def _absorb_successors(block: BasicBlock, absorbed: set[BasicBlock]) -> None:
@@ -280,5 +307,5 @@ class _Translation:
 
 
 _KINDS: list[type[Stmt]] = [base.Mv, base.Ld, base.St, base.Print, base.Putc, base.Getc, base.Halt]
-_KINDS += [Alloc, Fail, *base.ARITHMETIC.values()]
+_KINDS += [Alloc, Fail, base.Sys, *base.ARITHMETIC.values(), *base.FLOATING.values()]
 INSTRUCTIONS: dict[type[Stmt], str] = {kind: str(kind.keyword) for kind in _KINDS}

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Sequence
 
+from languages.asm.base import FLOATING
 from languages.asm.engines.blocks import BasicBlock, Instruction, Operand
 from languages.asm.words import MAX_WORD, MIN_WORD
 from ziggurat import Identifier, Syntax
@@ -43,6 +44,7 @@ _LINES = {
     "putc": ["write(b'%c' % ({a} & 255))"],
     "getc": ["{d} = read()"],
     "halt": ["halt({a})"],
+    **{keyword: [f"{{d}} = {keyword}({{operands}})"] for keyword in (*FLOATING, "sys")},
 }
 # Code that runs once spends its time being compiled, so there the shortest text is the fastest.
 _SHORT_LINES = {
@@ -107,7 +109,7 @@ class Function:
         self.heads = {start: 0}
         self._unwritten = [start]
         for block in loop:
-            if block.entries > 1 or block.address is not None:
+            if block.is_join:
                 self._number(block)
         bodies = [list(self._from_head(head)) for head in self._unwritten]
         self.source = "\n".join(self._wrapped(bodies))
@@ -147,7 +149,7 @@ class Function:
                 else:
                     yield " " * (depth + 1) + self._transfer(target, block.jump)
                 target = block.otherwise
-            if not self._inlines(target):
+            if block.rejoined or not self._inlines(target):
                 yield " " * depth + self._transfer(target, block.jump)
                 return
             assert isinstance(target, BasicBlock)
@@ -157,7 +159,7 @@ class Function:
         if not isinstance(target, BasicBlock) or target in self.heads:
             return False
         belongs = target in self._loop if self._loop else self._length < _LONGEST_FUNCTION
-        return belongs and target.entries == 1 and target.address is None
+        return belongs and not target.is_join
 
     def _transfer(self, target: Operand | None, jump: Syntax) -> str:
         if target is None:
@@ -190,11 +192,13 @@ class Function:
             lines = _SHORT_LINES.get(operator, lines)
         elif operator in ("add", "sub") and isinstance(step := operands[1], int):
             lines = [lines[0], _NOT_ABOVE if (step > 0) == (operator == "add") else _NOT_BELOW]
-        a, b = [*map(self._value, operands), "", ""][:2]
+        values = list(map(self._value, operands))
+        a, b = [*values, "", ""][:2]
         return "\n".join(lines).format(
             d="" if dest is None else self._value(dest),
             a=a,
             b=b,
+            operands=", ".join(values),
             at=self._names.statement(statement),
             low=MIN_WORD,
             high=MAX_WORD,

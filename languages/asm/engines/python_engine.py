@@ -8,10 +8,12 @@ from functools import partial
 from itertools import islice, repeat
 from typing import Any, NoReturn
 
+from languages.asm import floats
 from languages.asm.engines.blocks import FIRST_ADDRESS, BasicBlock, repeatable
 from languages.asm.engines.python_code import Function, Names, fits_in_locals
-from languages.asm.engines.runs import Runnable, initial_registers
+from languages.asm.engines.runs import Runnable, calls_system, initial_registers
 from languages.asm.forms.failures import NUMBER, TEXT_WORDS, Fail, Failure, unpacked
+from languages.asm.system import System
 from languages.asm.words import calculate, wrap
 from ziggurat import Identifier, Outcome, Run, Syntax, components
 
@@ -34,19 +36,24 @@ def run_in_python(root: Syntax, run: Run) -> Outcome:
     optimize = run.optimize and run.state is None
     blocks, results = Runnable.of(root, optimize, FIRST_ADDRESS + len(earlier.labels))
     labels = {block.address: block for block in blocks if block.address is not None}
+    given = initial_registers(run, takes_arguments=calls_system(blocks))
     registers: dict[Identifier, int] = dict.fromkeys(results, 0)
-    registers.update([*earlier.registers.items(), *initial_registers(run).items()])
+    registers.update([*earlier.registers.items(), *given.items()])
     state = MachineState(registers, earlier.memory.copy(), earlier.labels | labels)
+    system = System(run, root.span.source.path)
     try:
-        status = _Machine(state, blocks, run).go()
+        status = _Machine(state, blocks, run, system).go()
     finally:
+        system.close()
         run.output.flush()
     named = {name: value for name, value in registers.items() if isinstance(name, str)}
     return Outcome(status, named, state)
 
 
 class _Machine:
-    def __init__(self, state: MachineState, blocks: list[BasicBlock], run: Run) -> None:
+    def __init__(
+        self, state: MachineState, blocks: list[BasicBlock], run: Run, system: System
+    ) -> None:
         self._state = state
         self._entry = entry = blocks[0]
         self._run_once = set(blocks) - repeatable(blocks)
@@ -62,6 +69,7 @@ class _Machine:
             for block in loop
         }
         self._globals: dict[str, Any] = {
+            **floats.OPERATIONS,
             "ADDRESS": Failure.ADDRESS,
             "allocate": self._allocate,
             "divide": self._divide,
@@ -76,6 +84,7 @@ class _Machine:
             "memory": state.memory,
             "read": self._read,
             "store": self._store,
+            "sys": system.call,
             "wrap": wrap,
             "write": self._write_at_once if run.output.isatty() else run.output.write,
         }

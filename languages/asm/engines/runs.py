@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from languages.asm.engines.blocks import FIRST_ADDRESS, BasicBlock, basic_blocks, named_registers
@@ -26,9 +27,14 @@ class Runnable(NamedTuple):
         return cls(blocks, results)
 
 
-def initial_registers(run: Run) -> dict[str, int]:
+def calls_system(blocks: Iterable[BasicBlock]) -> bool:
+    """Whether a program has a `sys`, and so may read its arguments."""
+    return any(step.operator == "sys" for block in blocks for step in block.instructions)
+
+
+def initial_registers(run: Run, *, takes_arguments: bool = False) -> dict[str, int]:
     """The registers that a run sets. Raises UsageError for a request that assembly cannot meet."""
-    if run.entry is not None or run.arguments:
+    if run.entry is not None or (run.arguments and not takes_arguments):
         raise UsageError("this language has no entry points or arguments; use --set REG=N")
     if run.memory < 0 or (run.fuel or 0) < 0:
         raise UsageError("neither fuel nor memory can be negative")

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from languages.asm.base import FLOATING
 from languages.asm.engines.blocks import BasicBlock, Instruction
 from languages.asm.words import OPERATORS
 from ziggurat import Syntax
 
-_HARMLESS = {"mv", *OPERATORS} - {"div", "rem"}
+_HARMLESS = {"mv", *OPERATORS, *FLOATING} - {"div", "rem"}
 
 
 class Access(NamedTuple):

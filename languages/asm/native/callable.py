@@ -5,17 +5,19 @@ from __future__ import annotations
 import ctypes
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from io import BytesIO
 from typing import BinaryIO
 
 from languages.asm.engines.blocks import BasicBlock
-from languages.asm.engines.runs import Runnable, initial_registers, limits
+from languages.asm.engines.runs import Runnable, calls_system, initial_registers, limits
 from languages.asm.native.module import BUFFER_BYTES, Module, runtime
 from languages.asm.native.toolchain import Loaded, Optimized, binding
+from languages.asm.system import System
 from ziggurat import Outcome, Program, Run, UsageError
 
-_Enter = ctypes.PYFUNCTYPE(ctypes.c_int64, *[ctypes.py_object] * 3, *[ctypes.c_int64] * 3)
+_Enter = ctypes.PYFUNCTYPE(ctypes.c_int64, *[ctypes.py_object] * 4, *[ctypes.c_int64] * 3)
 _STEPS_BETWEEN_PAUSES = 1 << 28  # at the very most: a tenth of a second
 _MOST_TICKS = 1 << 20
 
@@ -30,6 +32,7 @@ class NativeProgram:
         binding()
         program.require_valid() if check else program.require_syntax()
         self._runnable = Runnable.of(program.root, optimize)
+        self._path = program.source.path
         self._machines: dict[bool, Machine] = {}
 
     def __call__(
@@ -48,16 +51,16 @@ class NativeProgram:
         captured = BytesIO()
         source = BytesIO(input) if isinstance(input, bytes) else input
         run = Run(source, output or captured, registers or {}, fuel, memory)
-        return replace(self._machines[fuelled].run(run), output=captured.getvalue())
+        return replace(self._machines[fuelled].run(run, self._path), output=captured.getvalue())
 
 
 def run_natively(program: Program, run: Run) -> Outcome:
     if run.state is not None:
         raise UsageError("the native engine cannot go on from an earlier run")
     binding()
-    initial_registers(run)
+    initial_registers(run, takes_arguments=True)
     runnable = Runnable.of(run.part or program.root, run.optimize)
-    return Machine(*runnable, fuelled=run.fuel is not None).run(run)
+    return Machine(*runnable, fuelled=run.fuel is not None).run(run, program.source.path)
 
 
 class Machine:
@@ -68,12 +71,16 @@ class Machine:
         image = Optimized(
             module.text(runtime("python_host.ll")), module.loops, portable=False
         ).object()
-        self._loaded = Loaded(image, ["enter", "registers", "shown", "input", "output"])
+        self._loaded = Loaded(
+            image, ["enter", "registers", "shown", "input", "output", "sys_operands"]
+        )
         address = self._loaded.address
         self._enter = _Enter(address("enter"))
         self._registers = (ctypes.c_int64 * len(module.index)).from_address(address("registers"))
         self._shown = (ctypes.c_int64 * module.most_shown).from_address(address("shown"))
         self._input, self._output = address("input"), address("output")
+        self._sys_operands = (ctypes.c_int64 * 3).from_address(address("sys_operands"))
+        self._calls_system = calls_system(blocks)
         self._results = {name: module.index[name] for name in results}
         self._sites = module.sites
         steps = sum(1 + block.cost for block in blocks)
@@ -81,19 +88,19 @@ class Machine:
         self._turn = threading.RLock()
         self._running = False
 
-    def run(self, run: Run) -> Outcome:
-        with self._turn:
+    def run(self, run: Run, path: str) -> Outcome:
+        with self._turn, closing(System(run, path)) as system:
             if self._running:
                 raise UsageError("a compiled program cannot be called from its own streams")
             try:
                 self._running = True
-                return self._run(run)
+                return self._run(run, system)
             finally:
                 self._running = False
                 run.output.flush()
 
-    def _run(self, run: Run) -> Outcome:
-        given = initial_registers(run)
+    def _run(self, run: Run, system: System) -> Outcome:
+        given = initial_registers(run, takes_arguments=self._calls_system)
         ctypes.memset(self._registers, 0, ctypes.sizeof(self._registers))
         for name, value in given.items():
             if name in self._results:
@@ -113,7 +120,11 @@ class Machine:
             ctypes.memmove(self._input, data, len(data))
             return len(data)
 
-        end = self._enter(write, read, write, *limits(run), at_once)
+        def call_system(written: int) -> int:
+            write(written)
+            return system.call(*self._sys_operands[:])
+
+        end = self._enter(write, read, write, call_system, *limits(run), at_once)
         if end < 0:
             raise self._sites[-1 - end].error(list(self._shown))
         return Outcome(

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from languages.asm.engines.runs import Runnable, initial_registers, limits
+from languages.asm.engines.runs import Runnable, calls_system, initial_registers, limits
 from languages.asm.forms.failures import NUMBER, TEXT
 from languages.asm.native.code import Site
 from languages.asm.native.module import Module, runtime
@@ -36,6 +36,7 @@ def standalone(program: Program, run: Run) -> Optimized:
     ]
     host = [
         runtime("system_host.ll"),
+        *[runtime("system_calls.ll")] * calls_system(blocks),
         f"@limit_given = internal constant i64 {memory}",
         f"@fuel_given = internal constant i64 {fuel}",
         *("define internal void @zig.set() {", *settings, "  ret void", "}"),
@@ -79,7 +80,7 @@ def executable(program: Program, run: Run) -> bytes:
         # Some linkers add this suffix to a name that has none, and the others do not mind it.
         image, linked = Path(folder, "program.o"), Path(folder, "program.exe")
         image.write_bytes(standalone(program, run).object())
-        command = [*compiler, str(image), "-o", str(linked)]
+        command = [*compiler, str(image), "-o", str(linked), "-lm"]
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
         if done.returncode or not linked.exists():
             said = done.stderr.decode(errors="replace")

@@ -34,6 +34,8 @@ class Function:
         self._instructions = Instructions(code, self._registers)
         self._joins = {block: code.name() for block in region.joins}
         self._branches: list[tuple[str, Path, Operand | None, Syntax]] = []
+        if region.side_entries:
+            self._admit_rejoins()
         self._follow(self._go(region.entry, region.entry.jump))
         for block, label in self._joins.items():
             code.start(label)
@@ -45,6 +47,24 @@ class Function:
             f" noinline nounwind {'' if region.repeats else 'optnone '}{{"
         )
         self.text = "\n".join([header, *code.finished(), "}"])
+
+    def _admit_rejoins(self) -> None:
+        """A `rejoin` leaves every register in its home, and its target's number in `@rejoining`."""
+        code, registers = self._code, self._registers
+        number, usual, aside = code.let("load i64, ptr @rejoining"), code.name(), code.name()
+        is_usual = code.let(f"icmp eq i64 {number}, 0")
+        code.do(f"br i1 {is_usual}, label %{usual}, label %{aside}, !prof !0")
+        path, labels = registers.path, {block: code.name() for block in self._region.side_entries}
+        code.start(aside)
+        code.do("store i64 0, ptr @rejoining")
+        cases = [f"i64 {n}, label %{labels[b]}" for b, n in self._region.side_entries.items()]
+        code.do(f"switch i64 {number}, label %{code.aside('unreachable')} [{' '.join(cases)}]")
+        for block, label in labels.items():
+            code.start(label)
+            registers.take_from_homes(self._liveness.before[block])
+            code.do(f"br label %{self._joins[block]}")
+        code.start(usual)
+        registers.path = path
 
     def _follow(self, block: BasicBlock | None) -> None:
         """Write a block, and all that nothing else leads to."""
@@ -93,9 +113,11 @@ class Function:
             return target
         else:
             region = self._homes.layout.region_of[target]
-            slots = registers.hand_over(
-                self._liveness.before[target], self._homes.signature(region)
-            )
+            signature = self._homes.signature(region)
+            if target is not region.entry:
+                signature = [None] * SLOTS
+                code.do(f"store i64 {region.side_entries[target]}, ptr @rejoining")
+            slots = registers.hand_over(self._liveness.before[target], signature)
             self._leave(f"@{function_name(region)}", slots)
         return None
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from languages.asm.base import FLOATING
 from languages.asm.engines.blocks import Instruction
 from languages.asm.forms.failures import Failure
 from languages.asm.native.accesses import Access, batches
 from languages.asm.native.code import Code, Site, Word
+from languages.asm.native.floats import float_operation
 from languages.asm.native.homes import TOP
 from languages.asm.native.registers import RegisterFile
 from languages.asm.words import OPERATORS, calculate
@@ -52,6 +54,11 @@ class Instructions:
                 code.do(f"store i64 {code.text(source)}, ptr {self._cell(address, statement)}")
             case "alloc", [size]:
                 return self._allocate(size, statement)
+            case _ if operator in FLOATING:
+                return Word(float_operation(code, operator, [*map(code.text, operands)]))
+            case "sys", _:
+                arguments = ", ".join(f"i64 {code.text(operand)}" for operand in operands)
+                return Word(code.let(f"call i64 @host.sys({arguments})"))
             case "getc", []:
                 return Word(code.let("call i64 @zig.getc()"))
             case "print" | "putc", [source]:

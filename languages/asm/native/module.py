@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
 from languages.asm.engines.blocks import FIRST_ADDRESS, BasicBlock
+from languages.asm.native import floats
 from languages.asm.native.code import Site
 from languages.asm.native.functions import Function, call, function_name
 from languages.asm.native.homes import Homes
@@ -51,6 +52,7 @@ class Module:
             f"@huge_pages = internal constant i32 {getattr(mmap, 'MADV_HUGEPAGE', 0)}",
             self._start(),
             *self._functions,
+            floats.DECLARATIONS,
             runtime("runtime.ll"),
             host,
         ]

@@ -7,6 +7,8 @@
 @on_write = internal global ptr null
 @on_read = internal global ptr null
 @on_pause = internal global ptr null
+@on_sys = internal global ptr null
+@sys_operands = dso_local global [3 x i64] zeroinitializer
 @raised = internal global i1 false
 @one_integer = internal constant [2 x i8] c"L\00"
 
@@ -16,10 +18,11 @@ declare ptr @PyObject_CallFunction(ptr, ptr, ...)
 declare i64 @PyLong_AsLongLong(ptr)
 declare void @Py_DecRef(ptr)
 
-define i64 @enter(ptr %write, ptr %read, ptr %pause, i64 %limit, i64 %fuel, i64 %at_once) {
+define i64 @enter(ptr %write, ptr %read, ptr %pause, ptr %sys, i64 %limit, i64 %fuel, i64 %at_once) {
   store ptr %write, ptr @on_write
   store ptr %read, ptr @on_read
   store ptr %pause, ptr @on_pause
+  store ptr %sys, ptr @on_sys
   store i1 false, ptr @raised
   %thread = call ptr @PyEval_SaveThread()
   store ptr %thread, ptr @thread
@@ -63,6 +66,16 @@ define internal void @host.write(i64 %count) {
 define internal i64 @host.read() {
   %count = call i64 @host.call(ptr @on_read, i64 65536)
   ret i64 %count
+}
+
+define internal i64 @host.sys(i64 %request, i64 %first, i64 %second) noinline {
+  store i64 %request, ptr @sys_operands
+  store i64 %first, ptr getelementptr (i64, ptr @sys_operands, i64 1)
+  store i64 %second, ptr getelementptr (i64, ptr @sys_operands, i64 2)
+  %count = load i64, ptr @written
+  store i64 0, ptr @written
+  %answer = call i64 @host.call(ptr @on_sys, i64 %count)
+  ret i64 %answer
 }
 
 ; Output goes to the stream first, so that an interrupt loses none that is older than one pause.

@@ -2,7 +2,8 @@
 
 A region has one entry. Each label that is used as a value starts one, so a computed jump is a tail
 call and no function has an edge to every label. Regions are of bounded size, which keeps the
-compile time linear whatever LLVM does within one.
+compile time linear whatever LLVM does within one. Only a `rejoin` may enter a region elsewhere,
+so that a rare detour does not cut the usual path in two.
 """
 
 from __future__ import annotations
@@ -30,6 +31,8 @@ class Region:
     blocks: list[BasicBlock] = field(default_factory=list)
     repeats: bool = False
     """Whether any of it may run twice. If not, it is not worth optimizing."""
+    side_entries: dict[BasicBlock, int] = field(default_factory=dict)
+    """The blocks that a `rejoin` enters from outside, numbered from 1."""
 
     @property
     def entry(self) -> BasicBlock:
@@ -48,7 +51,11 @@ class Region:
     def joins(self) -> list[BasicBlock]:
         """The blocks with more than one way in."""
         ways = Counter([self.entry, *(s for block in self.blocks for s in block.successors())])
-        return [block for block in self.blocks if ways[block] > 1]
+        return [block for block in self.blocks if ways[block] > 1 or block in self.side_entries]
+
+
+def _usual_successors(block: BasicBlock) -> list[BasicBlock]:
+    return [] if block.rejoined else block.successors()
 
 
 class Layout:
@@ -60,12 +67,12 @@ class Layout:
         self.labels = sorted(labels, key=lambda block: block.address or 0)
         """Where a computed jump may go, by address."""
         self._repeatable = repeatable(blocks)
-        self._order = reverse_postorder([blocks[0], *self.labels], BasicBlock.successors)
+        self._order = reverse_postorder([blocks[0], *self.labels], _usual_successors)
         position = {block: number for number, block in enumerate(self._order)}
         self._earlier: dict[BasicBlock, list[BasicBlock]] = defaultdict(list)
         self._back_edges = []
         for block in self._order:
-            for successor in block.successors():
+            for successor in _usual_successors(block):
                 if position[successor] > position[block]:
                     self._earlier[successor].append(block)
                 else:
@@ -73,9 +80,10 @@ class Layout:
         self._heads = {head for _, head in self._back_edges}
         self._loop_sizes = {
             min(loop, key=position.__getitem__): sum(map(self._size, loop))
-            for loop in components(self._order, BasicBlock.successors)
+            for loop in components(self._order, _usual_successors)
         }
-        self.checkpoints = self._heads | self._repeatable.intersection(self.labels)
+        rejoining = [block for block in self._order if block.rejoined]
+        self.checkpoints = self._heads | self._repeatable.intersection([*self.labels, *rejoining])
         """Blocks that every endless run keeps coming to."""
         self.doomed: set[BasicBlock] = set()
         """Blocks from which every path fails."""
@@ -86,6 +94,12 @@ class Layout:
         self._first, self._assured = blocks[0], assured_words(blocks[0])
         self.region_of = self._partition({blocks[0], *self.labels})
         self.regions = list(dict.fromkeys(self.region_of[b] for b in (blocks[0], *self._order)))
+        for block in rejoining:
+            target = block.rejoined
+            assert target is not None
+            region = self.region_of[target]
+            if region is not self.region_of[block] and target is not region.entry:
+                region.side_entries.setdefault(target, len(region.side_entries) + 1)
 
     def assured_words(self, block: BasicBlock) -> int:
         """How many words are sure to be allocated when a block starts."""

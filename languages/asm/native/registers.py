@@ -63,6 +63,13 @@ class RegisterFile:
                 self._store(name, self._place(name))
         self.path.unsaved = {}
 
+    def take_from_homes(self, live: Registers) -> None:
+        """Put the live registers, which are all in their homes, where a join expects them."""
+        for name, variable in self._variables.items():
+            if self._holds(live, name):
+                value = self._code.let(f"load i64, ptr {self._home(name)}")
+                self._code.do(f"store i64 {value}, ptr {variable}")
+
     def hand_over(self, live: Registers, signature: Signature) -> list[str]:
         """Put the live registers where another function expects them, and give its slots."""
         for name in dict.fromkeys([*self._away, *self.path.unsaved]):

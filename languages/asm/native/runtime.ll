@@ -1,5 +1,5 @@
 ; What every compiled program needs: memory, buffered input and output, and ways to fail.
-; The host defines @host.write and @host.read.
+; The host defines @host.write, @host.read and @host.sys.
 
 @output = dso_local global [65536 x i8] zeroinitializer
 @input = dso_local global [65536 x i8] zeroinitializer
@@ -8,6 +8,7 @@
 @read_at = internal global i64 0
 @read_end = internal global i64 0
 @status = internal global i64 0
+@rejoining = internal global i64 0  ; nonzero as a `rejoin` enters a function: where to go on
 @fuel = internal global i64 0
 @limit = internal global i64 0     ; the words that the program may allocate
 @capacity = internal global i64 0  ; those of them that the system has granted

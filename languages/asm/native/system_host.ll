@@ -1,6 +1,7 @@
 ; The host of a stand-alone program, on POSIX. executable.py adds @zig.set, @limit_given,
 ; @fuel_given and @reports: for each site, its message and the excerpt that goes under it.
 
+@arguments = internal global ptr null
 @descriptor = internal global i32 1
 @cannot_write = internal constant [31 x i8] c"error: cannot write the output\00"
 @cannot_read = internal constant [29 x i8] c"error: cannot read the input\00"
@@ -11,7 +12,8 @@ declare i32 @isatty(i32)
 declare void @perror(ptr)
 declare void @exit(i32) noreturn
 
-define i32 @main() {
+define i32 @main(i32 %count, ptr %arguments) {
+  store ptr %arguments, ptr @arguments
   call void @zig.set()
   %limit = load i64, ptr @limit_given
   %fuel = load i64, ptr @fuel_given

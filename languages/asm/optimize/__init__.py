@@ -14,7 +14,7 @@ __all__ = ["expanded"]
 
 
 @improve.override(base.Mv, base.Arithmetic, base.Ld, base.St, base.Bez, base.Jmp)
-@improve.override(base.Print, base.Putc, base.Halt, Fail)
+@improve.override(base.Print, base.Putc, base.Halt, base.Intrinsic, Fail)
 def _fold(statement: base.Stmt) -> Improvement | None:
     from languages.asm.optimize.folding import folded
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from languages.asm.base import ARITHMETIC, Bez, Clause, Jmp, Let, Mv, Stmt
+from languages.asm.base import ARITHMETIC, FLOATING, Bez, Clause, Jmp, Let, Mv, Stmt
 from languages.asm.engines.blocks import (
     FIRST_ADDRESS,
     BasicBlock,
@@ -128,7 +128,7 @@ class _Folding:
     def _is_pure(self, step: Instruction) -> bool:
         if step.operator in _DIVISIONS:
             return step.statement in self._cannot_fail
-        return step.operator == "mv" or step.operator in OPERATORS
+        return step.operator == "mv" or step.operator in OPERATORS or step.operator in FLOATING
 
     def _sweep(self, block: BasicBlock, liveness: Liveness) -> int:
         """Drop the assignments that nothing reads, and count them."""

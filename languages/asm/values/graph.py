@@ -18,6 +18,7 @@ from ziggurat import Binding, Invalid, SharedMap, SourceError, Syntax, lower, wa
 _PRIMITIVES = (
     *(base.Mv, base.Ld, base.St, base.Print, base.Putc, base.Getc, base.Halt, base.Jmp, base.Bez),
     *base.ARITHMETIC.values(),
+    *(*base.FLOATING.values(), base.Sys, base.Rejoin),
     Alloc,
     Fail,
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from languages.asm import base
+from languages.asm import base, floats
 from languages.asm.base import Stmt
 from languages.asm.forms.failures import Fail
 from languages.asm.forms.memory import Alloc
@@ -47,8 +47,19 @@ def _(step: base.Arithmetic, state: State) -> State | None:
     return state.compute(step.dest, operator_of(step), step.left, step.right)
 
 
-@transfer.override(base.Ld, Alloc)
-def _(load: base.Ld | Alloc, state: State) -> State:
+@transfer.override(*base.FLOATING.values())
+def _(step: base.Intrinsic, state: State) -> State:
+    keyword = str(step.keyword)
+    words = [state.constant(operand.view(Exp)) for operand in step.children()[1:]]
+    if None not in words:
+        word = floats.OPERATIONS[keyword](*words)
+        return state.set(step.dest, state.domain.between(word, word))
+    is_test = keyword in floats.COMPARISONS
+    return state.set(step.dest, state.domain.between(0, 1) if is_test else state.domain.top)
+
+
+@transfer.override(base.Ld, base.Intrinsic, Alloc)
+def _(load: base.Ld | base.Intrinsic | Alloc, state: State) -> State:
     return state.set(load.dest, state.domain.top)
 
 

@@ -40,6 +40,7 @@ def _uses(statement: Syntax) -> Uses | None:
 
 
 @uses.override(base.Mv, base.Ld, base.St, base.Print, base.Putc, base.Halt, base.Jmp)
+@uses.override(base.Intrinsic)
 def _(statement: base.Stmt) -> Uses:
     return Uses(_reads(statement))
 

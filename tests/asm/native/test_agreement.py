@@ -74,6 +74,8 @@ def unruly_program(seed):
             f"{place} (st at {word()}) (sub at at 1) (ld {w} at)",
             f"{place} (ld {w} at)",
             f"(mv {k} {pick(labels)})",
+            f"({pick(['fadd', 'fmul', 'fdiv', 'flt'])} {w} {word()} {word()})",
+            f"(and odd {word()} 3) (unless odd (rejoin {pick(labels)}))",
             f"(and odd {word()} 1) (bez odd {pick([*labels, k])})",
             f"(lt less {w} {word()}) (if less (putc {word()}) (getc {w}))",
         ]

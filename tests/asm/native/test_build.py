@@ -55,7 +55,7 @@ def test_the_earlier_stages_link_by_themselves(source, tmp_path, emit, name):
 
 
 def test_llvm_goes_to_standard_output(source):
-    assert "i32 @main()" in zig("build", source("(print 42)"), "--emit", "llvm", "-o", "-").stdout
+    assert "i32 @main(" in zig("build", source("(print 42)"), "--emit", "llvm", "-o", "-").stdout
 
 
 def test_a_failed_build_leaves_the_old_file(source, tmp_path):
