@@ -189,6 +189,7 @@ _rule(Pattern, 'NAME | CONSTRUCTOR | INTEGER | "(" inner ")"')
 _rule(Pattern, "name:CONSTRUCTOR argument", "(name argument)", binds_like="application")
 
 blocks = Language("blocks", extends=terms, comment="#")
+blocks.notation.indent_by(4)
 blocks.notation.rule(Term, 'NAME | INTEGER | "(" inner ")"')
 blocks.notation.rule(Term, 'function "(" ",".arguments* ")"', "(function arguments ...)")
 blocks.notation.operators(Term, 'left "+"')
@@ -212,3 +213,36 @@ def plain(datum):
 
 def parsed(language, text):
     return " ".join(map(plain, language.reader(Source(text), Limits())))
+
+
+def texts(leaves, shapes):
+    """Makes random texts with every operand in parentheses. `{}` in a shape is an operand."""
+
+    def text(random, depth=4):
+        if depth == 0 or random.random() < 0.25:
+            return random.choice(leaves)
+        shape = random.choice(shapes)
+        return shape.format(*(f"({text(random, depth - 1)})" for _ in range(shape.count("{}"))))
+
+    return text
+
+
+survey_term = texts(
+    ["a", "date", "1", "2.50", "2024-01-31", "true", '"é\\"\\n"'],
+    [
+        *(f"{{}} {op} {{}}" for op in ("||", "&&", "==", "<", "+", "-", "*", "**")),
+        "!{}",
+        "-{}",
+        "{} between {} && {}",
+    ],
+)
+ml_term = texts(
+    ["a", "None", "1", '"s"', "[]", "( * )"],
+    [
+        *(f"{{}} {op} {{}}" for op in (";", ":=", "=", "::", "-", "*", ",", "")),
+        *("-{}", "!{}", "{}.x", "{} {} {}", "{}, {}, {}", "[{}; {}]", "{{a = {}; b = {}}}"),
+        *("{{{} with a = {}}}", "if {} then {}", "if {} then {} else {}"),
+        *("fun (Some x) None -> {}", "let f (a :: b) = {} and (A | B) :: c = {} in {}"),
+        *("match {} with A -> {}", "match {} with Some (B x) when {} -> {} | C -> {}"),
+    ],
+)

@@ -37,7 +37,7 @@ DOES_NOT_APPLY = {
     "analyze": {"scheme", "query"},
     "build": {"query"},
     "flow": {"query"},
-    "fmt": {"imp", "tac", "jvm", "query"},
+    "fmt": {"jvm"},
 }
 
 
@@ -49,7 +49,8 @@ def test_a_command_works_or_says_in_one_line_why_not(command, language):
         (line,) = done.stderr.splitlines()
         assert (done.returncode, f"`{language}`" in line) == (2, True)
     else:
-        assert done.returncode == 0, done.stderr
+        has_changes = command == "fmt" and bool(done.stdout)
+        assert done.returncode == has_changes, done.stderr
 
 
 @pytest.mark.parametrize("language", BUILT_IN)

@@ -72,7 +72,7 @@ class Assign(Statement):
         return code.result()
 
 
-@imp.form("println", notation='"println" (value | value:STRING | "(" value:STRING ")")')
+@imp.form("println", notation='"println" (~value | value:STRING | ~"(" value:STRING ")")')
 class Println(Statement):
     """`println(e)` or `println("text")`: write a number or a string, and a newline."""
 

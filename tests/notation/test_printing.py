@@ -3,21 +3,9 @@
 from random import Random
 
 import pytest
-from notation_languages import Between, Question, blocks, ml, parsed, survey
+from notation_languages import Between, Question, blocks, ml, ml_term, parsed, survey, survey_term
 
 from ziggurat import Limits, Listing, Source, loads, show, walk
-
-
-def texts(leaves, shapes):
-    """Makes random texts with every operand in parentheses. `{}` in a shape is an operand."""
-
-    def text(random, depth=4):
-        if depth == 0 or random.random() < 0.25:
-            return random.choice(leaves)
-        shape = random.choice(shapes)
-        return shape.format(*(f"({text(random, depth - 1)})" for _ in range(shape.count("{}"))))
-
-    return text
 
 
 def printed_data(language, text, width=88):
@@ -29,27 +17,6 @@ def printed_data(language, text, width=88):
         node.written = lambda datum=datum: datum
         shown.append(node)
     return Listing(shown, width=width).text
-
-
-survey_term = texts(
-    ["a", "date", "1", "2.50", "2024-01-31", "true", '"é\\"\\n"'],
-    [
-        *(f"{{}} {op} {{}}" for op in ("||", "&&", "==", "<", "+", "-", "*", "**")),
-        "!{}",
-        "-{}",
-        "{} between {} && {}",
-    ],
-)
-ml_term = texts(
-    ["a", "None", "1", '"s"', "[]", "( * )"],
-    [
-        *(f"{{}} {op} {{}}" for op in (";", ":=", "=", "::", "-", "*", ",", "")),
-        *("-{}", "!{}", "{}.x", "{} {} {}", "{}, {}, {}", "[{}; {}]", "{{a = {}; b = {}}}"),
-        *("{{{} with a = {}}}", "if {} then {}", "if {} then {} else {}"),
-        *("fun (Some x) None -> {}", "let f (a :: b) = {} and (A | B) :: c = {} in {}"),
-        *("match {} with A -> {}", "match {} with Some (B x) when {} -> {} | C -> {}"),
-    ],
-)
 
 
 @pytest.mark.parametrize("width", [20, 88])
@@ -87,7 +54,7 @@ def test_only_the_brackets_that_are_needed_are_printed(language, text):
 def test_an_expansion_is_shown_in_the_users_notation():
     program = loads('form F { a: "A" money  b: "B" boolean ((a + 1) between 1 && 2.50) }', survey)
     assert program.expand() == (
-        'form F {\n    a: "A" money\n    b: "B" boolean (1 <= a + 1 && a + 1 <= 2.50)\n}'
+        'form F {\n  a: "A" money\n  b: "B" boolean (1 <= a + 1 && a + 1 <= 2.50)\n}'
     )
     listing = Listing(program.forms)
     shown = {

@@ -1,4 +1,4 @@
-"""The layout of s-expressions, from the declarations of their forms.
+"""The layout of s-expressions, from the declarations of their forms; or else that of a notation.
 
 The author's line breaks stay, as they carry meaning that no declaration has. The formatter sets
 indentation and spacing, gathers closing brackets, and breaks the lines that are too long.
@@ -9,8 +9,22 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ziggurat import Datum, MacroUse, Program, Symbol, Syntax, Token, UsageError, descend, tokenize
+from ziggurat import (
+    Datum,
+    Language,
+    MacroUse,
+    Program,
+    Source,
+    Symbol,
+    Syntax,
+    Token,
+    UsageError,
+    descend,
+    tokenize,
+)
 from ziggurat.source.tokens import CLOSERS
+from ziggurat.syntax.notation.reader import NotationReader
+from ziggurat.syntax.printing.formatting import laid_out
 from ziggurat.tools.editing.outlines import Slot, keywords, outlines
 from ziggurat.tools.editing.tokens import reads_s_expressions
 
@@ -19,16 +33,25 @@ _DEEPEST_INDENT = 72
 _UNBOUNDED = 1 << 40
 
 
+def can_format(language: Language) -> bool:
+    """A grammar or a reader of the author's own says nothing about layout."""
+    return isinstance(language.reader, NotationReader) or reads_s_expressions(language)
+
+
 def formatted(program: Program, width: int = WIDTH, text: str | None = None) -> str:
     """A program's text, laid out. Raises SourceError if it does not read.
 
     `text` is laid out in its place if given, with the program's forms in scope.
     """
-    if not reads_s_expressions(program.language):
-        raise UsageError(f"`{program.language.name}` is not written in s-expressions")
+    language = program.language
+    if isinstance(language.reader, NotationReader):
+        source = program.source if text is None else Source(text, program.source.path)
+        return laid_out(language.reader, source, program.workbench.limits, width)
+    if not can_format(language):
+        raise UsageError(f"`{language.name}` has no notation, and is not written in s-expressions")
     if text is None:
         text = program.source.text
-        program.language.reader(program.source, program.workbench.limits)
+        language.reader(program.source, program.workbench.limits)
     forms = _local_macros(program) | keywords(program)
     return _Writer(forms, width).file(_items(text, forms))
 
@@ -218,6 +241,8 @@ def _body_start(form: type[Syntax], slots: tuple[Slot, ...], operands: list[_Ite
     kinds = [slot.field.kind if slot.field else None for slot in slots]
     compound = [(n, s) for n, s in enumerate(slots) if not (s.category and s.category.is_atom)]
     for number, slot in compound:
+        if slot.repeats and slot.parts is not None and number and slots[0].parts is None:
+            return 1  # a name, and then what is said of it, as in `define-record-type`
         if slot.repeats:
             # An untyped pattern says "one or more" as `first rest ...`.
             is_run = 1 < number <= len(operands) and kinds[number - 1 : number + 1] == [Datum] * 2

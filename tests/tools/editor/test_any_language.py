@@ -101,12 +101,12 @@ def test_the_explorer(browser, project, sample):
     assert browser.texts("#arcs path")
 
 
-def test_fmt_passes_over_a_grammars_files_unless_they_are_named(tmp_path):
-    (tmp_path / "a.imp").write_text("x  := 1")
+def test_fmt_passes_over_the_files_of_an_authors_reader_unless_they_are_named(tmp_path):
+    (tmp_path / "a.javap").write_text("iconst_1  ")
     (tmp_path / "a.scm").write_text("(define (f x)\n(if x\n1\n(f  x)))")
     assert zig("fmt", ".", cwd=tmp_path).stdout == "formatted a.scm\n"
     assert (tmp_path / "a.scm").read_text() == "(define (f x)\n  (if x\n      1\n      (f x)))\n"
-    done = zig("fmt", tmp_path / "a.imp")
+    done = zig("fmt", tmp_path / "a.javap")
     assert done.returncode == 2 and "not written in s-expressions" in done.stderr
 
 

@@ -29,6 +29,8 @@ from ziggurat.syntax.notation.rules import Binds, Place, Position, Rule
 from ziggurat.syntax.notation.tables import Tables
 from ziggurat.syntax.patterns.reading import CATEGORIES
 
+_USUAL_STEP = 2
+
 
 class Spoken(Protocol):
     """What the notation needs to know of a Language."""
@@ -57,6 +59,7 @@ class Combined:
         ignore_case = any(notation.ignores_case for notation in notations)
         declared = [each for notation in notations for each in notation.classes]
         classes = {each.name: each for each in (*STANDARD_CLASSES, *declared)}
+        self.step = next((each.step for each in reversed(notations) if each.step), _USUAL_STEP)
         self._row_of: dict[Rule, Row] = {}
         drafts = list(self._drafts())
         soft = [word for notation in notations for word in notation.soft]

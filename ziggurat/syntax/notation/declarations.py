@@ -55,6 +55,7 @@ class Notation:
         self.withdrawn: list[Place] = []
         self.whole_file: tuple[Place, type[Syntax] | None] | None = None
         self.ignores_case = False
+        self.step: int | None = None
 
     def rule(
         self,
@@ -170,6 +171,13 @@ class Notation:
     def ignore_case(self) -> None:
         """Let keywords be written in any case. Names keep theirs."""
         self.ignores_case = True
+        self._changed()
+
+    def indent_by(self, spaces: int) -> None:
+        """Say how wide a step of indentation is, in what is printed or formatted. By default, 2."""
+        if spaces < 1:
+            raise ValueError("a step of indentation is at least one space")
+        self.step = spaces
         self._changed()
 
     def file(self, text: str, category: type[Syntax] | None = None, /) -> None:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-_PIECE = re.compile(r"""\s*("[^"]*"|'[^']*'|[^\W\d][\w-]*|\{[0-9]+,\}|\S)""")
+_HINT = re.compile(r"~(?:/>?)?|//?>?|_(?!\w)")
+_PIECE = re.compile(rf"""\s*({_HINT.pattern}|"[^"]*"|'[^']*'|[^\W\d][\w-]*|\{{[0-9]+,\}}|\S)""")
 _REPEATS = {"*": 0, "+": 1}
 
 
@@ -22,6 +23,8 @@ class Leaf:
     keyword: str | None = None
     token: str | None = None
     level: str | None = None
+    hint: str = ""
+    """How to lay out the gap before it."""
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,9 @@ class _Reader:
         return parts[0] if len(parts) == 1 else Series(tuple(parts))
 
     def _repeated(self) -> Part:
+        if _HINT.fullmatch(self._pieces[-1]):
+            hint = self._pieces.pop()
+            return _hinted(self._repeated(), hint)
         body, separator = self._primary(), None
         if self._take("."):
             body, separator = self._primary(), body
@@ -165,6 +171,17 @@ class _Reader:
 
 def _is_quoted(piece: str) -> bool:
     return len(piece) > 1 and piece[0] in "\"'"
+
+
+def _hinted(part: Part, hint: str) -> Part:
+    """A hint goes to whatever may come first in a part: so, in a list, to each item."""
+    if isinstance(part, Leaf):
+        return replace(part, hint=part.hint or hint)
+    if isinstance(part, Repeat):
+        return replace(part, body=_hinted(part.body, hint))
+    if isinstance(part, Choice):
+        return Choice(tuple(_hinted(inner, hint) for inner in part.parts))
+    return Series((*(_hinted(first, hint) for first in part.parts[:1]), *part.parts[1:]))
 
 
 def _named(part: Part, name: str) -> Part:

@@ -70,6 +70,8 @@ class Position:
     """Gives the operand's datum, where that is not the token's own."""
     head: Alias | None = None
     """For an operator that is an operand too, the name of its form, called by that operator."""
+    hint: str = ""
+    """The author's mark for the gap before it, such as `~` or `/>`."""
     level_name: str | None = None
     level: Level | None = None
     """The operand takes only operators that bind tighter than this."""
@@ -179,6 +181,7 @@ class Rule:
                 word.number = len(self.positions)
                 word.follow += words[number + 1 : number + 2]
                 self.positions.append(word)
+            words[0].hint = part.hint
             return words[:1], words[-1:], False
         if isinstance(part, Repeat):
             return self._repeated(part, positions_of)

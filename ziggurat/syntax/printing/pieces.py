@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 from ziggurat.source.data import Identifier
 from ziggurat.syntax.nodes import Syntax
 
 
-class Gap(NamedTuple):
-    """What stands before a part of a phrase.
+class Breaks(IntEnum):
+    """When a gap is a new line."""
 
-    It is `text` while the phrase fits on its line. Otherwise it is a new line, `indent` steps in
-    from the phrase's own, unless that is None. A gap that is `forced` is always a new line.
-    """
+    NEVER = 0
+    IF_LONG = 1
+    WITH_BLOCK = 2
+    """Unless the author has written the whole phrase on one line, and it fits."""
+    ALWAYS = 3
+
+
+class Gap(NamedTuple):
+    """What stands before a part of a phrase: `text`, or a new line that is `indent` steps in."""
 
     text: str = " "
-    indent: int | None = None
-    forced: bool = False
+    indent: int = 1
+    breaks: Breaks = Breaks.NEVER
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether the printer, which has no author's choice to keep, always starts a line here."""
+        return self.breaks >= Breaks.WITH_BLOCK
 
 
 class Piece:

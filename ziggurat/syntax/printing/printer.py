@@ -30,7 +30,6 @@ from ziggurat.syntax.printing.pieces import Piece
 WIDTH = 88
 _DEEPEST_INDENT = 48
 _ABSENT = Absent(Source("").span)
-_STEP = 4
 _NEVER_FITS = 1 << 30
 
 
@@ -61,11 +60,13 @@ class Listing:
         self._offset = self._line_start = self._margin = 0
         pieces = [self._piece(node) for node in nodes]
         _spell(self._named)
+        self._step = 0
         reader = nodes[-1].env.context.reader if notation and nodes and nodes[-1].env else None
         if reader is not None and hasattr(type(reader), "grammar"):
             from ziggurat.syntax.printing.unparser import Unparser
 
             pieces = list(map(Unparser(reader.grammar).rewritten, pieces))
+            self._step = reader.grammar.step
         for number, piece in enumerate(pieces):
             if number:
                 self._new_line(0)
@@ -161,12 +162,12 @@ class Listing:
     def _phrase(self, piece: Piece) -> None:
         margin = self._margin
         is_long = self._offset - self._line_start + piece.size % _NEVER_FITS > self._width
-        is_block = any(gap.forced for gap in piece.gaps or ())
+        is_block = any(gap.is_forced for gap in piece.gaps or ())
         for gap, part in zip(piece.gaps or (), piece.parts or (), strict=True):
-            if gap.forced:
-                self._new_line(margin + _STEP * (gap.indent or 0))
-            elif is_long and not is_block and gap.indent is not None:
-                self._new_line(min(margin + _STEP * gap.indent, max(margin, _DEEPEST_INDENT)))
+            if gap.is_forced:
+                self._new_line(margin + self._step * gap.indent)
+            elif is_long and not is_block and gap.breaks:
+                self._new_line(min(margin + self._step * gap.indent, max(margin, _DEEPEST_INDENT)))
             else:
                 self._emit(gap.text)
             self._lay_out(part, self._offset - self._line_start)
@@ -201,7 +202,8 @@ def _measure(piece: Piece) -> int:
         if piece.gaps is None:
             piece.size += sum(sizes) + max(1, len(sizes))
         else:
-            piece.size += sum(sizes) + sum(_NEVER_FITS * g.forced + len(g.text) for g in piece.gaps)
+            spaces = (_NEVER_FITS * gap.is_forced + len(gap.text) for gap in piece.gaps)
+            piece.size += sum(sizes) + sum(spaces)
     return piece.size
 
 

@@ -1,16 +1,19 @@
-"""Where a phrase has spaces and may break, judged from the positions of its parts in their rule."""
+"""Where a phrase has spaces and may break: as its rule hints, or else by the shape of the rule."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from ziggurat.syntax.notation.lexing.tokens import DEDENT, INDENT, NEWLINE
 from ziggurat.syntax.notation.rules import Position
-from ziggurat.syntax.printing.pieces import Gap
+from ziggurat.syntax.printing.pieces import Breaks, Gap
 
-_OPENERS, _CLOSERS = ("(", "[", "{"), (")", "]", "}")
-_HUGS_LEFT = (",", ";", ":", ".", ")", "]")
+OPENERS, CLOSERS = ("(", "[", "{"), (")", "]", "}")
+LAYOUT = frozenset([NEWLINE, INDENT, DEDENT])
+_SEPARATORS = (",", ";")
+_HUGS_LEFT = (*_SEPARATORS, ":", ".", ")", "]")
 _HUGS_RIGHT = ("(", "[", ".")
 
 
@@ -19,32 +22,58 @@ def gaps(positions: Sequence[Position], lines_matter: bool) -> list[Gap]:
     found = [Gap("")]
     brackets = blocks = 0
     for before, after in pairwise(positions):
-        brackets += (before.keyword in _OPENERS) - (before.keyword in _CLOSERS)
+        brackets += (before.keyword in OPENERS) - (before.keyword in CLOSERS)
         blocks += (INDENT in before.kinds) - (DEDENT in before.kinds)
-        if before.kinds & {NEWLINE, INDENT, DEDENT} and not after.kinds & {NEWLINE, DEDENT}:
-            found.append(Gap("", blocks, forced=True))
-        elif after.kinds & {NEWLINE, INDENT, DEDENT}:
+        if before.kinds & LAYOUT and not after.kinds & {NEWLINE, DEDENT}:
+            found.append(Gap("", blocks + brackets - (after.keyword in CLOSERS), Breaks.ALWAYS))
+        elif after.kinds & LAYOUT:
             found.append(Gap(""))
         elif lines_matter and not brackets:
-            found.append(Gap(_text(before, after)))
+            found.append(_between(before, after)._replace(breaks=Breaks.NEVER))
         else:
-            forced = _is_statement(before) or _is_statement(after)
-            found.append(Gap(_text(before, after), _indent(before, after), forced))
+            found.append(_between(before, after))
     return found
 
 
+def closes(position: Position) -> bool:
+    """Whether a keyword is a closing bracket, or a word such as `end` that does the same."""
+    is_final = position.is_last and not position.follow and not position.rule.is_operator
+    return position.keyword in CLOSERS or bool(is_final and position.keyword)
+
+
+@lru_cache(maxsize=4096)
+def _between(before: Position, after: Position) -> Gap:
+    usual = Gap(_text(before, after), _indent(before, after), _breaks(before, after))
+    if hint := after.hint:
+        breaks = (Breaks.NEVER, Breaks.IF_LONG, Breaks.ALWAYS)[hint.count("/")]
+        indent = hint.count(">") if breaks else usual.indent
+        return Gap("" if "~" in hint else " ", indent, breaks)
+    has_own_breaks = any("/" in position.hint for position in after.rule.positions)
+    if has_own_breaks and usual.breaks is Breaks.IF_LONG:
+        return usual._replace(breaks=Breaks.NEVER)
+    return usual
+
+
 def _is_statement(position: Position) -> bool:
-    """Whether a position is an item of a block: a list with nothing between its items."""
+    """Whether a position is an item of a block: a list that needs nothing between its items."""
     category = position.category
-    is_listed = position in position.follow and position.level is None
-    return is_listed and category is not None and category.recovers
+    if category is None or position.level is not None or position not in position.follow:
+        return False
+    return category.recovers or any(each.keyword == "}" for each in position.follow)
+
+
+def _is_in_block(position: Position) -> bool:
+    """Whether it is a statement, or a mark such as `;` that may stand among statements."""
+    return position in position.follow and any(
+        _is_statement(each) and position in each.follow for each in position.follow
+    )
 
 
 def _text(before: Position, after: Position) -> str:
     if before.keyword in _HUGS_RIGHT or (after.keyword in _HUGS_LEFT and not _is_infix(after)):
         return ""
     if before.keyword == "{" or after.keyword == "}":
-        return " " if _is_statement(before) or _is_statement(after) else ""
+        return " " if _is_in_block(before) or _is_in_block(after) else ""
     is_symbol = bool(before.keyword) and not (before.keyword or "")[-1].isalnum()
     is_prefix = is_symbol and before in before.rule.first and after.is_last
     is_call = after.keyword in ("(", "[") and before.rule.is_operator and not before.keyword
@@ -57,13 +86,32 @@ def _is_infix(position: Position) -> bool:
     )
 
 
-def _indent(before: Position, after: Position) -> int | None:
-    if _is_statement(after):
+def _indent(before: Position, after: Position) -> int:
+    """How many steps in from the phrase a line starts, if it starts here."""
+    if _is_in_block(after):
         return 1
-    if _is_statement(before) or (after.keyword in _CLOSERS and before.many):
+    if _is_in_block(before) or closes(after) or after.keyword == "{":
         return 0
-    if after.many and before.keyword in (*_OPENERS, ",", ";"):
-        return 1
-    if after.keyword and before.category is not None and _text(before, after):
-        return 1 if before.rule.is_operator else 0 if after.keyword.isalpha() else None
-    return 1 if after.many and before.name is not None else None
+    if after.rule.is_operator:
+        return int(";" not in (before.keyword, after.keyword))
+    follows_part = before.category is not None or before.keyword in CLOSERS
+    starts_part = after.keyword == "|" or (follows_part and (after.keyword or "").isalpha())
+    return int(not starts_part)
+
+
+def _breaks(before: Position, after: Position) -> Breaks:
+    if after.keyword in _SEPARATORS or (after.keyword and _is_in_block(after)):
+        return Breaks.NEVER
+    if _is_in_block(before) or _is_in_block(after):
+        is_between_two = _is_statement(before) and _is_statement(after)
+        return Breaks.ALWAYS if is_between_two else Breaks.WITH_BLOCK
+    if after.keyword in CLOSERS:
+        may_break = before.many or before.category is not None or before.keyword in _SEPARATORS
+    elif after.keyword:
+        is_spaced = before.category is not None and _text(before, after)
+        may_break = bool(is_spaced) and (after.rule.is_operator or not _indent(before, after))
+    else:
+        is_enclosed = before.keyword in OPENERS and (after.many or after.category is not None)
+        is_listed = before.keyword in _SEPARATORS or (after.many and before.keyword is None)
+        may_break = is_enclosed or is_listed
+    return Breaks.IF_LONG if may_break else Breaks.NEVER

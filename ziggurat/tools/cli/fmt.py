@@ -18,8 +18,7 @@ from ziggurat.tools.cli._output import (
     wants_colour,
     write_exactly,
 )
-from ziggurat.tools.editing.tokens import reads_s_expressions
-from ziggurat.tools.formatter import WIDTH, formatted
+from ziggurat.tools.formatter import WIDTH, can_format, formatted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKED_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
@@ -35,7 +34,7 @@ _DOS_END_OF_FILE = "\x1a"
 )
 @with_sources
 def command(sources: Sources, paths: tuple[str, ...], check: bool, diff: bool, width: int) -> None:
-    """Lay out files of s-expressions, in place. `-` goes to standard output."""
+    """Lay out files, in place. `-` goes to standard output."""
     status = 0
     for path in sources.files(paths, to_change=True):
         if path not in paths and not _is_formattable(sources, path):
@@ -66,7 +65,7 @@ def command(sources: Sources, paths: tuple[str, ...], check: bool, diff: bool, w
 def _is_formattable(sources: Sources, path: str) -> bool:
     workbench = sources.workbench
     language = workbench.language(sources.lang) if sources.lang else workbench.language_for(path)
-    return language is not None and reads_s_expressions(language)
+    return language is not None and can_format(language)
 
 
 def _bytes_of(path: str, limit: int) -> bytes:
@@ -81,8 +80,9 @@ def _formatted_bytes(sources: Sources, path: str, data: bytes, width: int) -> by
     program = sources.workbench.load(
         "<stdin>" if path == "-" else Path(path), sources.lang, BytesIO(data)
     )
-    if not reads_s_expressions(program.language):
-        raise UsageError(f"{path}: `{program.language.name}` is not written in s-expressions")
+    if not can_format(program.language):
+        name = program.language.name
+        raise UsageError(f"{path}: `{name}` has no notation, and is not written in s-expressions")
     if not program.source.text and (undecodable := program.check().errors):
         raise CheckError(undecodable)
     program.language.reader(program.source, sources.workbench.limits)
