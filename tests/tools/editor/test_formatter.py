@@ -3,13 +3,15 @@
 import random
 
 import pytest
-from pygments.lexers import get_lexer_for_filename
-from pygments.token import Comment, Error, Keyword, Name, Number
+from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
+from pygments.token import Comment, Error, Keyword, Name, Number, Operator, String
+from pygments.util import OptionError
 from support import zig
 
 import ziggurat
 from ziggurat import tokenize
 from ziggurat.tools.formatter import formatted
+from ziggurat.tools.highlighting import LanguageLexer
 from ziggurat.tools.lsp.mending import mended
 
 WORKBENCH = ziggurat.Workbench()
@@ -144,3 +146,36 @@ def test_the_pygments_lexer():
     for text in random_texts(300):
         pairs = list(lexer.get_tokens(text))
         assert "".join(piece for _, piece in pairs) == text and Error not in dict(pairs)
+
+
+def styles(lexer, text):
+    pairs = [(style, piece) for _, style, piece in lexer.get_tokens_unprocessed(text)]
+    assert "".join(piece for _, piece in pairs) == text
+    return {piece: style for style, piece in pairs}
+
+
+def test_a_lexer_for_any_language():
+    found = styles(get_lexer_by_name("ziggurat", language="imp"), 'if x<1 /* a\r\nb */ "s" ? "open')
+    assert (found["if"], found["x"], found["<"], found["1"]) == (Keyword, Name, Operator, Number)
+    assert (found["/* a\r\nb */"], found["?"]) == (Comment, Error)
+    assert found['"s"'] == found['"open'] == String
+    found = styles(LanguageLexer(language="scheme"), "(if x 1.5 #t)")
+    assert (found["if"], found["1.5"], found["#t"]) == (Keyword, Number, Keyword.Constant)
+    with pytest.raises(OptionError, match="imq"):
+        LanguageLexer(language="imq")
+
+
+def test_a_lexer_for_a_grammar_takes_its_name_from_the_language():
+    grammar = ziggurat.Grammar('start: ("say" /[0-9]+/)*\n%ignore /\\s+/\n%ignore /--.*/')
+
+    class Talk(LanguageLexer):
+        language = ziggurat.Language("talk", suffixes=[".talk"], reader=grammar)
+
+    assert (Talk.name, Talk.aliases, Talk.filenames) == ("talk", ["talk"], ["*.talk"])
+    found = styles(Talk(), "say 1 -- say")
+    assert (found["say"], found["1"], found["-- say"]) == (Keyword, Number, Comment)
+
+
+def test_a_record_type_is_laid_out_as_usual():
+    text = "(define-record-type point\n  (make-point x y)\n  point?\n  (x point-x))\n"
+    assert formatted(WORKBENCH.loads(text.replace("  ", ""), "scheme")) == text

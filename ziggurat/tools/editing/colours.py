@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
+from typing import Any
 
-from ziggurat import Program, Span, tokenize
+from pygments.token import Comment, Keyword, Literal, String
+
+from ziggurat import Program, Span
 from ziggurat.tools.editing.names import Named, Names
 from ziggurat.tools.editing.outlines import keywords
-from ziggurat.tools.editing.tokens import reads_s_expressions
+from ziggurat.tools.highlighting import LanguageLexer
 
 KINDS = (
     "comment", "function", "keyword", "macro", "number", "parameter", "string", "type", "variable",
@@ -16,14 +18,18 @@ KINDS = (
 """These are also the names that the editor protocol has for them."""
 
 _BY_NOUN = {"type": "type", "pattern": "parameter", "label": "function", "funclet": "function"}
-_NUMBER = re.compile(r"[+-]?\.?\d|#[xob]|#[tf]")
-_LEXICAL = {"comment": "comment", "block": "comment", "string": "string", "char": "string"}
+_LEXICAL = {
+    Comment: "comment",
+    String: "string",
+    Literal: "number",
+    Keyword.Constant: "number",
+    Keyword: "keyword",
+}
 
 
 def colours(program: Program, names: Names) -> Iterator[tuple[Span, str]]:
     """Spans in order, none overlapping, each with one of KINDS."""
-    lex = _s_expression_tokens if reads_s_expressions(program.language) else _other_tokens
-    kinds = {span.start: (span, kind) for span, kind in lex(program)}
+    kinds = {span.start: (span, kind) for span, kind in _tokens(program)}
     kinds.update((span.start, (span, _kind(named))) for span, named in names.written)
     end = 0
     for _, (span, kind) in sorted(kinds.items()):
@@ -38,26 +44,14 @@ def _kind(named: Named) -> str:
     return next((_BY_NOUN[word] for word in named.noun.split() if word in _BY_NOUN), "variable")
 
 
-def _s_expression_tokens(program: Program) -> Iterator[tuple[Span, str]]:
+def _tokens(program: Program) -> Iterator[tuple[Span, str]]:
     """What is plain without a parse, which is all there is while the text does not read."""
-    heads = {*keywords(program), "use", "syntax-rules"}
-    is_head = False
-    for token in tokenize(program.source.text):
-        span = Span(program.source, token.start, token.end)
-        if token.kind in _LEXICAL:
-            yield span, _LEXICAL[token.kind]
-        elif token.kind == "word" and _NUMBER.match(token.text):
-            yield span, "number"
-        elif is_head and token.text in heads:
-            yield span, "keyword"
-        is_head = token.kind == "open"
+    lexer = LanguageLexer(keywords(program), language=program.language)
+    for start, style, text in lexer.get_tokens_unprocessed(program.source.text):
+        if kind := lexical_kind(style):
+            yield Span(program.source, start, start + len(text)), kind
 
 
-def _other_tokens(program: Program) -> Iterator[tuple[Span, str]]:
-    language = program.language
-    reserved = {*getattr(language.reader, "keywords", ()), *keywords(program)}
-    comment = re.escape(language.comment)
-    pattern = rf'(?P<comment>{comment}.*)|(?P<string>"(?:[^"\\\n]|\\.)*")|(?P<number>\d\w*)|\w+'
-    for match in re.finditer(pattern, program.source.text):
-        if kind := match.lastgroup or "keyword" * (match[0] in reserved):
-            yield Span(program.source, *match.span()), kind
+def lexical_kind(style: Any) -> str | None:
+    """Which of KINDS a Pygments type of token is, if it is coloured at all."""
+    return next((kind for wider, kind in _LEXICAL.items() if style in wider), None)

@@ -10,6 +10,7 @@ from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout.processors import HighlightMatchingBracketProcessor
@@ -18,6 +19,8 @@ from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
 from ziggurat import ZigguratError
+from ziggurat.tools.editing.colours import lexical_kind
+from ziggurat.tools.highlighting import LanguageLexer
 from ziggurat.tools.repl.shell import Shell
 
 _WORD = re.compile(r"""[^\s()\[\]{}";,']*$""")
@@ -102,21 +105,10 @@ class _Highlighter(Lexer):
         self._shell = shell
 
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
-        keywords = _keywords(self._shell)
-        comment = re.escape(self._shell.session.program.language.comment)
-        token = re.compile(
-            rf"""(?P<comment>{comment}.*) | (?P<string>"(?:[^"\\]|\\.)*"?)
-            | (?P<number>[+-]?\d+\b) | (?P<word>[^\s()\[\];,"]+) | (?P<other>.)""",
-            re.VERBOSE,
-        )
-
-        def line(number: int) -> StyleAndTextTuples:
-            found = token.finditer(document.lines[number])
-            return [
-                (f"class:{'keyword' if m[0] in keywords else m.lastgroup}", m[0]) for m in found
-            ]
-
-        return line
+        lexer = LanguageLexer(_keywords(self._shell), language=self._shell.session.program.language)
+        tokens = lexer.get_tokens_unprocessed(document.text)
+        lines = split_lines([(f"class:{lexical_kind(style)}", text) for _, style, text in tokens])
+        return list(lines).__getitem__
 
 
 class _Completer(Completer):
