@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from languages.asm import NEXT, FlowScope, Stmt, first_part, flow, halts
 from languages.jvm.descriptors import java_name
-from languages.jvm.instructions.calls import Invoke, Print, Return
+from languages.jvm.instructions.calls import Invoke, MemberUse, Print, Return
 from languages.jvm.linking.listing import Listing
 from languages.jvm.linking.methods import Method
 from languages.jvm.verification.instruction import Instruction, jvm
 from languages.jvm.verification.routines import Routine
-from ziggurat import AlreadyReportedError, Syntax, services
+from ziggurat import AlreadyReportedError, Syntax, reachable, services
 from ziggurat.tsuriai import Goal, all_of
 
 
@@ -28,21 +28,44 @@ def _(listing: Listing, scope: FlowScope) -> Goal:
         for call, after in zip(routine.code, routine.code[1:], strict=False):
             if isinstance(call, Invoke) and (callee := call.callee(routine)):
                 continuations[callee].append(after)
+                after = next(iter(callee.code), after)
+            _chain(_started(call, routine), after, continuations)
     for routine in listing.methods:
-        for initializer in listing.initializers(routine):
-            continuations[initializer] += routine.code[:1]
+        for first in routine.code[:1]:
+            _chain(_with_prerequisites(listing.initializers(routine)), first, continuations)
     routines = listing.linked.routines
     return all_of(goal for r in routines for goal in _edges(r, continuations[r], scope))
+
+
+def _with_prerequisites(initializers: list[Routine]) -> list[Routine]:
+    return list(reachable(initializers, lambda initializer: initializer.prerequisites))
+
+
+def _started(step: Instruction, routine: Routine) -> list[Routine]:
+    """The initializers that may run at an instruction."""
+    return _with_prerequisites(step.initializers(routine)) if isinstance(step, MemberUse) else []
+
+
+def _chain(
+    initializers: list[Routine], after: Syntax, continuations: dict[Routine, list[Syntax]]
+) -> None:
+    """Each initializer returns to the start of another, or else to `after`."""
+    for one in initializers:
+        continuations[one] += (other.code[0] for other in initializers if other is not one)
+        continuations[one].append(after)
 
 
 def _edges(routine: Routine, continuations: list[Syntax], scope: FlowScope) -> Iterator[Goal]:
     code = routine.code
     for number, instruction in enumerate(code):
         callee = instruction.callee(routine) if isinstance(instruction, Invoke) else None
+        started = [initializer.code[0] for initializer in _started(instruction, routine)]
         if callee is not None and callee.code:
-            yield scope.jumps(instruction, callee.code[0])
+            yield scope.jumps(instruction, *started, callee.code[0])
             continue
-        if isinstance(instruction, Return):
+        if started:
+            yield scope.jumps(instruction, *started)
+        elif isinstance(instruction, Return):
             yield scope.jumps(instruction, *continuations)
         elif targets := instruction.targets():
             yield scope.jumps(instruction, *[code[routine.index[target]] for target in targets])
@@ -97,15 +120,20 @@ def _(listing: Listing) -> bool:
 @halts.override(Method)
 def _(method: Method) -> bool:
     routine = method.routine
-    return not (routine.obstacle or routine.is_recursive) and halts(method.delegate)
+    if routine.obstacle or routine.is_recursive:
+        return False
+    first, lowered = routine.prerequisites, method.delegate
+    own_code = lowered.children()[-1] if first else lowered
+    return all(halts(initializer.node) for initializer in first) and halts(own_code)
 
 
-@halts.override(Invoke)
-def _(call: Invoke) -> bool:
-    if call.point is None:
+@halts.override(MemberUse)
+def _(use: MemberUse) -> bool:
+    if use.point is None:
         return True
-    callee = call.callee(call.point.routine)
-    return callee is not None and halts(callee.node)
+    routine = use.point.routine
+    callee = use.callee(routine) if isinstance(use, Invoke) else None
+    return all(halts(each.node) for each in [*use.initializers(routine), callee] if each)
 
 
 @halts.override(Print)

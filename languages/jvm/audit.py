@@ -4,6 +4,10 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
+from languages.jvm.descriptors import STRING
+from languages.jvm.instructions.fields import FieldUse
+from languages.jvm.instructions.strings import StringOperation
+from languages.jvm.verification.classes import JavaClass
 from languages.jvm.verification.instruction import Instruction, jvm
 from ziggurat import services
 
@@ -22,6 +26,19 @@ _CALLS = """
   (invokestatic 9 "" "f" "(II)I") ({op} 10) (ireturn 11))
 (iconst -1 {depth}) (iconst -1 {number}) (invokestatic -1 "" "f" "(II)I") (ireturn -1)
 """
+_STATICS = """
+(class "A" #f "" () ("n") ())
+(method "A" "<clinit>" "()V" ("static") ()
+  (iconst 0 {start}) (put-static 1 "" "n" "{kind}") (return 2))
+(get-static -1 "A" "n" "{kind}") (iconst -1 {number}) (iadd -1) (put-static -1 "A" "n" "{kind}")
+(get-static -1 "A" "n" "{kind}") (iconst -1 {number})
+(invokestatic -1 "java/lang/Math" "{function}" "(II)I") (ireturn -1)
+"""
+_JOINS = """
+(getstatic -1) (new-builder -1) (dup -1) (builder-append -1 "" #f)
+(iconst -1 {number}) (join-strings -1 ("{kind}") ("a" "")) (builder-append -1 "{string}" #t)
+(builder-text -1) (invokevirtual -1 "{string}" #t)
+"""
 
 
 @jvm.service(services.PROGRAMS, "instructions")
@@ -31,8 +48,14 @@ def programs(form: Any, choose: Choose) -> Iterator[str]:
     def pick(options: tuple[Any, ...]) -> Any:
         return options[choose(len(options))]
 
-    if form.keyword in ("method", "invokestatic") or not issubclass(form, Instruction):
-        yield _CALLS.format(depth=pick((2, 0, 1, 5)), number=pick(_INTS), op=pick(("imul", "iadd")))
+    number, kind = pick(_INTS), pick(("I", "C", "Z"))
+    if issubclass(form, FieldUse | JavaClass):
+        function = pick(("min", "floorMod", "addExact"))
+        yield _STATICS.format(start=pick(_INTS), number=number, kind=kind, function=function)
+    elif issubclass(form, StringOperation):
+        yield _JOINS.format(number=number, kind=kind, string=STRING)
+    elif form.keyword in ("method", "invokestatic") or not issubclass(form, Instruction):
+        yield _CALLS.format(depth=pick((2, 0, 1, 5)), number=number, op=pick(("imul", "iadd")))
     else:
         yield from _around(form, pick)
 

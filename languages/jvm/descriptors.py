@@ -7,6 +7,7 @@ from ziggurat import indefinite
 
 INT, LONG, VOID, NULL = "I", "J", "V", "null"
 OBJECT, STRING, PRINT_STREAM = "Ljava/lang/Object;", "Ljava/lang/String;", "Ljava/io/PrintStream;"
+BUILDER = "Ljava/lang/StringBuilder;"
 
 PRIMITIVES = {
     "boolean": "Z",
@@ -65,6 +66,11 @@ def element(kind: str) -> str:
     return kind.lstrip("[")
 
 
+def is_covered(kind: str) -> bool:
+    """Whether an array or a field may hold values of a type."""
+    return element(kind) in (*RANGES, STRING)
+
+
 def common(first: str, second: str) -> str | None:
     """The narrowest type that holds the values of two others, if there is one."""
     if first == second:
@@ -81,7 +87,7 @@ def fits(given: str, wanted: str) -> bool:
     """Whether a value of one type may stand for the other. Like the JVM, it trusts interfaces."""
     if given[0] == wanted[0] == "[":
         return fits(given[1:], wanted[1:])
-    if wanted[0] == "L" and wanted not in (STRING, PRINT_STREAM):
+    if wanted[0] == "L" and wanted not in (STRING, PRINT_STREAM, BUILDER):
         return is_reference(given)
     return given == wanted or (given == NULL and is_reference(wanted))
 

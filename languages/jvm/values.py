@@ -23,11 +23,14 @@ from languages.jvm.descriptors import LONG, RANGES, VOID, on_stack
 from languages.jvm.instructions.arithmetic import Operation
 from languages.jvm.instructions.branches import Conditional
 from languages.jvm.instructions.calls import RESULT, Invoke, Print, SystemOut
+from languages.jvm.instructions.fields import GetStatic, PutStatic
+from languages.jvm.instructions.strings import StringOperation
 from languages.jvm.linking.listing import Listing
 from languages.jvm.linking.methods import Method
 from languages.jvm.running.entries import choose_entry
 from languages.jvm.running.output import Intern, WriteLine
 from languages.jvm.running.runtime import Calculation, Fetch, Narrow
+from languages.jvm.verification.classes import JavaClass
 from languages.jvm.verification.instruction import Instruction, jvm
 from languages.jvm.verification.routines import Point, Routine
 from ziggurat import CheckError, Diagnostic, Identifier, Syntax, whole_program
@@ -61,12 +64,18 @@ def _(intern: Intern, state: State) -> State:
     return state.set(intern.dest, state.domain.top)
 
 
-@transfer.override(SystemOut)
-def _(push: SystemOut, state: State) -> State | None:
+@transfer.override(GetStatic)
+def _(get: GetStatic, state: State) -> State | None:
+    value = state.domain.between(*_range(get.descriptor))
+    return None if get.point is None else state.set(get.point.result, value)
+
+
+@transfer.override(SystemOut, StringOperation)
+def _(push: Instruction, state: State) -> State | None:
     return None if push.point is None else state.set(push.point.result, state.domain.top)
 
 
-@transfer.override(Print, WriteLine)
+@transfer.override(Print, WriteLine, PutStatic)
 def _(_: Syntax, state: State) -> State:
     return state
 
@@ -83,8 +92,10 @@ def _(_: Listing, state: State) -> State:
 @transfer.override(Invoke)
 def _(call: Invoke, state: State) -> State | None:
     point = call.point
-    if point is None or (callee := call.callee(point.routine)) is None:
+    if point is None:
         return None
+    if (callee := call.callee(point.routine)) is None:
+        return _after(transfer(call.delegate, state))
     if callee.cycle is point.routine.cycle:
         result = state.domain.between(*_range(callee.result))
     elif (result := _result(callee, [state[o] for o in point.operands], state)) is None:
@@ -108,11 +119,14 @@ def _result(callee: Routine, arguments: list[Any], state: State) -> Any:
     start, parameters = state.forget(), _parameters(callee, by_bytecode=True).values()
     for (register, low, high), value in zip(parameters, arguments, strict=True):
         start = start.set(register, state.domain.between(low, high) if is_full else value)
-    exits = transfer(callee.node.delegate, start)
-    after = exits if isinstance(exits, State) else join_all(left for _, left in exits or ())
+    after = _after(transfer(callee.node.delegate, start))
     result = None if after is None else after[RESULT]
     known.append((None if is_full else arguments, result))
     return result
+
+
+def _after(exits: Any) -> State | None:
+    return exits if isinstance(exits, State) else join_all(left for _, left in exits or ())
 
 
 def _range(kind: str | None) -> tuple[int, int]:
@@ -175,8 +189,8 @@ def _(instruction: Instruction) -> View:
     return View(instruction.offset, _Locals(point), _Stack(point))
 
 
-@view.override(Method)
-def _(_: Method) -> None:
+@view.override(Method, JavaClass)
+def _(_: Syntax) -> None:
     return None
 
 

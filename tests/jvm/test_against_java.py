@@ -15,7 +15,7 @@ from ziggurat import RunError, load, loads
 CALLS = int(os.environ.get("JVM_CALLS", "10"))
 """Calls of each method on the Python engine. Raise it for a thorough run."""
 JDK = ["java.lang.Integer", "java.lang.Long", "java.lang.Math"]
-OWN = ["Numbers", "Tables", "Calls"]
+OWN = ["Numbers", "Tables", "Calls", "Maths"]
 EDGES = [0, 1, -1, 2, 3, 31, 32, 63, 64, 65536, -(1 << 31), (1 << 31) - 1, 1 << 31, 1 << 32]
 
 

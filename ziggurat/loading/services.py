@@ -25,7 +25,8 @@ __all__ = [
     "ANALYSIS", "AUDIT", "BUILD", "CHECK", "DOMAIN", "ENGINE", "EXPLANATION", "NAMES", "PRIMITIVE",
     "PROGRAMS", "REPL_COMMAND", "REPL_ECHO", "REPL_EXPANDS_FORMS", "REPL_GOES_ON",
     "REPL_HIDDEN_WARNINGS", "REPL_ONLY_UNSET", "REPL_REGISTER_TYPES", "REPL_REPLAY", "REPL_RESULT",
-    "REPL_VARIABLES", "REQUEST", "RESERVED", "SAMPLES", "WATCHER", "ReplState", "Shown",
+    "REPL_VARIABLES", "REQUEST", "RESERVED", "RUN_WARNINGS", "SAMPLES", "WATCHER", "ReplState",
+    "Shown",
 ]  # fmt: skip
 
 # Commands
@@ -41,6 +42,9 @@ EXPLANATION = ServiceKind[Mapping[str, Any]]("explanation")
 
 PRIMITIVE = ServiceKind[Callable[..., Any]]("primitive")
 """A predicate that queries may call by its name."""
+
+RUN_WARNINGS = Service[Callable[[Program, Run], Sequence[Diagnostic]]]("run", "warnings")
+"""The warnings to show before a run, in place of all of them. It may raise to refuse the run."""
 
 # Editors
 

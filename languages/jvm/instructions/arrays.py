@@ -11,10 +11,9 @@ from languages.jvm.descriptors import (
     NULL,
     OBJECT,
     RANGES,
-    STRING,
     a_value_of,
-    element,
     fits,
+    is_covered,
     on_stack,
 )
 from languages.jvm.verification.instruction import Instruction, declare, jvm
@@ -27,10 +26,6 @@ ELEMENTS = {"i": INT, "l": LONG, "b": "B", "c": "C", "s": "S", "a": OBJECT}
 """The type of element that the first letter of a mnemonic stands for."""
 
 
-def _is_covered(kind: str) -> bool:
-    return element(kind) in (*RANGES, STRING)
-
-
 @jvm.form("newarray")
 class New(Instruction):
     """Pop some lengths, and push a new array. `anewarray` and `multianewarray` read as this."""
@@ -39,7 +34,7 @@ class New(Instruction):
     dimensions: int
 
     def obstacle(self, routine: Routine) -> str | None:
-        return None if _is_covered(self.kind) else f"it makes {a_value_of(self.kind)}"
+        return None if is_covered(self.kind) else f"it makes {a_value_of(self.kind)}"
 
     def verify(self, step: Step) -> None:
         for _ in range(self.dimensions):
@@ -110,7 +105,7 @@ class StoreElement(Access):
         given = step.pop(on_stack(self.kind))
         wanted = self.pop_place(step)
         # Java checks such a store as it runs. Arrays here do not know their class.
-        is_safe = NULL in (given, wanted) or (given == wanted and _is_covered(wanted))
+        is_safe = NULL in (given, wanted) or (given == wanted and is_covered(wanted))
         if self.kind == OBJECT and not is_safe:
             raise step.unsupported(f"it stores {a_value_of(given)} in an array of objects")
 

@@ -22,6 +22,7 @@ from languages.jvm.descriptors import (
     java_name,
     on_stack,
 )
+from languages.jvm.instructions.library import MATH_CLASSES, math_assembly
 from languages.jvm.instructions.moves import PREFIXES
 from languages.jvm.verification.instruction import Instruction, declare, jvm
 
@@ -36,49 +37,42 @@ STACK_WORDS = 1 << 20
 PRINTABLE = (*RANGES, STRING, "[C")
 
 
-@jvm.form("invokestatic")
-class Invoke(Instruction):
-    """Pop the arguments, call a static method, and push its result. `owner` may be empty."""
+class MemberUse(Instruction):
+    """A use of a static member, which first initializes its class. `owner` may be empty."""
 
     owner: str
     name: str
     descriptor: str
 
-    def callee(self, caller: Routine) -> Routine | None:
-        return caller.linked.find(self.owner or caller.owner, self.name, self.descriptor)
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.owner.replace('/', '.')}.{self.name}".lstrip(".")
 
-    def obstacle(self, routine: Routine) -> str | None:
-        if self.callee(routine) is not None:
-            return None
-        parameters = ",".join(map(java_name, Signature.of(self.descriptor).parameters))
-        name = f"{self.owner.replace('/', '.')}.{self.name}({parameters})".lstrip(".")
-        return f"it calls `{name}`, which is not in this listing"
+    def declarer(self, routine: Routine) -> str | None:
+        """The class in the listing that declares the member."""
+        raise NotImplementedError
 
-    def verify(self, step: Step) -> None:
-        parameters, result = Signature.of(self.descriptor)
-        for kind in reversed(parameters):
-            step.pop(on_stack(kind))
-        if result != VOID:
-            step.push(on_stack(result))
+    def initializers(self, routine: Routine) -> list[Routine]:
+        """Those that may start here. A method's own class has begun, with those above it."""
+        declarer = self.declarer(routine)
+        if declarer is None or declarer == routine.owner:
+            return []
+        begun = set(routine.linked.superclasses(routine.owner))
+        return [each for each in routine.linked.initializers([declarer]) if each.owner not in begun]
 
-    def lower(self, point: Point) -> Stmt:
-        caller, callee = point.routine, self.callee(point.routine)
-        assert callee is not None
-        # From the stack itself: in a call to this same method, a local may be overwritten first.
-        steps: list[Stmt] = [
-            Mv(callee.local(slot), caller.slot(depth))
-            for depth, slot in enumerate(callee.parameters, point.base)
+    def initializing(self, point: Point) -> list[Stmt]:
+        caller, depth = point.routine, point.frame.stack.depth
+        return [
+            self._keeping(point, depth, [each.call_once()])
+            if each.cycle is caller.cycle
+            else each.call_once()
+            for each in self.initializers(caller)
         ]
-        steps.append(callee.call())
-        if callee.cycle is caller.cycle:
-            steps = [self._keeping(point, steps)]
-        if callee.result != VOID:
-            steps.append(Mv(point.result, Register(RESULT)))
-        return Seq(steps)
 
-    def _keeping(self, point: Point, steps: list[Stmt]) -> Stmt:
+    def _keeping(self, point: Point, depth: int, steps: list[Stmt]) -> Stmt:
+        """Statements that may run this method again. The locals and `depth` slots are kept."""
         caller = point.routine
-        kept = [caller.back, *map(caller.slot, range(point.base))]
+        kept = [caller.back, *map(caller.slot, range(depth))]
         kept += [caller.local(slot) for slot, _ in point.frame.usable()]
         return self.template(
             """(seq (lt test stack-end stack-top) (when test (fail message))
@@ -90,6 +84,62 @@ class Invoke(Instruction):
             kept=kept,
             steps=steps,
             restored=kept[::-1],
+        )
+
+
+@jvm.form("invokestatic")
+class Invoke(MemberUse):
+    """Pop the arguments, call a static method, and push its result."""
+
+    def callee(self, caller: Routine) -> Routine | None:
+        return caller.linked.find_method(self.owner or caller.owner, self.name, self.descriptor)
+
+    def declarer(self, routine: Routine) -> str | None:
+        callee = self.callee(routine)
+        return callee.owner if callee else None
+
+    @property
+    def assembly(self) -> str | None:
+        """The code for a function of `Math`, which serves unless that class is in the listing."""
+        return math_assembly(self.name, self.descriptor) if self.owner in MATH_CLASSES else None
+
+    def obstacle(self, routine: Routine) -> str | None:
+        if self.callee(routine) is not None or self.assembly:
+            return None
+        parameters = ",".join(map(java_name, Signature.of(self.descriptor).parameters))
+        return f"it calls `{self.qualified_name}({parameters})`, which is not in this listing"
+
+    def verify(self, step: Step) -> None:
+        parameters, result = Signature.of(self.descriptor)
+        for kind in reversed(parameters):
+            step.pop(on_stack(kind))
+        if result != VOID:
+            step.push(on_stack(result))
+
+    def lower(self, point: Point) -> Stmt:
+        caller, callee = point.routine, self.callee(point.routine)
+        if callee is None:
+            return self._inlined(point)
+        # From the stack itself: in a call to this same method, a local may be overwritten first.
+        steps: list[Stmt] = [
+            Mv(callee.local(slot), caller.slot(depth))
+            for depth, slot in enumerate(callee.parameters, point.base)
+        ]
+        steps.append(callee.call())
+        if callee.cycle is caller.cycle:
+            steps = [self._keeping(point, point.base, steps)]
+        if callee.result != VOID:
+            steps.append(Mv(point.result, Register(RESULT)))
+        return Seq([*self.initializing(point), *steps])
+
+    def _inlined(self, point: Point) -> Stmt:
+        size = "long" if self.descriptor[-1] == LONG else "integer"
+        return self.template(
+            f"(seq {self.assembly} (mv to r))",
+            a=point.operands[0],
+            b=point.operands[-1],
+            to=point.result,
+            overflow=f"ArithmeticException: {size} overflow",
         )
 
 
@@ -142,7 +192,7 @@ def _(_: Return) -> bool:
 
 @jvm.form("getstatic")
 class SystemOut(Instruction):
-    """Push `System.out`, the one field that is covered."""
+    """Push `System.out`."""
 
     def verify(self, step: Step) -> None:
         step.push(PRINT_STREAM)

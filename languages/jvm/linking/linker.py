@@ -9,12 +9,15 @@ from dataclasses import replace
 
 from languages.jvm.descriptors import INT, OBJECT, Signature
 from languages.jvm.instructions.arrays import Access
-from languages.jvm.instructions.calls import Invoke, PrintLocal
+from languages.jvm.instructions.calls import Invoke, MemberUse, PrintLocal
+from languages.jvm.instructions.fields import FieldUse, PutStatic
 from languages.jvm.instructions.moves import LocalAccess, Store
+from languages.jvm.linking.initializers import skipped
 from languages.jvm.linking.methods import Headless, Method
 from languages.jvm.linking.operands import choose_operands
+from languages.jvm.verification.classes import JavaClass
 from languages.jvm.verification.instruction import UNNUMBERED, Instruction
-from languages.jvm.verification.routines import Routine, Tables, slots_of
+from languages.jvm.verification.routines import INITIALIZER, Routine, Tables, slots_of
 from languages.jvm.verification.verifier import UNSET, UnsupportedError, Verification
 from ziggurat import (
     Diagnostic,
@@ -26,7 +29,6 @@ from ziggurat import (
     warning,
 )
 
-INITIALIZER = "<clinit>"
 _UNSUPPORTED = "unsupported-instruction"
 _COVERED = "static methods over integers, booleans and their arrays are covered"
 
@@ -43,6 +45,9 @@ class Linked(Tables):
         for form in forms:
             if isinstance(form, Method):
                 self._add_method(form)
+            elif isinstance(form, JavaClass):
+                self.classes[form.name] = form
+                self.owners.add(form.name)
         for code in _runs([form for form in forms if isinstance(form, Instruction)]):
             self._add_run(code)
         self._set_prefixes()
@@ -53,7 +58,9 @@ class Linked(Tables):
                 self.errors.append(fault.diagnostic)
             except UnsupportedError as fault:
                 routine.obstacle = _obstacle(routine, fault.instruction, fault.reason)
-        self._follow_calls()
+        self._refuse_hidden_constants()
+        self._spread_obstacles()
+        self._find_cycles()
         self._report_obstacles()
 
     def _add_method(self, method: Method) -> None:
@@ -77,6 +84,10 @@ class Linked(Tables):
             self.errors.append(error("duplicate-binding", message, method, notes=notes))
         self._named[key] = self.routine_of[method] = routine
         self.routines.append(routine)
+        self.owners.add(method.owner)
+        declared = self.classes.get(method.owner)
+        if declared and declared.is_interface and method.code and not static:
+            self._with_default_methods.add(method.owner)
 
     def _add_run(self, code: list[Instruction]) -> None:
         node = Headless.starting(code[0])
@@ -114,27 +125,50 @@ class Linked(Tables):
         self.warnings += verified.warnings
         choose_operands(routine)
 
-    def _follow_calls(self) -> None:
-        """Find the recursive methods, and pass each obstacle on to the callers that it stops."""
-        callers: dict[Routine, list[tuple[Routine, Invoke]]] = defaultdict(list)
+    def _uses(self) -> Iterator[tuple[Routine, MemberUse]]:
         for routine in self.routines:
-            for call in routine.code:
-                if isinstance(call, Invoke) and (callee := call.callee(routine)):
-                    routine.callees.append(callee)
-                    callers[callee].append((routine, call))
-        for cycle in components(self.routines, lambda routine: routine.callees):
-            for routine in cycle:
-                routine.cycle = cycle
+            yield from ((routine, use) for use in routine.code if isinstance(use, MemberUse))
+
+    def _refuse_hidden_constants(self) -> None:
+        """A final field that no code sets has its value in the class file, out of the listing."""
+        uses = [(r, use, use.declarer(r)) for r, use in self._uses() if isinstance(use, FieldUse)]
+        assigned = {(owner, use.name) for _, use, owner in uses if isinstance(use, PutStatic)}
+        for routine, use, owner in uses:
+            declared = self.classes.get(owner or "")
+            if declared and use.name in declared.constants and (owner, use.name) not in assigned:
+                reason = f"the listing does not show the value of `{use.name}`"
+                routine.obstacle = routine.obstacle or _obstacle(routine, use, reason)
+
+    def _spread_obstacles(self) -> None:
+        """A method cannot run if it needs one that cannot: a callee, or a field's initializer."""
+        users: dict[Routine | None, list[tuple[Routine, MemberUse]]] = defaultdict(list)
+        for routine, use in self._uses():
+            if isinstance(use, Invoke):
+                users[use.callee(routine)].append((routine, use))
+            elif (owner := use.declarer(routine)) is not None:
+                users[self.find(owner, INITIALIZER, "()V")].append((routine, use))
         stopped = [(routine, routine.obstacle) for routine in self.routines if routine.obstacle]
-        for callee, cause in stopped:
-            for caller, call in callers[callee]:
-                if caller.obstacle is None:
-                    blocked = _obstacle(caller, call, f"it calls {callee}, and {cause.message}")
-                    caller.obstacle = replace(blocked, notes=(note("it stops here", cause.span),))
-                    stopped.append((caller, cause))
+        for needed, cause in stopped:
+            for user, use in users[needed]:
+                if user.obstacle is None:
+                    deed = f"calls {needed}" if isinstance(use, Invoke) else f"uses `{use.name}`"
+                    blocked = _obstacle(user, use, f"it {deed}, and {cause.message}")
+                    user.obstacle = replace(blocked, notes=(note("it stops here", cause.span),))
+                    stopped.append((user, cause))
         for routine, _ in stopped:
             for instruction in routine.code:
                 self.points.pop(instruction, None)
+
+    def _find_cycles(self) -> None:
+        for routine in self.routines:
+            routine.callees += routine.prerequisites
+        for routine, use in self._uses():
+            routine.callees += use.initializers(routine)
+            if isinstance(use, Invoke) and (callee := use.callee(routine)):
+                routine.callees.append(callee)
+        for cycle in components(self.routines, lambda routine: routine.callees):
+            for routine in cycle:
+                routine.cycle = cycle
 
     def _report_obstacles(self) -> None:
         """A class's other methods still work, so for a method this is no error until it is run."""
@@ -143,6 +177,7 @@ class Linked(Tables):
                 self.errors.append(routine.obstacle)
             elif routine.obstacle and routine.static and routine.name != INITIALIZER:
                 self.warnings.append(replace(routine.obstacle, severity="warning"))
+        self.warnings += skipped(self, (each for each in self.routines if not each.obstacle))
 
 
 def _obstacle(routine: Routine, instruction: Instruction, reason: str) -> Diagnostic:

@@ -20,13 +20,14 @@ from languages.asm import (
     Stmt,
 )
 from languages.jvm.descriptors import STRING, VOID
-from languages.jvm.instructions.calls import RESULT, Invoke, reserve_stack
-from languages.jvm.linking.linker import INITIALIZER, Linked
+from languages.jvm.instructions.calls import RESULT, MemberUse, reserve_stack
+from languages.jvm.instructions.fields import FieldUse
+from languages.jvm.linking.linker import Linked
 from languages.jvm.linking.methods import Headless, Method
 from languages.jvm.running.output import Intern
 from languages.jvm.running.runtime import NewArray
 from languages.jvm.verification.instruction import Instruction, jvm
-from languages.jvm.verification.routines import Routine
+from languages.jvm.verification.routines import INITIALIZER, Routine
 from ziggurat import AlreadyReportedError, Invalid, Name, Rest, reachable
 
 Value = int | str | list[Any] | None
@@ -82,9 +83,8 @@ class Listing(Stmt):
         return next((form for form in self.forms if isinstance(form, Instruction)), None)
 
     def initializers(self, entry: Routine) -> list[Routine]:
-        """The static initializer that runs before a method, if there is one and it can."""
-        found = self.linked.find(entry.owner, INITIALIZER, "()V")
-        return [found] if found and not found.obstacle else []
+        """The static initializers that are started before a method."""
+        return self.linked.initializers([entry.owner])
 
     def calling(self, entry: Routine, arguments: Sequence[Value]) -> Listing:
         """This listing, made to run another method, or to pass arguments."""
@@ -101,7 +101,7 @@ class Listing(Stmt):
         if is_main(entry) and not arguments:
             arguments = [[]]
         initializers = self.initializers(entry)
-        steps = [initializer.call() for initializer in initializers]
+        steps = [initializer.call_once() for initializer in initializers]
         for slot, value in zip(entry.parameters, arguments, strict=False):
             steps += self._building(entry.local(slot), value)
         steps += self._running(entry)
@@ -128,9 +128,13 @@ class Listing(Stmt):
         routines = list(reachable(covered, lambda routine: routine.callees))
         if recursive := {routine for routine in routines if routine.is_recursive}:
             points = [point for point in self.linked.points.values() if point.routine in recursive]
-            calls = [point for point in points if isinstance(point.instruction, Invoke)]
+            calls = [point for point in points if isinstance(point.instruction, MemberUse)]
             sizes = (point.frame.stack.depth + len(point.frame.usable()) for point in calls)
             body = Seq([reserve_stack(self, 1 + max(sizes, default=0)), body])
+        if cells := _cells(routines):
+            body = self.template(
+                "(seq (unless cells (alloc cells 1)) ... body)", cells=cells, body=body
+            )
         methods = [(r.entry, r.node) for r in routines if isinstance(r.node, Method)]
         clauses = [Clause(Label(label), method) for label, method in methods]
         return Letrec(clauses, body) if clauses else body
@@ -148,6 +152,14 @@ class Listing(Stmt):
             steps += self._building(item, part)
             steps += ARITHMETIC["add"](place, register, Const(index)), St(place, item)
         return steps
+
+
+def _cells(routines: Sequence[Routine]) -> list[Register]:
+    """The registers that must hold the address of a word before the methods run."""
+    cells = [routine.begun for routine in routines if routine.name == INITIALIZER]
+    for routine in routines:
+        cells += (use.cell(routine) for use in routine.code if isinstance(use, FieldUse))
+    return list({cell.name: cell for cell in cells}.values())
 
 
 def is_main(routine: Routine) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from languages.asm import NEXT, Clause, Fail, Jmp, Label, Let, Stmt
+from languages.asm import NEXT, Clause, Fail, Jmp, Label, Let, Seq, Stmt
 from languages.jvm.verification.instruction import Instruction, jvm
 from ziggurat import Name, Rest
 
@@ -33,7 +33,9 @@ class Method(Stmt):
         routine = self.routine
         if routine.obstacle is not None or routine.linked.errors:
             return Fail(f"{routine} cannot run", [])
-        return routine.body(self.code[0])
+        first = [initializer.call_once() for initializer in routine.prerequisites]
+        body = routine.body(self.code[0])
+        return Seq([*first, body]) if first else body
 
     def describe(self) -> str:
         return f"the method `{self.name}`"

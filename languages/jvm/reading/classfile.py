@@ -6,6 +6,8 @@ import shutil
 import struct
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
 
 from ziggurat import Source, SourceError, UsageError
@@ -24,7 +26,7 @@ _SIZES = {_LONG: 8, _DOUBLE: 8, 15: 3} | dict.fromkeys([7, _STRING_TAG, 16, 19, 
 
 
 def disassemble(path: Path) -> Source:
-    """What `javap -c -p` prints for a class file."""
+    """What `javap -c -p` prints for a class file, and then the recipes for joining strings."""
     with path.open("rb") as stream:
         if stream.read(len(_MAGIC)) != _MAGIC:
             raise _damaged(path, "it does not start as class files do")
@@ -49,7 +51,8 @@ def disassemble(path: Path) -> Source:
         reason = said[1].replace(str(copy), path.name) if said else f"status {done.returncode}"
         raise _damaged(path, f"`javap` failed: {reason}")
     try:
-        return Source(_with_final_spaces(text, _strings(data)), str(path))
+        strings, end = _strings(data)
+        return Source(_with_final_spaces(text, strings) + _recipes(data, end, strings), str(path))
     except (struct.error, IndexError):
         raise _damaged(path, "its constant pool is damaged") from None
 
@@ -81,8 +84,8 @@ def _with_final_spaces(text: str, strings: dict[int, bytes]) -> str:
     return _STRING.sub(restored, text)
 
 
-def _strings(data: bytes) -> dict[int, bytes]:
-    """The bytes of each string constant, by its number in the constant pool."""
+def _strings(data: bytes) -> tuple[dict[int, bytes], int]:
+    """The bytes of each text and string constant by its number, and where the pool ends."""
     (count,) = struct.unpack_from(">H", data, 8)
     texts: dict[int, bytes] = {}
     strings: dict[int, int] = {}
@@ -95,4 +98,44 @@ def _strings(data: bytes) -> dict[int, bytes]:
             strings[number] = first
         position += 1 + (2 + first if tag == _UTF8 else _SIZES.get(tag, 4))
         number += 2 if tag in (_LONG, _DOUBLE) else 1
-    return {number: texts.get(text, b"") for number, text in strings.items()}
+    return texts | {number: texts.get(text, b"") for number, text in strings.items()}, position
+
+
+def _recipes(data: bytes, position: int, strings: dict[int, bytes]) -> str:
+    """The table of bootstrap methods, as `javap -v` would print it. `javap -c` leaves it out."""
+    stream = BytesIO(data[position:])
+
+    def short() -> int:
+        return int(struct.unpack(">H", stream.read(2))[0])
+
+    def attributes() -> Iterator[bytes | None]:
+        """The name of each, while the stream is at its content."""
+        for _ in range(short()):
+            name, size = struct.unpack(">HI", stream.read(6))
+            end = stream.tell() + size
+            yield strings.get(name)
+            stream.seek(end)
+
+    stream.read(6)  # the flags, the class and its superclass
+    stream.read(2 * short())  # the interfaces
+    for _ in ("fields", "methods"):
+        for _member in range(short()):
+            stream.read(6)
+            list(attributes())
+    if b"BootstrapMethods" not in attributes():
+        return ""
+    lines = ["BootstrapMethods:"]
+    for number in range(short()):
+        lines += f"  {number}: #{short()}", "    Method arguments:"
+        arguments = [short() for _ in range(short())]
+        lines += (f"      #{each} {_escaped(strings.get(each, b''))}" for each in arguments)
+    return "\n".join(lines) + "\n"
+
+
+def _escaped(constant: bytes) -> str:
+    """A class file's variant of UTF-8, as ASCII with escapes."""
+    try:
+        text = constant.replace(b"\xc0\x80", b"\0").decode("utf-8", "surrogatepass")
+    except UnicodeDecodeError:
+        text = constant.decode("utf-8", "replace")
+    return re.sub(r"[^ -\[\]-~]| $", lambda odd: f"\\u{ord(odd[0]):04x}", text)

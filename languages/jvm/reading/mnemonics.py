@@ -6,7 +6,7 @@ As in the book, spellings of one operation are one form: `iload_1` and `iload_w 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -16,6 +16,7 @@ from languages.jvm.descriptors import (
     METHOD,
     PRIMITIVES,
     RANGES,
+    STRING,
     TYPE,
     Signature,
     java_name,
@@ -23,6 +24,7 @@ from languages.jvm.descriptors import (
 from languages.jvm.instructions.branches import Jump
 from languages.jvm.instructions.calls import PRINTABLE, PrintLocal
 from languages.jvm.instructions.moves import Increment, LocalAccess
+from languages.jvm.instructions.strings import JOINABLE, StringOperation
 from languages.jvm.verification.instruction import Instruction, jvm
 from ziggurat import did_you_mean
 
@@ -37,6 +39,9 @@ _NUMBER = re.compile(r"[-+]?[0-9]{1,30}")
 _COMMENT = re.compile(r"//|/\*|[;%]|#(?![0-9])")
 _POOL = re.compile(r"#[0-9]++\s*+(?:,\s*+([0-9]{1,3}))?[\s;]*+(?://\s*+(.*))?")
 _MEMBER = re.compile(rf'(?:(?:Interface)?Method\s+)?(?:(\S+)\.)?"?([^\s.:"(]+)"?:?({METHOD})')
+_FIELD = re.compile(rf"(?:Field\s+)?(?:([^\s:]+)\.)?([^\s.:]+)(?::({TYPE}))?")
+_JOINING = re.compile(rf"#([0-9]{{1,5}}):makeConcatWithConstants:({METHOD})")
+_BUILDER = re.compile(rf' java/lang/StringBuilder(?:\s*$|\."?([<\w>]+)"?:({METHOD}))')
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)")
 _ESCAPES = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
 
@@ -52,13 +57,13 @@ _FLOATING_MNEMONICS = [
 ]
 _FOREIGN = {
     **dict.fromkeys(_FLOATING_MNEMONICS, _FLOATING),
-    **dict.fromkeys(["getfield", "putfield", "putstatic"], "it uses a field"),
+    **dict.fromkeys(["getfield", "putfield"], "it uses a field of an object"),
     **dict.fromkeys(["invokespecial", "invokeinterface"], "it calls a method of an object"),
     **dict.fromkeys(["new", "checkcast", "instanceof"], "it works on objects"),
     **dict.fromkeys(["monitorenter", "monitorexit"], "it uses a lock"),
     **dict.fromkeys(["jsr", "jsr_w", "ret", "ret_w"], "it belongs to a subroutine"),
     "athrow": "it throws an exception",
-    "invokedynamic": "it joins strings or makes a lambda",
+    "invokedynamic": "it makes a lambda, or calls a method that is chosen as it runs",
 }
 _EXITS = ("athrow", "freturn", "dreturn", "ret", "ret_w")
 
@@ -72,8 +77,12 @@ class SpellingError(Exception):
         self.unknown = unknown
 
 
-def translate(mnemonic: str, rest: str) -> Form:
-    """The form for a mnemonic and the rest of its line."""
+def translate(mnemonic: str, rest: str, recipe: Callable[[int], list[str] | None]) -> Form:
+    """The form for a mnemonic and the rest of its line. `recipe` looks up a bootstrap method."""
+    if mnemonic == "invokedynamic" and (joining := _JOINING.search(rest)):
+        return _joining(Signature.of(joining[2]).parameters, recipe(int(joining[1])))
+    if mnemonic in ("new", "invokespecial", "invokevirtual") and (form := _of_builder(rest)):
+        return form
     if mnemonic in _FOREIGN:
         return "foreign-exit" if mnemonic in _EXITS else "foreign", _FOREIGN[mnemonic]
     if mnemonic in _POOLED:
@@ -123,7 +132,7 @@ def _plain() -> dict[str, tuple[Form, tuple[tuple[int, int], ...]]]:
             table |= {f"{keyword}_{slot}": ((keyword, slot), ()) for slot in range(4)}
         elif issubclass(form, Jump | PrintLocal):
             table[keyword] = (keyword,), (_OFFSETS if issubclass(form, Jump) else _SLOTS,)
-        elif len(form.__match_args__) == 1:
+        elif len(form.__match_args__) == 1 and not issubclass(form, StringOperation):
             table[keyword] = (keyword,), ()
     return table
 
@@ -163,12 +172,41 @@ def _ldc(mnemonic: str, constant: str, _: str) -> Form:
     return "lconst" if kind == LONG else "iconst", number(digits, *RANGES[kind])
 
 
-def _getstatic(mnemonic: str, constant: str, _: str) -> Form:
-    if not (field := re.match(r"(?:Field\s+)?([^\s:]+)", constant)):
-        raise SpellingError("`getstatic` needs a field")
-    name = field[1].replace("/", ".")
-    is_out = name in ("java.lang.System.out", "System.out")
-    return ("getstatic",) if is_out else ("foreign", f"it reads the field `{name}`")
+def _field(mnemonic: str, constant: str, _: str) -> Form:
+    if not (field := _FIELD.match(constant)):
+        raise SpellingError(f"`{mnemonic}` needs a field")
+    owner, name, kind = (field[1] or "").replace(".", "/"), field[2], field[3]
+    if (mnemonic, owner.removeprefix("java/lang/"), name) == ("getstatic", "System", "out"):
+        return (mnemonic,)
+    if kind is None:
+        return "foreign", f"the field `{name}` is written without its type, as in `{name}:I`"
+    return f"{mnemonic[:3]}-static", owner, name, kind
+
+
+def _joining(kinds: Sequence[str], constants: list[str] | None) -> Form:
+    """In the first constant, U+0001 stands for an operand and U+0002 for another constant."""
+    if not constants:
+        return "foreign", "it joins strings, whose text only `javap -v` and the .class file show"
+    recipe, *others = map(_unescaped, constants)
+    remaining = iter(others)
+    texts = [re.sub("\2", lambda _: next(remaining, ""), text) for text in recipe.split("\1")]
+    return "join-strings", list(kinds), texts
+
+
+def _of_builder(rest: str) -> Form | None:
+    """The form for a use of `StringBuilder`, if it is one of those that `+` is compiled to."""
+    if (found := _BUILDER.search(rest)) is None:
+        return None
+    if found[1] is None:
+        return ("new-builder",)
+    kind = "".join(Signature.of(found[2]).parameters)
+    if (found[1], kind) == ("toString", ""):
+        return ("builder-text",)
+    if (found[1] == "append" and kind in JOINABLE) or (
+        found[1] == "<init>" and kind in ("", STRING)
+    ):
+        return "builder-append", kind, found[1] == "append"
+    return None
 
 
 def _invoke(mnemonic: str, constant: str, _: str) -> Form:
@@ -211,6 +249,6 @@ _POOLED: dict[str, Callable[[str, str, str], Form]] = {
     **dict.fromkeys(["ldc", "ldc_w", "ldc2_w"], _ldc),
     **dict.fromkeys(["invokestatic", "invokevirtual"], _invoke),
     **dict.fromkeys(["anewarray", "multianewarray"], _array_of_references),
-    "getstatic": _getstatic,
+    **dict.fromkeys(["getstatic", "putstatic"], _field),
     "newarray": _newarray,
 }

@@ -6,11 +6,19 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from languages.jvm.descriptors import INT, METHOD, RANGES
-from languages.jvm.reading.headers import Header, class_name, is_field, method_header
+from languages.jvm.reading.headers import (
+    ClassHeader,
+    Header,
+    class_header,
+    field_header,
+    method_header,
+)
 from languages.jvm.reading.mnemonics import FORMS, SpellingError, number, translate, without_comment
+from languages.jvm.reading.recipes import Recipes
 from languages.jvm.verification.instruction import UNNUMBERED
 from ziggurat import Datum, IncompleteError, List, Literal, Source, SourceError, Span, Symbol
 
@@ -36,7 +44,7 @@ _TABLE = re.compile(
 
 
 def read_listing(source: Source) -> list[Datum]:
-    """A datum for each method, and for each instruction that is in none."""
+    """A datum for each class and method, and for each instruction that is in none."""
     return _Reader(source).read()
 
 
@@ -54,13 +62,30 @@ class _Method:
         return _form("method", [self.owner, *self.header, self.handlers, *self.code], whole)
 
 
+@dataclass
+class _Class:
+    header: ClassHeader
+    span: Span
+    variables: list[str] = field(default_factory=list)
+    constants: list[str] = field(default_factory=list)
+
+    def add(self, member: Header) -> None:
+        if "static" in member.modifiers:
+            (self.constants if "final" in member.modifiers else self.variables).append(member.name)
+
+    def datum(self) -> Datum | None:
+        parts = [*self.header, self.variables, self.constants]
+        return _form("class", parts, self.span) if any(parts[1:]) else None
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._lines = self._trimmed_lines()
-        self._forms: list[Datum | _Method] = []
+        self._forms: list[Datum | _Method | _Class] = []
         self._method: _Method | None = None
-        self._class: str | None = None
+        self._class: _Class | None = None
+        self._recipes = Recipes(source.text)
         self._table: str | None = None
         """The heading of the table that is being passed over."""
         self._goes_on = True
@@ -76,7 +101,8 @@ class _Reader:
             except SpellingError as fault:
                 raise _located(fault, span) from None
         self._check_finished()
-        return [form.datum() if isinstance(form, _Method) else form for form in self._forms]
+        data = (form if isinstance(form, Datum) else form.datum() for form in self._forms)
+        return [datum for datum in data if datum is not None]
 
     def _check_finished(self) -> None:
         """A listing may be cut short. A REPL takes this error as a reason to read on."""
@@ -120,13 +146,15 @@ class _Reader:
             self._method = None
         elif line == "Code:":
             pass
-        elif name := class_name(line):
-            self._class, self._method = name, None
+        elif declared := class_header(line):
+            self._class, self._method = _Class(declared, span), None
+            self._forms.append(self._class)
         elif (not self._table or line.endswith(";")) and (header := method_header(line)):
-            self._method = _Method(self._class or "", header, span)
+            self._method = _Method(self._class.header.name if self._class else "", header, span)
             self._forms.append(self._method)
             self._goes_on, self._unmet = True, None
-        elif self._class is not None and is_field(line):
+        elif self._class is not None and (member := field_header(line)):
+            self._class.add(member)
             self._method = None
         else:
             return False
@@ -154,7 +182,9 @@ class _Reader:
             keyword = mnemonic
         else:
             try:
-                keyword, *fields = translate(mnemonic, rest)
+                keyword, *fields = translate(
+                    mnemonic, rest, partial(self._recipes.arguments, span.start)
+                )
             except SpellingError as fault:
                 start, end = found.span(2) if fault.unknown else (0, found.end())
                 place = Span(self._source, span.start + start, span.start + end)

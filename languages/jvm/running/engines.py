@@ -4,10 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 from languages.asm import asm
+from languages.jvm.linking.initializers import skipped
 from languages.jvm.linking.listing import Listing
 from languages.jvm.running.entries import choose_entry, read_arguments
 from languages.jvm.verification.instruction import jvm
-from ziggurat import Outcome, Program, Run, RunError, UsageError, services
+from ziggurat import Diagnostic, Outcome, Program, Run, RunError, UsageError, reachable, services
 
 
 @jvm.service(services.REQUEST, "call")
@@ -20,6 +21,18 @@ def _prepared(program: Program, run: Run) -> Run:
         entry = choose_entry(listing, run.entry, len(run.arguments))
         listing = listing.calling(entry, read_arguments(entry, run.arguments))
     return replace(run, entry=None, arguments=(), part=listing)
+
+
+def _warnings(program: Program, run: Run) -> list[Diagnostic]:
+    """With an entry, a file's warnings are about other methods, but for skipped initializers."""
+    listing = program.root.view(Listing)
+    if run.entry is None and not listing.default_entry:
+        return program.check().diagnostics
+    entry = choose_entry(listing, run.entry, len(run.arguments))
+    if run.entry is None:
+        return program.check().diagnostics
+    starts = [entry, *listing.initializers(entry)]
+    return skipped(listing.linked, reachable(starts, lambda routine: routine.callees))
 
 
 def _run(engine: str, program: Program, run: Run) -> Outcome:
@@ -51,6 +64,8 @@ for _name in asm.engines:
     jvm.engine(_name)(partial(_run, _name))
 for _name in asm.services(services.BUILD):
     jvm.service(services.BUILD, _name)(partial(_build, _name))
+
+jvm.offer(services.RUN_WARNINGS, _warnings)
 
 # These would infer assembly's types, which say nothing here.
 jvm.offer(services.REPL_GOES_ON, None)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from languages.asm import NEXT, Clause, Exp, Jmp, Label, Let, Letrec, Mv, Register, Seq, Stmt
 from languages.jvm.descriptors import java_name, width
+from languages.jvm.verification.classes import JavaClass
 from languages.jvm.verification.frames import Frame
 from languages.jvm.verification.instruction import Instruction
-from ziggurat import Binding, Diagnostic, Name
+from ziggurat import Binding, Diagnostic, Name, reachable
+
+INITIALIZER = "<clinit>"
 
 
 @dataclass(eq=False)
@@ -41,15 +44,67 @@ class Tables:
     def __init__(self) -> None:
         self.points: dict[Instruction, Point] = {}
         self.errors: list[Diagnostic] = []
+        self.classes: dict[str, JavaClass] = {}
+        self.owners: set[str] = set()
+        """The names of all the classes in the listing."""
+        self._with_default_methods: set[str] = set()
         self._named: dict[tuple[str, str, str], Routine] = {}
         self._strings: dict[str, Register] = {}
 
     def find(self, owner: str, name: str, descriptor: str) -> Routine | None:
         return self._named.get((owner, name, descriptor))
 
+    def find_method(self, owner: str, name: str, descriptor: str) -> Routine | None:
+        """A class's own method, or one that it inherits."""
+        found = (self.find(each, name, descriptor) for each in self.superclasses(owner))
+        return next(filter(None, found), None)
+
+    def find_field(self, owner: str, name: str) -> str | None:
+        """The class that declares a static field. Code in no class need not declare its own."""
+        if not owner:
+            return owner
+        declared = self.classes.get
+        for each in reachable([owner], lambda child: _supertypes(declared(child))):
+            if (found := declared(each)) and name in (*found.variables, *found.constants):
+                return each
+        return None
+
+    def superclasses(self, owner: str) -> Iterator[str]:
+        """A class, and then those above it."""
+        return reachable([owner], lambda child: _superclass(self.classes.get(child)))
+
+    def initialized_before(self, owner: str) -> list[str]:
+        """The superclass, and the interfaces that have default methods."""
+        declared = self.classes.get(owner)
+        if declared is None or declared.is_interface:
+            return []
+        above = reachable(declared.interfaces, lambda child: _supertypes(self.classes.get(child)))
+        return _superclass(declared) + [n for n in above if n in self._with_default_methods]
+
+    def initializers(self, owners: Sequence[str]) -> list[Routine]:
+        """What to start so that classes are initialized. Each starts those above it by itself."""
+        found, pending, seen = [], [*reversed(owners)], set(owners)
+        while pending:
+            own = self.find(owner := pending.pop(), INITIALIZER, "()V")
+            if own and not own.obstacle:
+                found.append(own)
+            else:
+                above = [name for name in self.initialized_before(owner) if name not in seen]
+                seen.update(above)
+                pending += reversed(above)
+        return found
+
     def string(self, text: str) -> Register:
         """The register that keeps a string constant."""
         return self._strings.setdefault(text, Register(Name("string")))
+
+
+def _superclass(declared: JavaClass | None) -> list[str]:
+    return [declared.superclass] if declared and declared.superclass else []
+
+
+def _supertypes(declared: JavaClass | None) -> list[str]:
+    return [*declared.interfaces, *_superclass(declared)] if declared else []
 
 
 @dataclass(eq=False)
@@ -73,6 +128,7 @@ class Routine:
     obstacle: Diagnostic | None = None
     """The error for an attempt to run a method that is not covered."""
     callees: list[Routine] = field(default_factory=list)
+    """The methods that it calls, and the initializers that it may start."""
     cycle: Sequence[Routine] = ()
     """The methods that this one may call and be called by, with itself."""
     _labels: dict[int, Binding] = field(default_factory=dict)
@@ -80,11 +136,20 @@ class Routine:
     def __str__(self) -> str:
         if not self.name:
             return "the listing"
+        if self.name == INITIALIZER:
+            owner = f" of `{self.owner.replace('/', '.')}`" if self.owner else ""
+            return f"the static initializer{owner}"
         return f"`{self.name}({','.join(map(java_name, self.parameters.values()))})`"
 
     @property
     def is_recursive(self) -> bool:
         return len(self.cycle) > 1 or self in self.callees
+
+    @property
+    def prerequisites(self) -> list[Routine]:
+        """For an initializer, those that it starts before its own code."""
+        above = self.linked.initialized_before(self.owner) if self.name == INITIALIZER else []
+        return self.linked.initializers(above)
 
     @cached_property
     def index(self) -> dict[int, int]:
@@ -134,6 +199,15 @@ class Routine:
         after = Binding(Name("*after"))
         enter = Seq([Mv(self.back, Label(after)), Jmp(Label(self.entry))])
         return Let([Clause(Label(after), Jmp(Label(NEXT)))], enter)
+
+    @property
+    def begun(self) -> Register:
+        """For an initializer, the address of the word that says whether it has been started."""
+        return Register(f"begun.{self.owner}")
+
+    def call_once(self) -> Stmt:
+        text = "(seq (ld test begun) (unless test (st begun 1) call))"
+        return self.node.template(text, begun=self.begun, call=self.call())
 
     def body(self, start: Instruction) -> Stmt:
         """The code in labelled blocks, to be run from one of them."""

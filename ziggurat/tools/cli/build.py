@@ -37,7 +37,7 @@ def command(
     if no_check:
         program.require_syntax()
     else:
-        show_warnings(program, run["entry"])
+        show_warnings(program, run)
         program.require_valid()
     built = builders[emit](program, Run(BytesIO(), BytesIO(), **given(**run)))
     if out == "-":

@@ -1,10 +1,11 @@
 """`zig run`."""
 
 import sys
+from io import BytesIO
 
 import click
 
-from ziggurat import Program, Run
+from ziggurat import Program, Run, services
 from ziggurat.tools.cli._options import (
     PATH,
     Command,
@@ -40,9 +41,12 @@ def run_options(command: Command) -> Command:
     return command
 
 
-def show_warnings(program: Program, entry: object) -> None:
-    # With an entry, most of a file's warnings are about code that will not run.
-    if entry is None and not program.check().errors:
+def show_warnings(program: Program, options: dict[str, object]) -> None:
+    if program.check().errors:
+        return
+    if choose := program.language.offered(services.RUN_WARNINGS):
+        show_diagnostics(choose(program, Run(BytesIO(), BytesIO(), **given(**options))))
+    elif options["entry"] is None:  # otherwise most are about code that will not run
         show_diagnostics(program.check().diagnostics)
 
 
@@ -55,7 +59,7 @@ def command(sources: Sources, path: str, engine: str | None, no_check: bool, **r
     """Check a program and run it. Standard output gets only what the program writes."""
     program = sources.program(path)
     if not no_check:
-        show_warnings(program, run["entry"])
+        show_warnings(program, run)
     streams = {"input": sys.stdin.buffer if sys.stdin else b"", "output": sys.stdout.buffer}
     options = given(**streams, **run, standalone=True)
     sys.exit(program.run(engine, check=not no_check, **options).status)
