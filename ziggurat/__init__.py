@@ -58,7 +58,7 @@ from ziggurat.source.tokens import Token, tokenize
 from ziggurat.source.wording import counted, indefinite, listed
 from ziggurat.syntax.context import libraries, whole_program
 from ziggurat.syntax.environment import Environment
-from ziggurat.syntax.fields import Field, Rest
+from ziggurat.syntax.fields import Field, Mark, Rest
 from ziggurat.syntax.leaves import Atom, DottedName, Keyword, LibraryName, Reference
 from ziggurat.syntax.macros.definitions import MacroDefinition
 from ziggurat.syntax.macros.optimizing import Improvement, improve, improvement
@@ -67,6 +67,7 @@ from ziggurat.syntax.names import Binding, plain_name
 from ziggurat.syntax.nodes import Invalid, Syntax
 from ziggurat.syntax.printing.printer import Listing, show
 from ziggurat.syntax.printing.stepper import Stepper
+from ziggurat.syntax.scopes.dependencies import Dependencies
 from ziggurat.syntax.scopes.imports import Library
 from ziggurat.syntax.scopes.marks import (
     Alternatives,
@@ -102,6 +103,7 @@ __all__ = [
     "Datum",
     "Declaration",
     "Delegating",
+    "Dependencies",
     "Diagnostic",
     "DottedName",
     "Environment",
@@ -126,6 +128,7 @@ __all__ = [
     "Literal",
     "MacroDefinition",
     "MacroUse",
+    "Mark",
     "Members",
     "Name",
     "Note",

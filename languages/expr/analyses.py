@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 from languages.expr.categories import Definition, Expr, Pattern, expr
 from languages.expr.forms.bodies import DefinePattern, File
@@ -63,6 +64,14 @@ def _defined(part: DefinePattern, inference: Inference) -> list[tuple[Reference,
     return [(b, inference.schemes[b.binding]) for b in binders if b.binding in inference.schemes]
 
 
+def _declarations(inference: Inference) -> str:
+    """The type of a file that only holds expressions: that of each `TypedName` that it declares."""
+    text = cache(inference.conventions.spelling.text)
+    return "\n".join(
+        f"{name} : {text(known(inference.types[name]))}" for name in inference.declared
+    )
+
+
 @expr.analysis("type", on_check=True, generic=infer)
 def type_text(node: Syntax) -> str:
     """The type of an expression, of each name in a definition, or of a file's names and value."""
@@ -73,7 +82,10 @@ def type_text(node: Syntax) -> str:
         return text(scheme.body, scheme.constraints)
     if isinstance(node, Pattern) and node in inference.types:
         return text(inference.types[node])
-    if not (isinstance(node, Expr) or infer.method_for(type(node)) or node.delegate):
+    is_typed = isinstance(node, Expr) or infer.method_for(type(node))
+    if not (is_typed or (node.expand_on_check and node.delegate)):
+        if node is inference.root:
+            return _declarations(inference)
         raise UsageError(f"`type` does not apply to {node.describe()}")
     parts = list(spliced(node.core.forms if isinstance(node.core, File) else [node]))
     lines = [

@@ -9,7 +9,7 @@ from typing import Any
 
 from languages.expr.runtime import shown
 from languages.expr.types.spelling import Spelling
-from ziggurat import Language, Service
+from ziggurat import Language, Service, logic
 
 
 def _usual_context() -> decimal.Context:
@@ -32,6 +32,9 @@ class Conventions:
 
     converts_integers: bool = True
     """Whether an integer may stand for a float or a decimal. If not, `1.5` is always a float."""
+
+    fractions: logic.Type | None = None
+    """`FLOAT` or `DECIMAL`, if every literal with a point is to be of that type."""
 
     lifts_options: bool = False
     """Whether any value may stand for an option that holds it, as in Python."""

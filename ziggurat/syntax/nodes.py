@@ -249,8 +249,8 @@ class Syntax(_Located):
     ) -> Parsed:
         """Parse a hygienic template whose variables are this object's fields and `values`."""
         caller = sys._getframe(1)
-        shape = self._shape or self.shape()
-        depths = shape.depths + depths_of(values)
+        own = () if self.is_atom else (self._shape or self.shape()).depths
+        depths = own + depths_of(values)
         template = compile_template(
             text, caller.f_code.co_filename, caller.f_lineno, depths, captures
         )

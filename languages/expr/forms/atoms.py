@@ -10,16 +10,19 @@ from languages.expr.builtins import Builtin, Use, builtin_of
 from languages.expr.categories import Expr, Pattern, expr
 from languages.expr.compiler.terms import Python, Term, Value
 from languages.expr.compiler.translation import Translation, translate
+from languages.expr.forms.stated import Typed
 from languages.expr.types.blame import Need
 from languages.expr.types.definitions import scheme_of
-from languages.expr.types.inference import Inference, infer, is_value
+from languages.expr.types.inference import Inference, infer, is_value, marked_fields
 from languages.expr.types.libraries import imported_scheme, is_imported
 from languages.expr.types.terms import BOOL, DATE, INT, STRING
 from ziggurat import (
+    AlreadyReportedError,
     Atom,
     Char,
     Datum,
     Environment,
+    Invalid,
     Literal,
     Reference,
     SourceError,
@@ -80,6 +83,39 @@ def _(variable: Variable, translation: Translation) -> Term:
     if (builtin := variable.builtin) is None:
         return translation.read(variable)
     return builtin.value(Use(variable.datum.site, translation.inference.of(variable), translation))
+
+
+class TypedName(Reference, _Unshared, Expr, abstract=True):
+    """A subclass is a kind of name that is an expression. A `Typed` binder gives it its type.
+
+    Declared as an atom, it reads every name that users write, so they see none of `expr`'s. Its
+    `rewrite` says how to find its value, and is not needed for a check. In a template, its
+    `binding` stands for an ordinary variable, which another template may define.
+    """
+
+    expand_on_check = False
+
+    @classmethod
+    def scope(cls) -> object:
+        return next(base for base in cls.__mro__ if TypedName in base.__bases__)
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Self | None:
+        is_users = isinstance(datum, Symbol) and isinstance(datum.name, str)
+        return super().read(datum, env) if is_users else None
+
+
+@infer.override(TypedName)
+def _(name: TypedName, inference: Inference, need: Need | None) -> logic.Term:
+    form, binder = name.binding.owner, name.binding.binder
+    if isinstance(form, Invalid):
+        raise AlreadyReportedError
+    if name is not binder:
+        inference.ruled.append(name)
+    for field, mark in marked_fields(type(form)):
+        if isinstance(mark, Typed) and binder in field.items(getattr(form, field.name)):
+            return mark.type_in(form, inference)
+    raise TypeError(f"the binder of a `{type(name).__name__}` must be marked `Typed`")
 
 
 @expr.atom

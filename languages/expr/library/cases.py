@@ -63,6 +63,12 @@ def or_else(option: Any, default: Any) -> Any:
     return default if option is None else runtime.unwrap(option)
 
 
+@defined("unwrap", "(-> (option 'a) 'a)", cost="constant")
+def held(option: Any) -> Any:
+    """What an option holds. If it holds nothing, this raises `NotFound`."""
+    return runtime.throw((runtime.NOT_FOUND,)) if option is None else runtime.unwrap(option)
+
+
 for _tag, _operands, _doc in (
     (runtime.FAILURE, [STRING], "The exception that `fail` raises."),
     (runtime.DIVISION_BY_ZERO, [], "The exception of a division by zero."),

@@ -21,7 +21,9 @@ from ziggurat import (
     AlreadyReportedError,
     Binding,
     Diagnostic,
+    Field,
     Invalid,
+    Mark,
     Reference,
     SourceError,
     Syntax,
@@ -77,6 +79,25 @@ results.override(Invalid)(lambda node: ())
 is_value.override(Invalid)(lambda node: True)
 
 
+class TypeMark(Mark):
+    """A mark that says something about the type of a field."""
+
+    def apply(self, field: Field) -> None:
+        pass
+
+    def check(self, form: Syntax, field: Field, inference: Inference) -> None:
+        raise NotImplementedError
+
+
+def marked_fields(form: Any) -> list[tuple[Field, TypeMark]]:
+    """It is kept on the class, since the class of a program's own macro must be free to go."""
+    found: list[tuple[Field, TypeMark]] | None = form.__dict__.get("_type_marks")
+    if found is None:
+        marks = ((field, mark) for field in form.fields() for mark in field.marks)
+        found = form._type_marks = [(f, mark) for f, mark in marks if isinstance(mark, TypeMark)]
+    return found
+
+
 class Inference:
     """The types of one program's nodes and variables, as far as they are known."""
 
@@ -98,7 +119,9 @@ class Inference:
         self.named_variables: dict[str, Term] = {}
         """What `'a` means in the annotations of the present top-level form."""
         self.ruled: list[Syntax] = []
-        """The forms that a type rule has spoken for, and whose expansions are not yet typed."""
+        """The forms that a rule or a mark has spoken for, whose expansions are not yet typed."""
+        self.declared: list[Reference] = []
+        """The first binder of each name whose type a mark states, and that is no variable."""
         self.is_quiet = False
         self._blame = Blame(self.conventions.spelling, self._sources)
         self._is_exhausted = False
@@ -113,6 +136,8 @@ class Inference:
             try:
                 if self._is_exhausted:
                     raise AlreadyReportedError
+                for field, mark in marked_fields(type(node)):
+                    mark.check(node, field, self)
                 if infer.method_for(type(node)) is None and node.delegate is not None:
                     found = descend(self.of, node.delegate, need)
                 else:
@@ -178,6 +203,8 @@ class Inference:
 
     def fraction(self) -> Term:
         """The type of a literal with a point."""
+        if self.conventions.fractions is not None:
+            return self.conventions.fractions
         if not self.conventions.converts_integers:
             return FLOAT
         variable = self.solver.fresh(FRACTIONS)

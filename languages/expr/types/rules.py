@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from languages.expr.categories import Expr, Pattern
 from languages.expr.types.blame import Need
-from languages.expr.types.inference import Inference, infer, is_free
+from languages.expr.types.inference import Inference, infer, is_free, marked_fields
 from ziggurat import AlreadyReportedError, Invalid, Reference, SourceError, Syntax, walk
 from ziggurat.logic import Equations, Goal, Term, Type, Unknown
 from ziggurat.logic.polymorphism import (
@@ -185,7 +185,12 @@ def _infer_program(root: Syntax) -> None:
         if isinstance(node, Expr) or infer.method_for(type(node)):
             inference.of(node)
             return []
-        delegate = None if isinstance(node, Invalid) else node.delegate
+        for field, mark in marked_fields(type(node)):
+            mark.check(node, field, inference)
+        if not node.expand_on_check and issubclass(node.rewrites_to(), Expr):
+            inference.ruled.append(node)
+        is_expanded = node.expand_on_check and not isinstance(node, Invalid)
+        delegate = node.delegate if is_expanded else None
         return node.children() if delegate is None else [delegate]
 
     for node in walk(root, below):

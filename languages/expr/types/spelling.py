@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from string import ascii_lowercase
 
 from languages.expr.types.constraints import HasField, Property
-from languages.expr.types.terms import NUMBERS, UNIT, Kind, Named, is_anonymous_record
+from languages.expr.types.terms import NUMBERS, UNIT, Kind, Named, is_anonymous_record, kind_of
 from ziggurat import indefinite, listed
 from ziggurat.logic import Term, Type
 from ziggurat.logic.polymorphism import Choice, Constraint, TypeVariable, known, variables_in
 
 _MOST_PARTS = 300
 _DEEPEST = 40
+_UNCOUNTED = ("cash", "data", "money", "text")
+"""Nouns that take no article."""
 
 Writer = Callable[[Term], str]
 
@@ -20,10 +22,14 @@ Writer = Callable[[Term], str]
 class Spelling:
     """How a language writes types. `names` renames types and kinds, in messages too.
 
+    Unless the language `has_others`, a message that lists what would fit lists only those types.
     For another syntax of types, override `constructed` and perhaps `variable`.
     """
 
-    def __init__(self, names: Mapping[Kind | Type, str] | None = None) -> None:
+    def __init__(
+        self, names: Mapping[Kind | Type, str] | None = None, *, has_others: bool = True
+    ) -> None:
+        self.has_others = has_others
         self.names = {getattr(key, "tag", key): name for key, name in (names or {}).items()}
 
     def name(self, kind: Kind) -> str:
@@ -95,6 +101,9 @@ class Spelling:
         term, write = known(term), write or self.writer(shows_defaults=True)
         if isinstance(term, TypeVariable):
             options = dict(term.options or {})
+            if not self.has_others:
+                named = (each for each in options.values() if kind_of(each) in self.names)
+                return listed(map(self._noun, named)) or "a value of another type"
             phrases = ["a number"] if sum(head in options for head in NUMBERS) > 2 else []
             others = (each for head, each in options.items() if not (phrases and head in NUMBERS))
             return listed([*phrases, *map(self._noun, others)]) or "a value of any type"
@@ -112,7 +121,8 @@ class Spelling:
         if not isinstance(term, Named):
             return term.describe()
         if term.tag in self.names:
-            return indefinite(self.names[term.tag])
+            name = self.names[term.tag]
+            return name if name in _UNCOUNTED else indefinite(name)
         return term.describe() if term.tag.noun else f"`{term.tag}`"
 
     def _condition(self, constraint: Constraint, write: Writer) -> str:

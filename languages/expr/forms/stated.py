@@ -1,0 +1,74 @@
+"""Types that are stated by a mark on a form's field."""
+
+from __future__ import annotations
+
+from languages.expr.categories import Expr, Pattern, TypeExpr
+from languages.expr.forms.control import annotated
+from languages.expr.types.blame import Need
+from languages.expr.types.inference import Inference, TypeMark
+from ziggurat import Field, Reference, Syntax, error, logic, note
+from ziggurat.logic.polymorphism import ClashError
+
+
+class Typed(TypeMark):
+    """Marks a field of expressions, patterns or binders as being of a type.
+
+    That is a type such as `BOOL`, or the name of a field that holds a `TypeExpr`. The form needs no
+    type rule and no rewrite, and may be of any category.
+    """
+
+    def __init__(self, wanted: logic.Type | str) -> None:
+        if not isinstance(wanted, logic.Type | str):
+            raise TypeError("`Typed` takes a type, such as BOOL, or the name of a field")
+        self.wanted = wanted
+
+    def connect(self, field: Field, fields: dict[str, Field]) -> None:
+        if not (field.holds_syntax and issubclass(field.kind, Expr | Pattern)):
+            raise TypeError(f"`Typed` needs `{field.name}` to hold expressions or patterns")
+        if isinstance(self.wanted, str):
+            other = fields.get(self.wanted)
+            is_type = other and other.holds_syntax and issubclass(other.kind, TypeExpr)
+            if not (other and is_type) or other.depth or other.optional:
+                raise TypeError(f"`Typed` needs the field `{self.wanted}` to be one TypeExpr")
+
+    def type_in(self, form: Syntax, inference: Inference) -> logic.Term:
+        if not isinstance(self.wanted, str):
+            return self.wanted
+        written = getattr(form, self.wanted)
+        if (found := inference.types.get(written)) is None:
+            found = inference.types[written] = annotated(written, inference)
+        return found
+
+    def check(self, form: Syntax, field: Field, inference: Inference) -> None:
+        for operand in field.items(getattr(form, field.name)):
+            wanted = self.type_in(form, inference)
+            if not issubclass(field.kind, Pattern) and not field.binder:
+                name = _declared_name(form) if isinstance(self.wanted, str) else None
+                inference.fit(operand, Need(wanted, form, name=name))
+            elif isinstance(operand, Pattern):
+                inference.match(operand, Need(wanted, form))
+            else:
+                _declare(operand, wanted, inference)
+
+
+def _declared_name(form: Syntax) -> str | None:
+    """Messages call a form that declares one name, with its type, by that name."""
+    binders = [field for field in form.fields() if field.binder and not field.depth]
+    binder = getattr(form, binders[0].name) if len(binders) == 1 else None
+    return binder and binder.describe()
+
+
+def _declare(binder: Reference, wanted: logic.Term, inference: Inference) -> None:
+    """A name that is declared again must keep its type."""
+    inference.types[binder] = wanted
+    if (first := binder.binding.binder) is binder:
+        inference.declared.append(binder)
+        return
+    earlier = inference.of(first)
+    try:
+        inference.solver.unify(earlier, wanted)
+    except ClashError:
+        before, now = map(inference.conventions.spelling.describe, (earlier, wanted))
+        message = f"{binder.describe()} is {before}, so it cannot also be {now}"
+        notes = [note("it is first declared here", first)]
+        inference.report(error("type-mismatch", message, binder, notes=notes))

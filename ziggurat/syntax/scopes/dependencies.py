@@ -1,0 +1,60 @@
+"""Which definitions need which, for languages in which the order of the text does not matter."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from ziggurat.delegation.graphs import components
+from ziggurat.syntax.leaves import Reference
+from ziggurat.syntax.names import Binding
+from ziggurat.syntax.nodes import Invalid, Syntax
+
+
+class Dependencies:
+    """What each node of the class `kind` under `root` depends on, as in a spreadsheet.
+
+    A node needs the nearest such node around it, and each name that its other operands refer to.
+    A name, which is a `Binding` here, needs each node that binds it.
+    """
+
+    def __init__(self, root: Syntax, kind: type[Syntax]) -> None:
+        self.nodes: list[Any] = []
+        """Those of the class, in source order."""
+        self.around: dict[Syntax, Any] = {}
+        """For a node that is inside another, the nearest."""
+        self.needs: dict[Syntax | Binding, list[Syntax | Binding]] = {}
+        """What each node and each name needs directly."""
+        needs = self.needs
+        pending: list[tuple[Syntax, Syntax | None]] = [(root, None)]
+        while pending:
+            node, outer = pending.pop()
+            if isinstance(node, Reference) and outer is not None:
+                binding = node.binding
+                if binding.binder is node or node._owner is not None:
+                    needs.setdefault(binding, []).append(outer)
+                else:
+                    needs[outer].append(binding)
+            elif not (node.is_atom or isinstance(node, Invalid)):
+                if isinstance(node, kind):
+                    self.nodes.append(node)
+                    needs[node] = []
+                    if outer is not None:
+                        self.around[node] = outer
+                        needs[node].append(outer)
+                    outer = node
+                pending += [(part, outer) for part in reversed(node.children())]
+
+    @cached_property
+    def _groups(self) -> list[list[Syntax | Binding]]:
+        return list(components(self.needs, lambda each: self.needs.get(each, ())))
+
+    @cached_property
+    def circular(self) -> set[Any]:
+        """The nodes and names that depend on themselves."""
+        return {each for group in self._groups if len(group) > 1 for each in group}
+
+    @cached_property
+    def in_order(self) -> list[Any]:
+        """The nodes and the names that they bind, each after all that it needs but in a circle."""
+        return [each for group in self._groups for each in group if each in self.needs]
