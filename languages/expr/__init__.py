@@ -14,8 +14,14 @@ from languages.expr.forms.declarations import CaseClause
 from languages.expr.forms.functions import Call, Lambda
 from languages.expr.forms.matching import Clause, Match, Try
 from languages.expr.forms.patterns import Capture
+from languages.expr.host.annotations import type_for
+from languages.expr.host.functions import TEXT_LIMITS, compile_function
+from languages.expr.host.modules import load_module
+from languages.expr.host.offering import function
+from languages.expr.host.passing import MismatchError, Variant, from_python, to_python
 from languages.expr.library.declaring import primitive
-from languages.expr.runtime.meter import RunLimits
+from languages.expr.runtime.meter import UNLIMITED, RunLimits
+from languages.expr.termination.halting import halts
 from languages.expr.types.constraints import Hashable, Ordered
 from languages.expr.types.names import TypeName, TypeParameter, define_type
 from languages.expr.types.rules import Goals, Typing, type_of, type_rule
@@ -56,8 +62,10 @@ __all__ = [
     "LIST",
     "OPTION",
     "STRING",
+    "TEXT_LIMITS",
     "TUPLE",
     "UNIT",
+    "UNLIMITED",
     "Begin",
     "Builtin",
     "Call",
@@ -82,6 +90,7 @@ __all__ = [
     "Let",
     "ListOf",
     "Match",
+    "MismatchError",
     "Ordered",
     "Pattern",
     "Primitive",
@@ -97,13 +106,21 @@ __all__ = [
     "Typing",
     "Use",
     "Variable",
+    "Variant",
     "With",
+    "compile_function",
     "define_type",
     "expr",
+    "from_python",
+    "function",
+    "halts",
     "kind_of",
+    "load_module",
     "primitive",
     "record",
     "signature_of",
+    "to_python",
+    "type_for",
     "type_of",
     "type_rule",
 ]

@@ -15,6 +15,7 @@ class Expr(Syntax):
 
     noun = "expression"
     recovers = True
+    has_standard_macros = True
 
 
 class Definition(Declaration, Expr):

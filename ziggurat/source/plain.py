@@ -1,5 +1,6 @@
 """Data as plain Python values, in the form that sexpdata uses."""
 
+from decimal import Decimal
 from typing import Any
 
 from ziggurat.delegation.stack import descend
@@ -48,6 +49,8 @@ def plain_text(value: Any) -> str:
         return "'" + descend(plain_text, value.x)
     if isinstance(value, sexpdata.Brackets):
         return "#" + plain_text(list(value.I))
+    if isinstance(value, Decimal) and value.is_finite():
+        return format(value, "f")
     if isinstance(value, int | float | str | Char):
         return write_literal(value)
     if isinstance(value, list | tuple):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ziggurat.source.data import Char, Datum, Literal, LiteralValue, Name, Symbol
 from ziggurat.source.diagnostics import SourceError
+from ziggurat.source.plain import plain_text
 from ziggurat.source.reader import read
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.embedding import Embedded
@@ -91,8 +92,14 @@ def compile_template(
     return Template(data[0], paths, captures)
 
 
-def locate(text: str, path: str, line: int) -> Span:
-    """Where a string stands in a Python file. A computed one becomes a source of its own."""
+def template_text(template: object) -> str:
+    """The text of a template that may have been given as sexpdata values."""
+    return template if isinstance(template, str) else plain_text(template)
+
+
+def locate(template: object, path: str, line: int) -> Span:
+    """Where a template stands in a Python file. A computed one becomes a source of its own."""
+    text = template_text(template)
     source = _python_source(path, "".join(linecache.getlines(path)))
     anchor = source.offset(line)
     for quote in ('"', "'", ""):

@@ -16,7 +16,7 @@ from ziggurat.source.faults import fault
 from ziggurat.source.text import Span
 from ziggurat.source.wording import indefinite
 from ziggurat.syntax.context import Interruption
-from ziggurat.syntax.expansions import Rewriting, compile_template, depths_of
+from ziggurat.syntax.expansions import Rewriting, compile_template, depths_of, template_text
 from ziggurat.syntax.fields import (
     Field,
     HasFields,
@@ -240,19 +240,22 @@ class Syntax(_Located):
 
     def template(
         self,
-        text: str,
+        text: str | list[Any],
         category: type[Parsed] | None = None,
         /,
         *,
         captures: tuple[str, ...] = (),
         **values: Any,
     ) -> Parsed:
-        """Parse a hygienic template whose variables are this object's fields and `values`."""
+        """Parse a hygienic template whose variables are this object's fields and `values`.
+
+        It is given as text, or as sexpdata values.
+        """
         caller = sys._getframe(1)
         own = () if self.is_atom else (self._shape or self.shape()).depths
         depths = own + depths_of(values)
         template = compile_template(
-            text, caller.f_code.co_filename, caller.f_lineno, depths, captures
+            template_text(text), caller.f_code.co_filename, caller.f_lineno, depths, captures
         )
         for name in template.variables:
             if name not in values:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import decimal
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby, islice
@@ -15,7 +16,7 @@ from languages.expr.compiler.emitter import Block, Emitter
 from languages.expr.compiler.naming import Names
 from languages.expr.compiler.terms import Slot, Step, Steps, Value
 from languages.expr.compiler.translation import Translation
-from languages.expr.runtime.meter import LimitError, Running
+from languages.expr.runtime.meter import LimitError, Running, current_run
 from ziggurat import RunError, Source, SourceError, Span, ZigguratError
 
 _BUILT_IN_FAILURES = {
@@ -29,6 +30,10 @@ _LONGEST_MESSAGE = 500
 
 class HostError(Exception):
     """A function of the host's has failed, or has given a value of the wrong type."""
+
+
+class ArgumentError(Exception):
+    """The host has called a program's function with arguments that it does not take."""
 
 
 class Code:
@@ -82,13 +87,17 @@ class Code:
         exec(code, self.namespace)
 
     def running(self) -> Running:
-        return Running(self.translation.limits, self.translation.decimals, self._output)
+        return Running(self.translation.limits, self.translation.decimals, self._output, self)
 
     @contextmanager
     def entered(self, at: Span | None = None) -> Iterator[None]:
-        """Around a call from outside: its limits hold, and a failure is a RunError."""
+        """Around a call from outside: its limits hold, and a failure is a RunError.
+
+        A call back from a host function goes on with the run that called that.
+        """
+        run = current_run()
         try:
-            with self.running():
+            with decimal.localcontext(run.context) if run.code is self else self.running():
                 yield
         except Exception as error:
             raise self.failure(error, at) from cause_of_failure(error)
@@ -99,6 +108,8 @@ class Code:
             return error
         at = self._place(error.__traceback__) or otherwise or self.whole
         error.__traceback__ = None  # it may hold a great many frames
+        if isinstance(error, ArgumentError):
+            return RunError(str(error), at, code="wrong-argument")
         if isinstance(error, LimitError):
             return RunError(str(error), at, code="limit-exceeded")
         if isinstance(error, RecursionError):

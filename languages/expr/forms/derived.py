@@ -10,7 +10,6 @@ expr.macro(
          ((_ test last) (if test (the bool last) #f))
          ((_ test more ...) (if test (and more ...) #f)))""",
     doc="Whether all the operands hold. It stops at the first that does not.",
-    standard=True,
 )
 expr.macro(
     "or",
@@ -20,7 +19,6 @@ expr.macro(
          ((_ test last) (if test #t last))
          ((_ test more ...) (if test #t (or more ...))))""",
     doc="Whether any operand holds. It stops at the first that does.",
-    standard=True,
 )
 expr.macro(
     "cond",
@@ -30,19 +28,16 @@ expr.macro(
          ((_ (test first body ...) clause ...)
           (if test (let () first body ...) (cond clause ...))))""",
     doc="Give the body of the first clause whose test holds. Without an `else`, it must be unit.",
-    standard=True,
 )
 expr.macro(
     "when",
     "(syntax-rules () ((_ test first body ...) (if test (let () first body ...))))",
     doc="Evaluate the body, which must be unit, if `test` holds.",
-    standard=True,
 )
 expr.macro(
     "unless",
     "(syntax-rules () ((_ test first body ...) (when (not test) first body ...)))",
     doc="Evaluate the body, which must be unit, unless `test` holds.",
-    standard=True,
 )
 expr.macro(
     "let*",
@@ -50,14 +45,12 @@ expr.macro(
          ((_ () body ...) (let () body ...))
          ((_ (first more ...) body ...) (let (first) (let* (more ...) body ...))))""",
     doc="Bind patterns one after another, each in the scope of those before it.",
-    standard=True,
 )
 expr.macro(
     "letrec",
     """(syntax-rules ()
          ((_ ((name value) ...) body ...) (let () (define name value) ... (let () body ...))))""",
     doc="Bind variables that are all in scope in their values.",
-    standard=True,
 )
 expr.macro(
     "loop",
@@ -65,30 +58,25 @@ expr.macro(
          ((_ name ((pattern start) ...) first body ...)
           ((letrec ((name (lambda (pattern ...) first body ...))) name) start ...)))""",
     doc="Evaluate a body that may call `name` to go round again. A named `let` is the same.",
-    standard=True,
 )
 expr.macro(
     "while",
     "(syntax-rules () ((_ test body ...) (loop again () (when test body ... (again)))))",
     doc="Evaluate the body for as long as `test` holds.",
-    standard=True,
 )
 expr.macro(
     "for",
     """(syntax-rules ()
          ((_ (pattern items) first body ...) (each (lambda (pattern) first body ...) items)))""",
     doc="Evaluate the body for each item of a list.",
-    standard=True,
 )
 expr.macro(
     "dict",
     "(syntax-rules () ((_ (key value) ...) (dict-of (list key ...) (list value ...))))",
     doc="A dictionary with these keys and values.",
-    standard=True,
 )
 expr.macro(
     "array",
     "(syntax-rules () ((_ item ...) (list->array (list item ...))))",
     doc="A new array of these items.",
-    standard=True,
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -57,13 +58,20 @@ class Running:
     """
 
     __slots__ = (
-        "batch", "bits", "context", "deadline", "length", "limits", "outer", "outer_context",
-        "output", "steps",
+        "batch", "bits", "code", "context", "deadline", "length", "limits", "outer",
+        "outer_context", "output", "steps",
     )  # fmt: skip
 
     def __init__(
-        self, limits: RunLimits, context: decimal.Context, output: Callable[[str], object] | None
+        self,
+        limits: RunLimits,
+        context: decimal.Context,
+        output: Callable[[str], object] | None,
+        code: Any = None,
     ) -> None:
+        self.code = code
+        """The compiled program that is running."""
+        self.outer_context: decimal.Context | None = None
         self.limits = limits
         self.context = context
         self.output = output
@@ -82,7 +90,7 @@ class Running:
 
     def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
         _thread.run = self.outer
-        decimal.setcontext(self.outer_context)
+        decimal.setcontext(self.outer_context or self.context)
 
     def next_batch(self) -> None:
         self.steps += self.batch
@@ -150,18 +158,22 @@ def scanned(value: Value) -> Value:
 
 def weighed(value: Value) -> Value:
     """A value, once a pass over all its parts is counted. Shared parts can make that very long."""
-    pending: list[Any] = [value]
-    while pending:
-        part = pending.pop()
-        if type(part) is str:
-            scanned(part)
-        elif type(part) is int:
-            if part.bit_length() > _BITS_PER_STEP:
-                spend(part.bit_length() // _BITS_PER_STEP)
-        elif parts := parts_of(part):
-            spend(1 + len(parts) // 2)
-            pending += parts
-    return value
+    level: list[Any] = [value]
+    # Python hashes a tuple by a recursion that nothing stops, so depth is limited here too.
+    for _ in range(sys.getrecursionlimit()):
+        deeper: list[Any] = []
+        for part in level:
+            if type(part) is str:
+                scanned(part)
+            elif type(part) is int:
+                if part.bit_length() > _BITS_PER_STEP:
+                    spend(part.bit_length() // _BITS_PER_STEP)
+            elif parts := parts_of(part):
+                spend(1 + len(parts) // 2)
+                deeper += parts
+        if not (level := deeper):
+            return value
+    raise LimitError("this value is nested more deeply than the limit on recursion")
 
 
 def too_large(unit: str, limit: float | None) -> NoReturn:

@@ -187,7 +187,11 @@ def syntax_rules(
     *,
     standard: bool = False,
 ) -> type[MacroUse]:
-    """The class of a macro's uses. `standard` asks for R7RS's untyped patterns and literals."""
+    """The class of a macro's uses. `standard` asks for R7RS's untyped patterns and literals.
+
+    A category asks for those in all its macros by setting `has_standard_macros`.
+    """
+    standard = standard or getattr(category, "has_standard_macros", False)
     if not (isinstance(transformer, List) and is_symbol(transformer.head, "syntax-rules")):
         message = f"expected `syntax-rules`, but found {transformer.describe()}"
         raise SourceError("bad-syntax", message, transformer, help=_USAGE)

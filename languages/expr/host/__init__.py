@@ -1,0 +1,1 @@
+"""Calling programs from Python, and Python from programs."""
