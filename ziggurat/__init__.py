@@ -19,6 +19,7 @@ from ziggurat.loading import services
 from ziggurat.loading.expectations import unmet_expectations
 from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import Analysis, Language
+from ziggurat.loading.preludes import is_prelude, prelude
 from ziggurat.loading.program import CheckError, Program, Report
 from ziggurat.loading.project import Project
 from ziggurat.loading.workbench import Workbench, load, loads
@@ -177,6 +178,7 @@ __all__ = [
     "improve",
     "improvement",
     "indefinite",
+    "is_prelude",
     "libraries",
     "listed",
     "load",
@@ -185,6 +187,7 @@ __all__ = [
     "note",
     "on_cycles",
     "plain_name",
+    "prelude",
     "reachable",
     "read",
     "render",

@@ -76,6 +76,9 @@ CHECK = ServiceKind[Callable[[Any], Iterable[Diagnostic]]]("check")
 ENGINE = ServiceKind[Engine]("engine")
 """Runs a program, for `zig run --engine NAME`."""
 
+PRELUDE = ServiceKind[Path | Source]("prelude")
+"""What `prelude` has been given, under the path that its spans have."""
+
 
 class Language:
     """A level of the tower.
@@ -183,6 +186,14 @@ class Language:
         binding.predefined = True
         self._declare((kind.scope(), binding.text), binding)
         return binding
+
+    def adopt(self, meanings: Mapping[Key, Any]) -> None:
+        """Give every program the names of a prelude. They are no forms, so the parser stands."""
+        self._meanings.update(meanings)
+        for vocabulary in (self.vocabulary, self.environment.vocabulary):
+            vocabulary.meanings = {**vocabulary.meanings, **meanings}
+        for dependant in self._dependants:
+            dependant._changed()
 
     def macro(
         self,

@@ -16,13 +16,14 @@ from typing import Any, NamedTuple
 
 from ziggurat.answers.running import Outcome, Run
 from ziggurat.loading.keys import Service, ServiceKind
-from ziggurat.loading.language import ANALYSIS, CHECK, ENGINE
+from ziggurat.loading.language import ANALYSIS, CHECK, ENGINE, PRELUDE
 from ziggurat.loading.program import Program
 from ziggurat.source.diagnostics import Diagnostic
 from ziggurat.syntax.nodes import Syntax
 
 __all__ = [
-    "ANALYSIS", "AUDIT", "BUILD", "CHECK", "DOMAIN", "ENGINE", "EXPLANATION", "NAMES", "PRIMITIVE",
+    "ANALYSIS", "AUDIT", "BUILD", "CHECK", "DOMAIN", "ENGINE", "EXPLANATION", "NAMES", "PRELUDE",
+    "PRIMITIVE",
     "PROGRAMS", "REPL_COMMAND", "REPL_ECHO", "REPL_EXPANDS_FORMS", "REPL_GOES_ON",
     "REPL_HIDDEN_WARNINGS", "REPL_ONLY_UNSET", "REPL_REGISTER_TYPES", "REPL_REPLAY", "REPL_RESULT",
     "REPL_VARIABLES", "REQUEST", "RESERVED", "RUN_WARNINGS", "SAMPLES", "WATCHER", "ReplState",
