@@ -11,8 +11,10 @@ from languages.expr.forms.bodies import Begin, Define, DefinePattern, File, Let
 from languages.expr.forms.control import If, The
 from languages.expr.forms.data import FieldOf, ListOf, Record, Tuple, With
 from languages.expr.forms.declarations import CaseClause
+from languages.expr.forms.externals import External
 from languages.expr.forms.functions import Call, Lambda
 from languages.expr.forms.matching import Clause, Match, Try
+from languages.expr.forms.modules import Module, ModuleName
 from languages.expr.forms.patterns import Capture
 from languages.expr.host.annotations import type_for
 from languages.expr.host.functions import TEXT_LIMITS, compile_function
@@ -24,7 +26,7 @@ from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.termination.halting import halts
 from languages.expr.types.constraints import Hashable, Ordered
 from languages.expr.types.names import TypeName, TypeParameter, define_type
-from languages.expr.types.rules import Goals, Typing, type_of, type_rule
+from languages.expr.types.rules import Goals, Typing, expected_type, type_of, type_rule
 from languages.expr.types.spelling import Spelling
 from languages.expr.types.terms import (
     ARRAY,
@@ -79,6 +81,7 @@ __all__ = [
     "DefinePattern",
     "Definition",
     "Expr",
+    "External",
     "FieldOf",
     "File",
     "Goals",
@@ -91,6 +94,8 @@ __all__ = [
     "ListOf",
     "Match",
     "MismatchError",
+    "Module",
+    "ModuleName",
     "Ordered",
     "Pattern",
     "Primitive",
@@ -110,6 +115,7 @@ __all__ = [
     "With",
     "compile_function",
     "define_type",
+    "expected_type",
     "expr",
     "from_python",
     "function",

@@ -88,14 +88,19 @@ def type_text(node: Syntax) -> str:
             return _declarations(inference)
         raise UsageError(f"`type` does not apply to {node.describe()}")
     parts = list(spliced(node.core.forms if isinstance(node.core, File) else [node]))
-    lines = [
-        f"{binder.binding} : {text(scheme.body, scheme.constraints)}"
+    members = node.env.members if node is inference.root and isinstance(node.core, File) else None
+    in_view = set(members.defined.values() if members else ())
+    entries = [
+        (binder.binding.text, scheme)
         for part in parts
         if isinstance(part, DefinePattern)
         for binder, scheme in _defined(part, inference)
-        if isinstance(binder.binding.identifier, str)
+        if isinstance(binder.binding.identifier, str) and (not members or binder.binding in in_view)
     ]
+    signature = inference.conventions.spelling.signature(entries)
+    if members and not inference.conventions.prints_results:
+        return signature
     last = UNIT if not parts or isinstance(parts[-1], Definition) else inference.of(parts[-1])
-    if not lines:
+    if not entries:
         return text(last)
-    return "\n".join(lines if known(last) is UNIT else [*lines, f"result : {text(last)}"])
+    return signature if known(last) is UNIT else f"{signature}\nresult : {text(last)}"

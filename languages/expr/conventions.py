@@ -36,6 +36,9 @@ class Conventions:
     fractions: logic.Type | None = None
     """`FLOAT` or `DECIMAL`, if every literal with a point is to be of that type."""
 
+    characters: logic.Type | None = None
+    """The type of a `Char` literal, if it is not a string. Its value is a string all the same."""
+
     lifts_options: bool = False
     """Whether any value may stand for an option that holds it, as in Python."""
 

@@ -18,6 +18,7 @@ from languages.expr.compiler.translation import Translation
 from languages.expr.forms.bodies import DefinePattern, imported_parts, steps_of, top_level
 from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.types.definitions import Defined
+from languages.expr.types.libraries import prelude_parts
 from languages.expr.types.rules import inference_of
 from languages.expr.types.terms import UNIT
 from ziggurat import Outcome, Program, Run, Source, Syntax, UsageError, services
@@ -45,8 +46,8 @@ def printed_steps(part: Syntax, translation: Translation) -> list[Step]:
     return [Step(None, Python(term.at, r"write({0}({1}) + '\n')", show, term))]
 
 
-_Text = Source | tuple[str, str]
-"""An entry; or the path and the text of a library, which is read again for each entry."""
+_Text = Source | tuple[str, str] | Syntax
+"""An entry; a library's path and text, since each entry reads it again; or a prelude's part."""
 
 
 class _Session(NamedTuple):
@@ -72,7 +73,10 @@ def run_on_python(program: Program, run: Run) -> Outcome:
     translation = Translation(inference, limits_for(run), exported=exported)
 
     def write(text: str) -> None:
-        run.output.write(text.encode(errors="backslashreplace"))
+        try:
+            run.output.write(text.encode(errors="surrogateescape"))  # bytes that are not UTF-8
+        except UnicodeEncodeError:
+            run.output.write(text.encode(errors="backslashreplace"))
 
     code = Code(translation, program.source.span, write)
 
@@ -96,9 +100,11 @@ def _continue(
     """Run only a REPL's new texts. The old are compiled again, and take their earlier values."""
     translation, result = code.translation, Slot("result")
     steps: dict[_Text, list[Step]] = {}
+    predefined = set(prelude_parts(translation.inference.root))
     for number, part in enumerate([*imported, *parts]):
         source = part.datum.site.source
-        text = (source.path, source.text) if number < len(imported) else source
+        text: _Text = (source.path, source.text) if number < len(imported) else source
+        text = part if part in predefined else text
         steps.setdefault(text, []).extend(steps_of(part, translation))
     slots = {text: [step.slot for step in own if step.slot] for text, own in steps.items()}
     fresh = [step for text, own in steps.items() if text not in session.values for step in own]

@@ -219,12 +219,7 @@ class Emitter:
             case Value():
                 return self._constant(term, at)
             case Python():
-                is_direct = template(term.template).evaluates_in_order(len(term.operands))
-                if not is_direct and all(isinstance(each, Read | Value) for each in term.operands):
-                    is_direct = True
-                return self._python(
-                    term.template, self._values(term.operands, block, not is_direct), at
-                )
+                return self._primitive(term, block)
             case Apply():
                 callee, *arguments = self._values(term.parts(), block)
                 return ast.Call(callee, arguments, [], **at)
@@ -239,6 +234,19 @@ class Emitter:
                 return ast.ListComp(self.value(term.element, block), [clause], **at)
         assert isinstance(term, Function)
         return self._anonymous(term, block)
+
+    def _primitive(self, term: Python, block: Block) -> ast.expr:
+        at, helpers, names = self.at(term), term.helpers or {}, self._names
+
+        def spell(name: str) -> str:
+            return names.external(helpers[name], name) if name in helpers else names.helper(name)
+
+        operands = self._values(term.operands, block, not term.is_direct)
+        built: ast.expr | ast.stmt = template(term.template).build(operands, spell, at)
+        if isinstance(built, ast.expr):
+            return built
+        block.append(built)
+        return ast.Constant(_UNIT, **at)
 
     def _constant(self, term: Value, at: Position) -> ast.expr:
         value = term.value

@@ -17,7 +17,7 @@ from languages.expr.compiler.naming import Names
 from languages.expr.compiler.terms import Slot, Step, Steps, Value
 from languages.expr.compiler.translation import Translation
 from languages.expr.runtime.meter import LimitError, Running, current_run
-from ziggurat import RunError, Source, SourceError, Span, ZigguratError
+from ziggurat import RunError, Source, SourceError, Span, ZigguratError, services
 
 _BUILT_IN_FAILURES = {
     runtime.DIVISION_BY_ZERO: "division by zero",
@@ -140,10 +140,13 @@ class Code:
             return f"`{exception[0]}`"
 
     def _place(self, trace: TracebackType | None) -> Span | None:
-        """Where the innermost frame of the program's own code had got to."""
-        last = None
+        """Where the innermost frame of the program's own code, and not a prelude's, had got to."""
+        language = self.translation.inference.root.env.context.language
+        last, preludes = None, language.services(services.PRELUDE)
         while trace is not None:
-            if trace.tb_frame.f_globals.get("__builtins__") == {}:
+            frame = trace.tb_frame
+            is_compiled = frame.f_globals.get("__builtins__") == {}
+            if is_compiled and frame.f_code.co_filename not in preludes:
                 last = trace
             trace = trace.tb_next
         if last is None:

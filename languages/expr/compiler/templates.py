@@ -17,7 +17,9 @@ class Template:
     """`build` gives the expression, from the operands, a way to spell names, and a position."""
 
     def __init__(self, text: str) -> None:
-        tree = ast.parse(re.sub(r"\{(\d+)\}", rf"{_HOLE}\1", text), mode="eval").body
+        (statement,) = ast.parse(re.sub(r"\{(\d+)\}", rf"{_HOLE}\1", text)).body
+        tree = statement.value if isinstance(statement, ast.Expr) else statement
+        self.is_statement = tree is statement
         self._order: list[int] = []
         self.build = self._builder(tree)
         skippable = [
@@ -30,7 +32,7 @@ class Template:
 
     def evaluates_in_order(self, count: int) -> bool:
         """Whether it evaluates each of so many operands just once, from the left."""
-        return not self._is_lazy and self._order == list(range(count))
+        return not (self._is_lazy or self.is_statement) and self._order == list(range(count))
 
     def _builder(self, node: Any) -> _Builder:
         if isinstance(node, ast.Name):
@@ -42,7 +44,7 @@ class Template:
         if isinstance(node, list):
             items = [self._builder(item) for item in node]
             return lambda *given: [item(*given) for item in items]
-        if not isinstance(node, ast.expr | ast.keyword):
+        if not isinstance(node, ast.expr | ast.keyword | ast.Assign):
             return lambda *_: node
         kind: Any = type(node)
         parts = [self._builder(getattr(node, name)) for name in node._fields]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from languages.expr.compiler.templates import template as compiled
 from ziggurat import Span
 
 _DEEPEST_EXPRESSION = 24
@@ -63,13 +64,24 @@ class Read(Term):
 class Python(Term):
     """A Python expression in which `{0}`, `{1}` and so on stand for the values of the operands.
 
-    Its other names are those of `languages.expr.runtime`, or else Python's built-in ones.
+    It may also be an assignment, whose value is unit. Its other names are those in `helpers`, or
+    of `languages.expr.runtime`, or else Python's built-in ones.
     """
 
-    def __init__(self, at: Span, template: str, *operands: Term) -> None:
+    def __init__(
+        self, at: Span, template: str, *operands: Term, helpers: Mapping[str, Any] | None = None
+    ) -> None:
         super().__init__(at, operands)
         self.template = template
         self.operands = operands
+        self.helpers = helpers
+        shape = compiled(template)
+        self.is_direct = shape.evaluates_in_order(len(operands)) or all(
+            isinstance(each, Read | Value) for each in operands
+        )
+        """Whether the operands can stand in its holes. If not, variables must hold them first."""
+        if shape.is_statement or not self.is_direct:
+            self.depth = _NEEDS_STATEMENTS
 
     def parts(self) -> Sequence[Term]:
         return self.operands

@@ -10,6 +10,7 @@ from languages.expr.builtins import Builtin, Use, builtin_of
 from languages.expr.categories import Expr, Pattern, expr
 from languages.expr.compiler.terms import Python, Term, Value
 from languages.expr.compiler.translation import Translation, translate
+from languages.expr.conventions import conventions_of
 from languages.expr.forms.stated import Typed
 from languages.expr.types.blame import Need
 from languages.expr.types.definitions import scheme_of
@@ -139,7 +140,9 @@ class Constant(_Unshared, Expr, Pattern):
         return cls(value.text if isinstance(value, Char) else value)
 
     def written(self) -> Any:
-        return self.value
+        literal = getattr(self.datum, "value", None)
+        is_apart = type(literal) is Char and conventions_of(self.env.context.language).characters
+        return literal if is_apart else self.value
 
 
 def _exactly(value: float, text: str) -> Decimal:
@@ -154,6 +157,8 @@ def _exactly(value: float, text: str) -> Decimal:
 @infer.override(Constant)
 def _(constant: Constant, inference: Inference, need: Need | None) -> logic.Term:
     inference.solver.cause = constant
+    if isinstance(constant.written(), Char):
+        return inference.conventions.characters
     return _TYPES.get(type(constant.value)) or inference.fraction()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from languages.expr.categories import Definition, Expr, Items, Pattern, expr
 from languages.expr.compiler.terms import Step, Term, Value, after
@@ -13,6 +13,7 @@ from languages.expr.forms.atoms import Variable
 from languages.expr.types.blame import Need
 from languages.expr.types.definitions import Definitions
 from languages.expr.types.inference import Inference, infer, is_value, results
+from languages.expr.types.libraries import prelude_parts
 from languages.expr.types.terms import UNIT
 from ziggurat import (
     Binder,
@@ -39,6 +40,9 @@ class DefinePattern(Definition):
 
     pattern: Pattern
     value: Expr
+
+    companions: ClassVar[Sequence[DefinePattern]] = ()
+    """The definitions that are typed as one with it, if it is in a `define-together`."""
 
 
 @expr.form("define")
@@ -73,6 +77,30 @@ def _(define: DefinePattern, inference: Inference, need: Need | None) -> logic.T
     return inference.of(define.value)  # its body has typed it; this is for tools
 
 
+@expr.form("define-together")
+class DefineTogether(Definition):
+    """Definitions that see one another, even in a body that is read in order.
+
+    They are typed as one, as by ML's `let rec ... and`: among themselves, none is polymorphic.
+    """
+
+    body: Annotated[Rest[Expr], Spliced]
+
+    @classmethod
+    def declare(cls, datum: List, scan: Scan) -> Syntax:
+        node = scan.start_form(cls, datum)
+        assert scan.layer is not None
+        layer, second_pass = scan.layer, vars(node)["_second_pass"]
+
+        def finish_together(env: Environment) -> None:
+            second_pass(layer.env if layer.rules.in_order else env)
+            group = [part for part in spliced([node]) if isinstance(part, DefinePattern)]
+            for part in group:
+                vars(part)["companions"] = group
+
+        return scan.later(node, finish_together)
+
+
 @expr.form("define-syntax")
 class DefineSyntax(Definition, MacroDefinition):
     """Define a hygienic macro, by `syntax-rules` as Scheme has it."""
@@ -90,7 +118,10 @@ def infer_body(items: Iterable[Syntax], inference: Inference, need: Need | None)
     definitions, parts = Definitions(inference), []
     for part in spliced(items):
         if isinstance(part, DefinePattern):
-            definitions.add(part, part.pattern, part.value)
+            defined = definitions.add(part, part.pattern, part.value)
+            if part.companions:
+                defined.companions = inference.defined[part.companions[0].pattern].companions
+                defined.companions += [] if part is part.companions[0] else [defined]
         parts.append(part)
     found: logic.Term = UNIT
     for part in parts:
@@ -211,8 +242,9 @@ def top_level(root: Syntax) -> list[Syntax]:
 
 
 def imported_parts(node: Syntax) -> list[Syntax]:
-    """The top levels of the libraries of a node's file, which run before it, each once."""
-    return [part for root in libraries(node) for part in top_level(root)]
+    """What runs before a node's file, once: its libraries, and what it needs of any preludes."""
+    imported = [part for root in libraries(node) for part in top_level(root)]
+    return [*prelude_parts(node), *imported]
 
 
 @translate.override(File)

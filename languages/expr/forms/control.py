@@ -79,8 +79,11 @@ def annotated(written: TypeExpr, inference: Inference) -> logic.Term:
     solver = inference.solver
 
     def variable(parameter: TypeParameter) -> logic.Term:
+        if parameter.text == "_":
+            return solver.fresh()
         if parameter.text not in inference.named_variables:
             fresh = inference.named_variables[parameter.text] = solver.fresh()
+            fresh.name = parameter.text
             fresh.level = min(fresh.level, 1)  # only the top-level definition may generalise it
         return inference.named_variables[parameter.text]
 

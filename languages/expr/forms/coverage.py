@@ -6,14 +6,21 @@ Maranget's "Compiling Pattern Matching to Good Decision Trees", which is walked 
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import chain, count
 from typing import Any, NamedTuple
 
-from ziggurat import descend, generic, write_literal
+from ziggurat import Char, descend, generic, write_literal
 
 _WORK_PER_CLAUSE = 2000
+_LONGEST_RANGE = 256
 _NIL, _CONS, _RECORD = object(), object(), object()
+
+
+class _Length(int):
+    def __str__(self) -> str:
+        return "array"
 
 
 class Head(NamedTuple):
@@ -29,11 +36,18 @@ class Head(NamedTuple):
         def rivals() -> Iterator[Head]:
             if isinstance(value, bool):
                 return map(cls.of_constant, (True, False))
+            if isinstance(value, Char):
+                codes = chain(range(ord("a"), sys.maxunicode + 1), range(ord("a")))
+                return (cls.of_constant(Char(chr(code))) for code in codes)
             if isinstance(value, str):
                 return (cls.of_constant("a" * length) for length in count())
             return map(cls.of_constant, count()) if isinstance(value, int) else iter([_OTHER])
 
         return cls((value,), 0, rivals)
+
+    @classmethod
+    def of_array(cls, length: int) -> Head:
+        return cls(_Length(length), length, lambda: map(cls.of_array, count()))
 
     @classmethod
     def of_constructor(cls, constructor: Any) -> Head:
@@ -65,6 +79,18 @@ class Outline(NamedTuple):
         for item in reversed(items):
             whole = cls(cons, [item, whole])
         return whole
+
+    @classmethod
+    def of_range(cls, low: Any, high: Any) -> Outline:
+        """Each value of a short range. Any other is one head, which no rival is known to be."""
+        values: Sequence[Any] = ()
+        if type(low) is int and type(high) is int and high - low < _LONGEST_RANGE:
+            values = range(low, high + 1)
+        elif type(low) is Char and ord(high.text) - ord(low.text) < _LONGEST_RANGE:
+            values = [Char(chr(code)) for code in range(ord(low.text), ord(high.text) + 1)]
+        if not values:
+            return cls(Head((low, high), 0, lambda: iter([_OTHER])))
+        return cls(None, [cls(Head.of_constant(value)) for value in values])
 
     @classmethod
     def of_record(cls, fields: Mapping[str, Outline]) -> Outline:
@@ -209,4 +235,4 @@ def example(value: Outline, spell: Callable[[str, Sequence[str]], str]) -> str:
     parts = [descend(example, part, spell) for part in value.parts]
     if key is _RECORD:
         return spell("record", [spell(a, [b]) for a, b in zip(value.labels, parts, strict=True)])
-    return write_literal(key[0]) if isinstance(key, tuple) else spell(str(key), parts)
+    return spell(write_literal(key[0]) if isinstance(key, tuple) else str(key), parts)

@@ -13,6 +13,7 @@ from languages.expr.forms.atoms import Variable
 from languages.expr.forms.data import record_of
 from languages.expr.runtime import tag
 from languages.expr.types.blame import Need
+from languages.expr.types.definitions import require_distinct
 from languages.expr.types.inference import Inference, infer
 from languages.expr.types.names import (
     Abbreviation,
@@ -35,6 +36,7 @@ from ziggurat import (
     Binder,
     Datum,
     Environment,
+    Invalid,
     List,
     Rest,
     Scan,
@@ -52,6 +54,11 @@ class _TypeDefinition(Definition):
 
     @cached_property
     def kind(self) -> Kind:
+        kind = self._new_kind()
+        kind.definition = self
+        return kind
+
+    def _new_kind(self) -> Kind:
         raise NotImplementedError
 
     def type_of_part(self, written: TypeExpr) -> logic.Term:
@@ -132,8 +139,11 @@ class DefineType(_TypeDefinition):
     def positions(self) -> dict[Syntax, int]:
         return {case.core: number for number, case in enumerate(self.cases)}
 
-    @cached_property
-    def kind(self) -> Kind:
+    def check(self) -> None:
+        require_distinct(case.core.name for case in self.cases if not isinstance(case, Invalid))
+        super().check()
+
+    def _new_kind(self) -> Kind:
         return VariantKind(
             self.name.binding.text,
             len(self.parameters),
@@ -179,8 +189,7 @@ class DefineRecord(_TypeDefinition, Provider):
 
     _maker: Annotated[Variable, "the constructor's binder"]
 
-    @cached_property
-    def kind(self) -> Kind:
+    def _new_kind(self) -> Kind:
         return RecordKind(
             self.name.binding.text, len(self.parameters), hashable=True, fields=self._fields
         )
@@ -204,8 +213,7 @@ class DefineAlias(_TypeDefinition):
 
     _is_expanding = False
 
-    @cached_property
-    def kind(self) -> Kind:
+    def _new_kind(self) -> Kind:
         return Abbreviation(self.name.binding.text, len(self.parameters), lambda: self._expanded)
 
     @cached_property

@@ -11,6 +11,7 @@ from languages.expr.compiler.terms import Apply, Function, Read, Slot, Step, Ste
 from languages.expr.compiler.translation import Translation, translate
 from languages.expr.forms.atoms import Variable
 from languages.expr.forms.bodies import infer_body, result_of, translate_body
+from languages.expr.forms.externals import Curried
 from languages.expr.types.blame import Need
 from languages.expr.types.inference import Inference, infer, is_free, is_value
 from languages.expr.types.terms import FUNCTION, kind_of
@@ -30,6 +31,8 @@ from ziggurat import (
     users_keyword,
 )
 from ziggurat.logic.polymorphism import TypeVariable, known
+
+_MOST_CURRIED = 8
 
 
 @expr.form("lambda")
@@ -178,7 +181,7 @@ def _signature(call: Call, inference: Inference) -> list[logic.Term]:
         inference.report(_wrong_count(call, len(function.arguments) - 1))
         return [inference.solver.fresh() for _ in range(count + 1)]
     wanted = FUNCTION(*map(inference.of, call.operands), inference.solver.fresh())
-    inference.agree(call.operator, found, Need(wanted, call, name="a call"))
+    inference.agree(call.operator, found, Need(wanted, call, name="a call", role="function"))
     return list(wanted.arguments)
 
 
@@ -197,12 +200,26 @@ def _(call: Call, translation: Translation) -> Term:
     if (builtin := call.builtin) is not None and builtin.arity is not None:
         use = Use(at, translation.inference.of(call.operator), translation)
         return builtin.applied([translation.term(each) for each in call.operands], use)
+    if (saturated := _saturated(call, translation)) is not None:
+        return saturated
     callee = translation.term(call.operator)
     arguments = [translation.term(operand) for operand in call.operands]
     if isinstance(callee, Steps):
         # A loop. With the call moved inside, its function is known and never escapes.
         return after(callee.steps, Apply(at, callee.result, arguments))
     return Apply(at, callee, arguments)
+
+
+def _saturated(call: Call, translation: Translation) -> Term | None:
+    """The term for `((f a) b)`, if `f` is a curried primitive and these are all its operands."""
+    at, operands = call.datum.site, [*call.operands]
+    while isinstance(call.operator, Call) and len(operands) < _MOST_CURRIED:
+        call = call.operator
+        operands[:0] = call.operands
+    if not (isinstance(builtin := call.builtin, Curried) and builtin.count == len(operands)):
+        return None
+    use = Use(at, translation.inference.of(call.operator), translation)
+    return builtin.applied([translation.term(each) for each in operands], use)
 
 
 @is_value.override(Call)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 from languages.expr.categories import Expr, Items, Pattern, expr
 from languages.expr.compiler.terms import (
@@ -23,9 +23,10 @@ from languages.expr.compiler.translation import Translation, no_match, translate
 from languages.expr.forms.bodies import infer_body, result_of, translate_body
 from languages.expr.forms.coverage import Coverage, coverage, outline
 from languages.expr.types.blame import Need
-from languages.expr.types.inference import Inference, infer, results
+from languages.expr.types.inference import Inference, infer, infer_pattern, is_value, results
 from languages.expr.types.terms import BOOL, EXCEPTION
-from ziggurat import Rest, Sees, SourceError, Syntax, logic
+from ziggurat import Environment, List, Rest, Sees, SourceError, Syntax, logic
+from ziggurat.logic.polymorphism import Group
 
 
 class Clause(Syntax):
@@ -56,11 +57,7 @@ class Cases(Expr):
         return coverage([(outline(each.pattern), each.guard is not None) for each in self.cases])
 
 
-def _infer_clauses(
-    form: Cases, subject: Need, origin: Syntax | None, inference: Inference, need: Need | None
-) -> list[Syntax]:
-    for clause in form.cases:
-        inference.match(clause.pattern, subject, origin)
+def _infer_bodies(form: Cases, inference: Inference, need: Need | None) -> list[Syntax]:
     for clause in form.cases:
         if clause.guard is not None:
             inference.fit(clause.guard, Need(BOOL, form, name="a guard"))
@@ -96,13 +93,71 @@ class Match(Cases):
     subject: Expr
     clauses: Rest[Clause]
 
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        match: Any = super().parse(datum, env)
+        if any(map(_is_handler, match.clauses)):
+            match.__class__ = HandlingMatch
+        return match  # type: ignore[no-any-return]
+
+
+@expr.form("exception")
+class Raised(Pattern):
+    """As the pattern of a `match`, an exception that the subject raises."""
+
+    pattern: Pattern
+
+
+@infer_pattern.override(Raised)
+def _(raised: Raised, inference: Inference, subject: Need) -> None:
+    message = "`exception` must be the whole pattern of one of the clauses of a `match`"
+    raise SourceError("bad-pattern", message, raised)
+
+
+def _is_handler(clause: Syntax) -> bool:
+    return isinstance(vars(clause).get("pattern"), Raised)
+
+
+class HandlingMatch(Expr):
+    """A `match` with clauses for exceptions. They do not see those that the other clauses raise."""
+
+    keyword = "match"
+    home = expr
+
+    subject: Expr
+    clauses: Rest[Clause]
+
+    def rewrite(self) -> Expr:
+        handlers = filter(_is_handler, self.clauses)
+        return self.template(
+            """(let (((tuple value raised)
+                      (try (tuple (some subject) none) (e (tuple none (some e))))))
+                 (match raised
+                   (none (match (unwrap value) others ...))
+                   ((some e) (try (raise e) handlers ...))))""",
+            handlers=[Clause(c.pattern.view(Raised).pattern, c.guard, c.body) for c in handlers],
+            others=[clause for clause in self.clauses if not _is_handler(clause)],
+        )
+
 
 @infer.override(Match)
 def _(match: Match, inference: Inference, need: Need | None) -> logic.Term:
-    subject = inference.solver.fresh()
-    inference.take(match.subject, Need(subject, match))
-    branches = _infer_clauses(match, Need(subject, match), match.subject, inference, need)
-    return inference.join(branches, match, need)
+    solver = inference.solver
+    group = Group(solver, inference.report_late)
+    solver.level += 1
+    try:
+        subject = Need(solver.fresh(), match)
+        inference.take(match.subject, subject)
+        for clause in match.cases:
+            inference.match(clause.pattern, subject, match.subject)
+    finally:
+        solver.level -= 1
+    # The patterns' variables are as polymorphic as a `let` would make them.
+    is_general = is_value(match.subject)
+    group.restrict([subject.type], only_undecided=is_general)
+    if is_general:
+        group.generalise([subject.type], (), lambda variable: False)
+    return inference.join(_infer_bodies(match, inference, need), match, need)
 
 
 @translate.override(Match)
@@ -124,8 +179,9 @@ class Try(Cases):
 @infer.override(Try)
 def _(form: Try, inference: Inference, need: Need | None) -> logic.Term:
     inference.of(form.body, need)
-    branches = _infer_clauses(form, Need(EXCEPTION, form), None, inference, need)
-    return inference.join([form.body, *branches], form, need)
+    for clause in form.cases:
+        inference.match(clause.pattern, Need(EXCEPTION, form))
+    return inference.join([form.body, *_infer_bodies(form, inference, need)], form, need)
 
 
 @translate.override(Try)

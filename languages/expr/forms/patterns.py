@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 from languages.expr.builtins import Constructor
 from languages.expr.categories import Pattern, TypeExpr, expr
 from languages.expr.compiler.terms import Branch, Python, Step, Term, Value, after, conjunction
-from languages.expr.compiler.translation import Matching, Translation, translate_pattern
+from languages.expr.compiler.translation import Matching, Translation, translate_pattern, tuple_of
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.forms.control import annotated
 from languages.expr.forms.coverage import ANYTHING, Head, Outline, outline
@@ -17,7 +18,7 @@ from languages.expr.forms.declarations import takes_no_operands
 from languages.expr.types.blame import Need
 from languages.expr.types.inference import Inference, infer_pattern
 from languages.expr.types.names import labels
-from languages.expr.types.terms import FUNCTION, INT, LIST, TUPLE, kind_of
+from languages.expr.types.terms import ARRAY, CELL, FUNCTION, INT, LIST, TUPLE, kind_of
 from ziggurat import (
     Alternatives,
     Atom,
@@ -30,13 +31,18 @@ from ziggurat import (
     Symbol,
     Syntax,
     counted,
+    descend,
     logic,
 )
-from ziggurat.logic.polymorphism import known
+from ziggurat.logic.polymorphism import ClashError, known
+
+
+def _of_pattern(subject: Need) -> Need:
+    return Need(subject.type, subject.by, "needs a pattern for", subject.name, "pattern")
 
 
 def _agree(pattern: Syntax, its_type: logic.Term, subject: Need, inference: Inference) -> None:
-    need = subject._replace(verb="needs a pattern for")
+    need = _of_pattern(subject)
     inference.agree(pattern, its_type, need)
 
 
@@ -96,7 +102,7 @@ outline.override(Capture, Variable, Wildcard)(lambda _: ANYTHING)
 def _(constant: Constant, inference: Inference, subject: Need) -> None:
     inference.types.pop(constant, None)
     if inference.of(constant) is INT and kind_of(subject.type) is not None:
-        inference.fit(constant, subject._replace(verb="needs a pattern for"), converts=False)
+        inference.fit(constant, _of_pattern(subject), converts=False)
     else:
         _agree(constant, inference.of(constant), subject, inference)
 
@@ -111,7 +117,32 @@ def _(constant: Constant, value: Term, found: Matching, translation: Translation
 
 @outline.override(Constant)
 def _(constant: Constant) -> Outline:
-    return Outline(Head.of_constant(constant.value))
+    return Outline(Head.of_constant(constant.written()))
+
+
+@expr.form("range")
+class RangePattern(Pattern):
+    """Any value from one constant to another, including both."""
+
+    first: Constant
+    last: Constant
+
+
+@infer_pattern.override(RangePattern)
+def _(pattern: RangePattern, inference: Inference, subject: Need) -> None:
+    _match_each([pattern.first, pattern.last], [subject.type] * 2, subject, inference)
+
+
+@translate_pattern.override(RangePattern)
+def _(pattern: RangePattern, value: Term, found: Matching, translation: Translation) -> None:
+    ends = sorted([pattern.first, pattern.last], key=lambda end: end.value)
+    low, high = map(translation.term, ends)
+    found.tests.append(Python(value.at, "{0} <= {1} <= {2}", low, value, high))
+
+
+@outline.override(RangePattern)
+def _(pattern: RangePattern) -> Outline:
+    return Outline.of_range(*sorted([pattern.first.written(), pattern.last.written()]))
 
 
 @expr.form()
@@ -225,6 +256,32 @@ def _(pattern: ListPattern) -> Outline:
     return Outline.of_list([outline(part) for part in pattern.parts], rest)
 
 
+@expr.form("array")
+class ArrayPattern(Pattern):
+    """An array of just these items."""
+
+    parts: Rest[Pattern]
+
+
+@infer_pattern.override(ArrayPattern)
+def _(pattern: ArrayPattern, inference: Inference, subject: Need) -> None:
+    item = inference.solver.fresh()
+    _agree(pattern, ARRAY(item), subject, inference)
+    _match_each(pattern.parts, [item] * len(pattern.parts), subject, inference)
+
+
+@translate_pattern.override(ArrayPattern)
+def _(pattern: ArrayPattern, value: Term, found: Matching, translation: Translation) -> None:
+    found.tests.append(Python(value.at, f"len({{0}}) == {len(pattern.parts)}", value))
+    for number, part in enumerate(pattern.parts):
+        translate_pattern(part, Python(value.at, f"{{0}}[{number}]", value), found, translation)
+
+
+@outline.override(ArrayPattern)
+def _(pattern: ArrayPattern) -> Outline:
+    return Outline(Head.of_array(len(pattern.parts)), [outline(part) for part in pattern.parts])
+
+
 @expr.form("record")
 class RecordPattern(Pattern):
     """Any record that has these fields, with a pattern for each."""
@@ -252,6 +309,30 @@ def _(pattern: RecordPattern, value: Term, found: Matching, translation: Transla
 def _(pattern: RecordPattern) -> Outline:
     parts = map(outline, pattern.parts)
     return Outline.of_record(dict(zip(labels(pattern.names), parts, strict=True)))
+
+
+@expr.form("cell")
+class CellPattern(Pattern):
+    """A cell, with a pattern for what it holds now."""
+
+    contents: Pattern
+
+
+@infer_pattern.override(CellPattern)
+def _(pattern: CellPattern, inference: Inference, subject: Need) -> None:
+    held = inference.solver.fresh()
+    _agree(pattern, CELL(held), subject, inference)
+    inference.match(pattern.contents, subject._replace(type=held))
+
+
+@translate_pattern.override(CellPattern)
+def _(pattern: CellPattern, value: Term, found: Matching, translation: Translation) -> None:
+    translate_pattern(pattern.contents, Python(value.at, "{0}.value", value), found, translation)
+
+
+@outline.override(CellPattern)
+def _(pattern: CellPattern) -> Outline:
+    return Outline(Head("cell", 1), [outline(pattern.contents)])
 
 
 @expr.form("the")
@@ -291,7 +372,32 @@ class Alias(Pattern):
 def _(alias: Alias, inference: Inference, subject: Need) -> None:
     if outline(alias.name) is not ANYTHING:
         raise SourceError("bad-pattern", "`as` needs a name here", alias.name)
-    _match_each([alias.pattern, alias.name], [subject.type] * 2, subject, inference)
+    inference.match(alias.pattern, subject)
+    inference.match(alias.name, subject._replace(type=_rebuilt(alias.pattern, inference)))
+
+
+def _rebuilt(pattern: Syntax, inference: Inference) -> logic.Term:
+    """The type that a matched value would have if it were made again from its parts.
+
+    That may be more general than its subject's: what matches `none` is an option of any type.
+    """
+    core, solver = pattern.core, inference.solver
+    if isinstance(core, TuplePattern):
+        return TUPLE(*(descend(_rebuilt, part, inference) for part in core.parts))
+    if isinstance(core, Alias):
+        return descend(_rebuilt, core.pattern, inference)
+    if isinstance(core, Either):
+        parts, result = core.alternatives, solver.fresh()
+        wanted = [result] * len(parts)
+    elif isinstance(core, Destructure):
+        parts, whole = core.parts, core.constructor.scheme.instantiate(solver, {})
+        *wanted, result = whole.arguments if core.constructor.operands else [whole]
+    else:
+        return inference.types.get(pattern) or solver.fresh()
+    with suppress(ClashError):  # that has been reported, against the subject
+        for part, its_type in zip(parts, wanted, strict=False):
+            solver.unify(descend(_rebuilt, part, inference), its_type)
+    return result
 
 
 @translate_pattern.override(Alias)
@@ -322,6 +428,11 @@ def _(either: Either, inference: Inference, subject: Need) -> None:
 @translate_pattern.override(Either)
 def _(either: Either, value: Term, found: Matching, translation: Translation) -> None:
     at = either.datum.site
+    if all(isinstance(each.core, Constant) for each in either.alternatives):
+        constants = [translation.term(each.core) for each in either.alternatives]
+        if all(isinstance(each, Value) for each in constants):
+            found.tests.append(Python(at, "{0} in {1}", value, tuple_of(at, constants)))
+            return
     whole: Term = Value(at, False)
     for pattern in reversed(either.alternatives):
         side = translation.matching(pattern, value)

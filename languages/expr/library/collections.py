@@ -269,13 +269,13 @@ inline("cell-get", "(-> (cell 'a) 'a)", "{0}.value", "What a cell holds.")
 inline(
     "cell-set!",
     "(-> (cell 'a) 'a unit)",
-    "setattr({0}, 'value', {1}) or ()",
+    "{0}.value = {1}",
     "Change what a cell holds.",
 )
 inline(
     "array-set!",
     "(-> (array 'a) int 'a unit)",
-    "{0}.__setitem__({1}, {2}) or ()",
+    "{0}[{1}] = {2}",
     "Change the item at an index.",
 )
 inline("list->array", "(-> (list 'a) (array 'a))", "{0}[:]", "A new array of the items.", **_LINEAR)

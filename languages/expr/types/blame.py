@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from languages.expr.types.constraints import HasField, Property
-from languages.expr.types.spelling import Spelling
+from languages.expr.types.spelling import Role, Spelling
 from languages.expr.types.terms import FUNCTION, kind_of
 from ziggurat import (
     Diagnostic,
@@ -15,6 +15,7 @@ from ziggurat import (
     Syntax,
     did_you_mean,
     error,
+    is_prelude,
     listed,
     note,
     users_keyword,
@@ -33,6 +34,7 @@ class Need(NamedTuple):
     verb: str = "needs"
     name: str | None = None
     """What to call the form, if not by its keyword."""
+    role: Role = "expression"
 
     @property
     def subject(self) -> str:
@@ -64,11 +66,14 @@ class Blame:
             return None
         self._blamed.add((culprit or node).datum)
         name = "its expansion" if culprit is None else culprit.datum.describe()
+        message = None if clash.unmet else self._spelling.mismatch(need.role, found, need.type)
         if clash.is_circular:
-            message = f"{need.subject} would give {name} a type that contains itself"
-            return error("recursive-type", message, culprit or node)
-        wanted, finding = self._sides(clash, found, need.type)
-        message = f"{need.subject} {need.verb} {wanted}, but {name} {finding}"
+            usual = f"{need.subject} would give {name} a type that contains itself"
+            advice = "no type can contain itself" if message else ""
+            return error("recursive-type", message or usual, culprit or node, help=advice)
+        if message is None:
+            wanted, finding = self._sides(clash, found, need.type)
+            message = f"{need.subject} {need.verb} {wanted}, but {name} {finding}"
         notes = self._notes(culprit or node, found, rival or cause, clash)
         return error("type-mismatch", message, culprit or node, notes=notes)
 
@@ -117,6 +122,8 @@ class Blame:
             if origin is not None:
                 place = self._operand(origin) or origin
                 notes.append(note(f"{at.describe()} is {describe(found)}, because of this", place))
+        language = at.env.context.language
+        notes = [each for each in notes if not is_prelude(each.span.source, language)]
         return [each for each in notes if each.span != at.datum.site]
 
 

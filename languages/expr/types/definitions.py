@@ -7,12 +7,12 @@ another are generalised together (Gabow's method, run on the inference itself).
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from languages.expr.types.blame import Need
 from languages.expr.types.inference import Inference, is_value, may_be_integer
 from languages.expr.types.terms import parameters_in
-from ziggurat import Binding, Reference, Syntax, lower, walk
+from ziggurat import Binding, Reference, Syntax, error, lower, note, walk
 from ziggurat.logic import Term
 from ziggurat.logic.polymorphism import ClashError, Group, TypeScheme, TypeVariable, known
 
@@ -26,6 +26,9 @@ class Defined:
         self.value = value
         self.scope = scope
         self.binders = binders_of(pattern)
+        self.is_top_level = scope.level == 0
+        self.companions = [self]
+        """Those that are started with it, whether or not they need one another."""
         self.type: Term = None
         self.position: int | None = None
         """Its place among those that are being typed, once it has been started."""
@@ -39,7 +42,7 @@ class Definitions:
 
     def __init__(self, inference: Inference) -> None:
         self.inference = inference
-        self._level = inference.solver.level
+        self.level = inference.solver.level
         self._started: list[Defined] = []
         self._boundaries: list[int] = []
 
@@ -59,21 +62,25 @@ class Definitions:
             return
         inference, solver = self.inference, self.inference.solver
         level, named = solver.level, inference.named_variables
-        defined.position = len(self._started)
-        self._started.append(defined)
-        self._boundaries.append(defined.position)
-        solver.level = self._level
+        position = len(self._started)
+        self._started += defined.companions
+        self._boundaries.append(position)
+        solver.level = self.level
+        if self.level == 0:
+            require_distinct(binder for each in defined.companions for binder in each.binders)
         group = Group(solver, inference.report_late)
-        if self._level == 0:
+        if self.level == 0:
             inference.named_variables = {}
         try:
             solver.level += 1
-            defined.type = solver.fresh()
-            inference.match(defined.pattern, Need(defined.type, defined.form), defined.value)
-            inference.take(defined.value, Need(defined.type, defined.form))
-            if self._boundaries[-1] == defined.position:
+            for each in defined.companions:
+                each.position, each.type = position, solver.fresh()
+                inference.match(each.pattern, Need(each.type, each.form), each.value)
+            for each in defined.companions:
+                inference.take(each.value, Need(each.type, each.form))
+            if self._boundaries[-1] == position:
                 members = self._started[self._boundaries.pop() :]
-                del self._started[defined.position :]
+                del self._started[position:]
                 self._close(group, members)
         finally:
             solver.level, inference.named_variables = level, named
@@ -101,7 +108,7 @@ class Definitions:
         schemes = self.inference.schemes
         for binder in (binder for member in members for binder in member.binders):
             term = known(schemes[binder.binding].body) if binder.binding in schemes else None
-            if type(term) is not TypeVariable or term.level <= self._level:
+            if type(term) is not TypeVariable or term.level <= self.level:
                 continue
             if may_be_integer(term) and all(each.is_met for each in term.waiting or ()):
                 try:
@@ -117,6 +124,17 @@ def scheme_of(binding: Binding, inference: Inference) -> TypeScheme:
     if binding not in inference.schemes:
         inference.schemes[binding] = TypeScheme(inference.solver.fresh())
     return inference.schemes[binding]
+
+
+def require_distinct(binders: Iterable[Reference]) -> None:
+    """In a body that is read in order, a definition may hide another, but no part of itself."""
+    first: dict[object, Reference] = {}
+    for binder in binders:
+        earlier = first.setdefault(binder.binding.identifier, binder)
+        if earlier.binding is not binder.binding:
+            message = f"the {binder.noun} `{binder}` is bound twice"
+            notes = [note("it is first bound here", earlier)]
+            binder.report(error("duplicate-binding", message, binder, notes=notes))
 
 
 def binders_of(pattern: Syntax) -> list[Reference]:

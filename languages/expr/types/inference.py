@@ -122,6 +122,8 @@ class Inference:
         """The forms that a rule or a mark has spoken for, whose expansions are not yet typed."""
         self.declared: list[Reference] = []
         """The first binder of each name whose type a mark states, and that is no variable."""
+        self.expected: dict[Syntax, Term] = {}
+        """For a form that is being rewritten, the type that its place calls for."""
         self.is_quiet = False
         self._blame = Blame(self.conventions.spelling, self._sources)
         self._is_exhausted = False
@@ -138,7 +140,7 @@ class Inference:
                     raise AlreadyReportedError
                 for field, mark in marked_fields(type(node)):
                     mark.check(node, field, self)
-                if infer.method_for(type(node)) is None and node.delegate is not None:
+                if infer.method_for(type(node)) is None and self._expanded(node, need):
                     found = descend(self.of, node.delegate, need)
                 else:
                     found = infer(node, self, need)
@@ -147,6 +149,15 @@ class Inference:
                 found = self.solver.fresh()
             self.types[node] = found
         return found
+
+    def _expanded(self, node: Syntax, need: Need | None) -> bool:
+        """Whether a node has an expansion. Its rewrite may ask what is needed of it."""
+        if need is not None:
+            self.expected[node] = need.type
+        try:
+            return node.delegate is not None
+        finally:
+            self.expected.pop(node, None)
 
     def fit(self, node: Syntax, need: Need, *, converts: bool = True) -> None:
         """Check that an expression has a type, or can be converted to it.
@@ -230,6 +241,8 @@ class Inference:
         """Check a pattern against the type of its subject, which is `origin` if that is given."""
         self.types[pattern] = subject.type
         try:
+            if infer_pattern.method_for(type(pattern)) is None:
+                self._expanded(pattern, subject)
             infer_pattern(pattern, self, subject)
             if origin is not None and isinstance(binder := pattern.core, Reference):
                 self.origins[binder.binding] = origin

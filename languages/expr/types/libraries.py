@@ -3,10 +3,24 @@
 from __future__ import annotations
 
 from copy import copy
+from functools import cache
 
 from languages.expr.types.inference import Inference
 from languages.expr.types.rules import inference_of
-from ziggurat import AlreadyReportedError, Reference, SourceError, libraries, note
+from ziggurat import (
+    AlreadyReportedError,
+    Reference,
+    SourceError,
+    Syntax,
+    components,
+    is_prelude,
+    libraries,
+    lower,
+    note,
+    services,
+    walk,
+    whole_program,
+)
 from ziggurat.logic.polymorphism import TypeScheme, variables_in
 
 _TABLES = ("types", "schemes", "copies", "conversions", "definitions", "defined")
@@ -35,8 +49,32 @@ def imported_scheme(use: Reference) -> TypeScheme:
     )
 
 
+@whole_program
+def prelude_parts(root: Syntax) -> list[Syntax]:
+    """The definitions in preludes that a program or its libraries need, each after its own needs.
+
+    A prelude only defines, so the rest of it is never compiled.
+    """
+    language = root.env.context.language
+    if not language.services(services.PRELUDE):
+        return []
+    comes_first = cache(lambda source: is_prelude(source, language))
+
+    def needs(part: Syntax) -> list[Syntax]:
+        used = (node.binding for node in walk(part, lower) if isinstance(node, Reference))
+        binders = [binding.binder for binding in dict.fromkeys(used) if binding.binder is not None]
+        foreign = [each for each in binders if each.env.context is not root.env.context]
+        inside = [each for each in foreign if comes_first(each.span.source)]
+        defined = (inference_of(each).definitions.get(each.binding) for each in inside)
+        return [each.form for each in defined if each and each.is_top_level]
+
+    roots = [*libraries(root), root]
+    return [part for group in components(roots, needs) for part in group if part not in roots]
+
+
 def inferences_of_libraries(inference: Inference) -> list[Inference]:
-    return [inference_of(root) for root in libraries(inference.root)]
+    imported = [*prelude_parts(inference.root), *libraries(inference.root)]
+    return list(dict.fromkeys(map(inference_of, imported)))
 
 
 def joined(inference: Inference, others: list[Inference]) -> Inference:

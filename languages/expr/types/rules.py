@@ -222,3 +222,12 @@ def type_of(operand: Syntax, *, partly: bool = False) -> Any:
             except ClashError as clash:
                 inference.report_late(clash, operand)
     return resolved(found)
+
+
+def expected_type(form: Syntax) -> Any:
+    """For a rewrite: the type that the form's place calls for, as far as it is known; or None.
+
+    It is only a hint, for choosing between meanings. The expansion is checked all the same.
+    """
+    expected = inference_of(form).expected.get(form)
+    return None if expected is None else known(expected)

@@ -3,20 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import count
 from string import ascii_lowercase
+from typing import Any, Literal
 
+from languages.expr.runtime.showing import shown
+from languages.expr.runtime.values import Cell, Tag, parts_of
 from languages.expr.types.constraints import HasField, Property
-from languages.expr.types.terms import NUMBERS, UNIT, Kind, Named, is_anonymous_record, kind_of
+from languages.expr.types.terms import (
+    MODULE_PATH,
+    NUMBERS,
+    UNIT,
+    Kind,
+    Named,
+    is_anonymous_record,
+    kind_of,
+)
 from ziggurat import indefinite, listed
 from ziggurat.logic import Term, Type
-from ziggurat.logic.polymorphism import Choice, Constraint, TypeVariable, known, variables_in
+from ziggurat.logic.polymorphism import (
+    Choice,
+    Constraint,
+    TypeScheme,
+    TypeVariable,
+    known,
+    variables_in,
+)
 
 _MOST_PARTS = 300
 _DEEPEST = 40
+_DEEPEST_VALUE = 100
 _UNCOUNTED = ("cash", "data", "money", "text")
 """Nouns that take no article."""
 
 Writer = Callable[[Term], str]
+Role = Literal["expression", "pattern", "function"]
+"""What has the wrong type: an operand, a pattern, or the first part of a call."""
 
 
 class Spelling:
@@ -33,10 +55,11 @@ class Spelling:
         self.names = {getattr(key, "tag", key): name for key, name in (names or {}).items()}
 
     def name(self, kind: Kind) -> str:
-        return self.names.get(kind, str(kind))
+        modules = kind.definition and kind.definition.env.lookup(*MODULE_PATH)
+        return self.names.get(kind, f"{modules or ''}{kind}")
 
     def variable(self, variable: TypeVariable, number: int) -> str:
-        """The name of a variable, which is the `number`th to appear, from 0."""
+        """The name of a variable that no annotation names, which is the `number`th, from 0."""
         lap, letter = divmod(number, len(ascii_lowercase))
         return f"'{ascii_lowercase[letter]}{lap or ''}"
 
@@ -52,16 +75,52 @@ class Spelling:
         return f"({self.name(term.tag)} {' '.join(parts)})" if parts else self.name(term.tag)
 
     def example(self, constructor: str, parts: Sequence[str]) -> str:
-        """A value that a `match` misses. `constructor` may also be `tuple`, `list` or `record`."""
-        is_bare = not parts and constructor not in ("tuple", "list")
+        """A value that a `match` misses. `constructor` may also be a literal, or the keyword of a
+        pattern, or a field's name inside a `record`."""
+        is_bare = not parts and constructor not in ("tuple", "list", "array")
         return constructor if is_bare else f"({' '.join([constructor, *parts])})"
 
-    def writer(self, shows_defaults: bool = False) -> Writer:
+    def signature(self, entries: Sequence[tuple[str, TypeScheme]]) -> str:
+        """The names that a file or a definition defines, a line each.
+
+        A variable that stands for one type, which is still unknown, is marked as weak.
+        """
+        numbers = count(1)
+        for variable in variables_in(scheme.body for _, scheme in entries):
+            if variable.level == 0 and not (variable.name or "").startswith("_"):
+                variable.name = f"_{variable.name or f'weak{next(numbers)}'}"
+        return "\n".join(self.entry(name, self.text(s.body, s.constraints)) for name, s in entries)
+
+    def entry(self, name: str, text: str) -> str:
+        """One line of a signature, given the text of the name's type."""
+        return f"{name} : {text}"
+
+    def value(self, value: Any, depth: int = _DEEPEST_VALUE) -> str:
+        """A running program's value, written by `example`. It can serve as `Conventions.show`."""
+        if not depth or callable(value):
+            return "<fun>" if depth else "..."
+        if not isinstance(value, tuple | list | Cell):
+            return self.example(shown(value), ())
+        inner = parts_of(value)
+        tag = inner[0] if inner and isinstance(inner[0], Tag) else None
+        parts = [self.value(part, depth - 1) for part in inner[bool(tag) :]]
+        if (labels := getattr(value, "_fields", None)) is not None:
+            return self.example("record", [*map(self.example, labels, zip(parts))])
+        return self.example(str(tag or type(value).__name__.lower()), parts)
+
+    def mismatch(self, role: Role, found: Term, wanted: Term) -> str | None:
+        """The message for something of one type where another is needed; None for the usual one."""
+        return None
+
+    def writer(self, shows_defaults: bool = False, terms: Iterable[Term] = ()) -> Writer:
         """A function that writes types, with one set of names for their variables.
+
+        Those in `terms` keep the names that annotations have given them.
 
         With `shows_defaults`, a variable that is open between some types is written as the first.
         """
-        names: dict[TypeVariable, str] = {}
+        given = {f"'{each.name}": each for each in [*variables_in(terms)][::-1] if each.name}
+        names, numbers = {variable: name for name, variable in given.items()}, count()
         parts = depth = 0
 
         def write(term: Term) -> str:
@@ -70,7 +129,10 @@ class Spelling:
             if isinstance(term, TypeVariable) and term.options and shows_defaults:
                 term = next(iter(term.options.values()))
             if isinstance(term, TypeVariable):
-                return names.setdefault(term, self.variable(term, len(names)))
+                while term not in names:
+                    if (name := self.variable(term, next(numbers))) not in given:
+                        names[term] = name
+                return names[term]
             parts = parts + 1 if depth else 0
             if parts > _MOST_PARTS or depth > _DEEPEST:
                 return "..."
@@ -83,7 +145,7 @@ class Spelling:
 
     def text(self, term: Term, constraints: Iterable[Constraint] = ()) -> str:
         """A type, with what is required of its variables."""
-        write = self.writer()
+        write = self.writer(terms=[term])
         text, unmet = write(term), [each for each in constraints if not each.is_met]
         conditions = [self._condition(each, write) for each in unmet]
         chosen = {known(part) for each in unmet if isinstance(each, Choice) for part in each.terms}

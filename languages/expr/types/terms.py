@@ -14,6 +14,8 @@ from ziggurat.logic import Term, Type
 from ziggurat.logic.polymorphism import TypeScheme, TypeVariable, head_of, known, substituted
 
 KINDS_OF_CLASSES: dict[type, Kind] = {}
+MODULE_PATH = object(), "path"
+"""What an environment looks up to learn the modules around it, such as `Outer.Inner.`."""
 
 
 class Kind(Binding):
@@ -23,6 +25,9 @@ class Kind(Binding):
     whether `<` and dictionaries accept them, provided that they accept the type's arguments.
     With a `python_type`, that class stands for it in annotations, and its instances are its values.
     """
+
+    definition: Any = None
+    """The form that declares it, if a program does."""
 
     def __new__(cls, name: str, *arguments: Any, **options: Any) -> Any:
         # A class of its own lets multipledispatch tell it from the others.

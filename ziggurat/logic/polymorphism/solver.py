@@ -214,6 +214,7 @@ class TypeSolver:
         newer.link = older
         older.level = min(older.level, newer.level)
         older.reified |= newer.reified
+        older.name = older.name or newer.name
         self._notify(newer)
         if options is not None and older.number > self._frozen:
             cause = older.cause if older.options else newer.cause

@@ -19,7 +19,9 @@ Options = Mapping[Hashable, Type]
 class TypeVariable:
     """A type that is not known yet. Its `level` counts the definitions around it."""
 
-    __slots__ = ("cause", "instances", "level", "link", "number", "options", "reified", "waiting")
+    __slots__ = (
+        "cause", "instances", "level", "link", "name", "number", "options", "reified", "waiting"
+    )  # fmt: skip
 
     ground = False
     depth = 0
@@ -29,6 +31,8 @@ class TypeVariable:
         self.number = number
         self.link: Term = None
         """What the variable has been bound to."""
+        self.name: str | None = None
+        """What an annotation calls it."""
         self.options: Options | None = None
         self.reified = False
         """Whether the running program needs to know the type, as it does to convert a number."""
