@@ -1,0 +1,6 @@
+module Fun = struct
+  let id x = x
+  let const x _ = x
+  let flip f a b = f b a
+  let negate test x = not (test x)
+end
