@@ -104,7 +104,9 @@ def test_a_name_in_skipped_text_is_not_called_unknown():
 )
 def test_one_mistake_gives_one_error(text, message):
     messages = found(f'form F {{\n{text}\n b: "B" money (a)\n c: "C" money (nope) }}')
-    assert [each for _, each in messages] == [message, "unknown name `nope`"]
+    # From Python 3.14, the complaint about a date goes on to name the month.
+    said = [each.removesuffix(", not 13") for _, each in messages]
+    assert said == [message, "unknown name `nope`"]
 
 
 def test_an_unclosed_bracket_is_pointed_at():
