@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from languages.asm.analyses.halting import halts
-from languages.asm.base import Stmt
+from languages.asm.base import Letrec, Stmt
 from languages.asm.forms.control import For, RunN
 from languages.asm.operands import asm
-from ziggurat import Identifier, generic
+from languages.asm.termination import counts_plainly
+from ziggurat import CycleError, Identifier, generic
 
 
 class Ranking(NamedTuple):
@@ -41,6 +42,16 @@ def _(_: RunN) -> Ranking:
 @certificate.override(For)
 def _(_: For) -> Ranking:
     return Ranking("i", "end")
+
+
+@counts_plainly.override(Letrec)
+def _(letrec: Letrec) -> bool:
+    from languages.asm.audit.checker import counted
+
+    try:
+        return counted(letrec) is not None
+    except CycleError:  # a rewrite is asking, so the whole program is not there yet
+        return False
 
 
 class Verdict:

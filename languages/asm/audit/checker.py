@@ -4,6 +4,9 @@ Control can go round only inside a `letrec`, or through a register. So each `let
 around it that has a certificate, becomes a graph in which every cycle needs a ranking: the
 form's own, or one that the prover of loops has found. A form that passes is a single vertex in the
 graph around it, which keeps the work linear in nested loops.
+
+For a small `letrec`, rankings are first guessed from its tests. That settles most loops, and the
+prover, which analyses the whole program, is then never needed.
 """
 
 from __future__ import annotations
@@ -14,8 +17,8 @@ from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking, certificate
 from languages.asm.audit.ranking import rank_cycles
-from languages.asm.audit.vertices import Scope, UnprovenError, Vertex
-from languages.asm.base import Bez, Halt, Jmp, Let, Letrec, Stmt, labelled
+from languages.asm.audit.vertices import Scope, UnprovenError, Vertex, value_of
+from languages.asm.base import Arithmetic, Bez, Halt, Jmp, Let, Letrec, Stmt, labelled
 from languages.asm.forms.data import Kar, Kdr, Kons, Left, Right
 from languages.asm.forms.failures import Fail
 from languages.asm.forms.memory import Alloc
@@ -27,6 +30,9 @@ _Labels = SharedMap[Binding, Vertex]
 _Part = tuple[Syntax, Vertex, _Labels, Vertex | None]
 """A statement, its vertex, the labels that it sees, and its `*next` unless that is outside."""
 _COMPUTED = Binding("a computed target")
+_JUMPS = (Jmp, Bez)
+_MOST_GUESSES = 4
+_LARGEST_GUESSED = 200
 
 
 class _Proven(NamedTuple):
@@ -56,7 +62,7 @@ def flaw_in(statement: Stmt) -> str:
                 _proven(node)
             elif isinstance(node, Let):
                 pending += [*labelled(node).values(), node.body]
-            elif isinstance(node, Jmp | Bez):
+            elif isinstance(node, _JUMPS):
                 _label(node)
     except UnprovenError as error:
         return str(error)
@@ -82,6 +88,8 @@ def _verdicts(root: Syntax) -> dict[Syntax, _Proven | UnprovenError]:
 
 def _proven(form: Syntax) -> _Proven:
     verdicts = _verdicts(form)
+    if isinstance(form, Letrec) and (found := counted(form)):
+        return found
     if form not in verdicts:
         try:
             graph = _Graph(form)
@@ -93,6 +101,42 @@ def _proven(form: Syntax) -> _Proven:
     if isinstance(verdict, UnprovenError):
         raise verdict.with_traceback(None)
     return verdict
+
+
+@whole_program
+def _counted(root: Syntax) -> dict[Letrec, _Proven | None]:
+    return {}
+
+
+def counted(letrec: Letrec) -> _Proven | None:
+    """What is known of a `letrec` if guessed rankings end all its loops."""
+    known = _counted(letrec)
+    if letrec not in known:
+        try:
+            graph = _Graph(letrec, is_guess=True)
+            rank_cycles(graph.vertices, _guesses(graph.vertices), lambda _: None)
+            known[letrec] = _Proven(graph.exits, graph.writes)
+        except UnprovenError:
+            known[letrec] = None
+    return known[letrec]
+
+
+def _guesses(vertices: list[Vertex]) -> list[Ranking]:
+    """Each register that is stepped, with what it is compared to."""
+    stepped = set()
+    compared: list[tuple[Any, Any]] = []
+    for vertex in vertices:
+        instruction = vertex.instruction
+        if isinstance(instruction, Bez):
+            compared.append((value_of(instruction.test), 0))
+        elif isinstance(instruction, Arithmetic):
+            if instruction.keyword in ("add", "sub"):
+                stepped.add(vertex.dest)
+            elif instruction.keyword in ("eq", "lt", "le"):
+                left, right = value_of(instruction.left), value_of(instruction.right)
+                compared += (left, right), (right, left)
+    pairs = [pair for pair in compared if pair[0] in stepped and pair[1] is not None]
+    return [Ranking(*pair) for pair in dict.fromkeys(pairs)][:_MOST_GUESSES]
 
 
 def _rankings(form: Any) -> list[Ranking]:
@@ -113,29 +157,36 @@ class _Graph:
 
     A whole program's graph ranks nothing itself, and shows what holds on entry to each loop. It
     has every form in full. A computed jump leads nowhere, and each label that is taken is an entry.
+    A graph for a guess is small, and each `letrec` inside it must be settled by a guess as well.
     """
 
-    def __init__(self, form: Syntax, is_whole: bool = False) -> None:
+    def __init__(self, form: Syntax, is_whole: bool = False, is_guess: bool = False) -> None:
         self.exits: dict[Binding, None] = {}
         self.writes: SharedMap[Identifier, bool] = SharedMap()
         self._entries = [Vertex()]
         self._outside = Vertex()
         self._form = form
         self._is_whole = is_whole
+        self._is_guess = is_guess
         self._scopes: dict[Letrec, Scope] = {}
         self._pending: list[_Part] = [(form, self._entries[0], SharedMap(), None)]
+        added = 0
         while self._pending:
             self._add(*self._pending.pop())
+            if is_guess and (added := added + 1) + len(self._pending) > _LARGEST_GUESSED:
+                raise UnprovenError("the loop is too large for a guess", form)
         self.vertices = list(reachable(self._entries, lambda vertex: vertex.successors))
 
     def flaw_in_proof(self, scope: Scope) -> str | None:
         """Why the prover's ranking for a `letrec` is not confirmed; None if there is none."""
-        from languages.asm.termination.prover import proof
-
         letrec = scope.letrec
         is_own = letrec.origin is not None and letrec.origin.use is self._form.datum
         if (is_own and certificate.method_for(type(self._form))) or NEXT in labelled(letrec):
             return None
+        if counted(letrec):
+            return ""
+        from languages.asm.termination.prover import proof
+
         if (found := proof(letrec)).doubt:
             return None
         # Most rankings need nothing but the loop's own tests.
@@ -163,7 +214,11 @@ class _Graph:
                 node = node.statements[0]
             elif (expansion := _expansion(node)) is not None:
                 node = expansion
-            elif isinstance(node, Let | Letrec):
+            elif self._is_guess and isinstance(node, Letrec) and node is not self._form:
+                if descend(counted, node) is None:
+                    raise UnprovenError("no guess ends an inner loop", node)
+                break
+            elif isinstance(node, (Let, Letrec)):
                 if isinstance(node, Letrec):
                     scope = self._scopes[node] = Scope(node, scope)
                 bodies = labelled(node)
@@ -186,7 +241,7 @@ class _Graph:
         return self._connect(node, vertex, exits, labels, after)
 
     def _note_taken(self, instruction: Any, labels: _Labels, after: Vertex | None) -> None:
-        goal = instruction.target if isinstance(instruction, Jmp | Bez) else None
+        goal = instruction.target if isinstance(instruction, _JUMPS) else None
         for operand in instruction.children():
             if operand is not goal and isinstance(label := operand.core, Label):
                 taken = after if label.binding is NEXT else labels.get(label.binding)
@@ -194,7 +249,7 @@ class _Graph:
 
     def _effects(self, instruction: Any, vertex: Vertex) -> list[Binding]:
         """Note what an instruction writes, and give the labels that it may go to."""
-        if isinstance(instruction, Jmp | Bez):
+        if isinstance(instruction, _JUMPS):
             is_direct = isinstance(target := instruction.target.core, Label)
             if self._is_whole:
                 label = target.binding if is_direct else _COMPUTED
@@ -205,7 +260,7 @@ class _Graph:
             name = vertex.dest = instruction.dest.name
             if not (self._is_whole or self.writes.get(name)):
                 self.writes = self.writes.set(name, True)
-        return [] if isinstance(instruction, Halt | Fail) else [NEXT]
+        return [] if isinstance(instruction, (Halt, Fail)) else [NEXT]
 
     def _connect(
         self,

@@ -12,9 +12,8 @@ from math import inf
 from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking
-from languages.asm.audit.vertices import Operand, Scope, UnprovenError, Vertex
+from languages.asm.audit.vertices import Operand, Scope, UnprovenError, Vertex, value_of
 from languages.asm.base import Arithmetic, Bez, Mv
-from languages.asm.operands import Const, Exp, Register
 from languages.asm.words import MAX_WORD, MIN_WORD
 from ziggurat import Identifier, components
 
@@ -70,15 +69,10 @@ def _candidates(
                 yield register, bound
 
 
-def _value(operand: Exp) -> Operand:
-    core = operand.core
-    return core.name if type(core) is Register else core.value if type(core) is Const else None
-
-
 def _operands(instruction: Any) -> tuple[Operand, ...]:
     if not isinstance(instruction, Arithmetic):
         return ()
-    return _value(instruction.left), _value(instruction.right)
+    return value_of(instruction.left), value_of(instruction.right)
 
 
 class _Fact(NamedTuple):
@@ -119,7 +113,7 @@ class _Rank:
             least, flags = known[vertex]
             facts = None
             if isinstance(vertex.instruction, Bez):
-                facts = self._meaning(_value(vertex.statement.test), flags)
+                facts = self._meaning(value_of(vertex.statement.test), flags)
             elif vertex.dest is not None or vertex.writes is not None:
                 least, flags = self._after(vertex, least, flags)
             for side, successor in enumerate(vertex.successors):
@@ -148,7 +142,7 @@ class _Rank:
                 flaw = f"nothing stops `{self._register}` at `{self._bound}`"
                 raise UnprovenError(flaw, instruction)
             return self._rounded(beyond), frozenset()
-        source = _value(instruction.source) if isinstance(instruction, Mv) else None
+        source = value_of(instruction.source) if isinstance(instruction, Mv) else None
         if vertex.changes(self._register):
             distance = self._distance(source)
             return -inf if distance is None else self._rounded(distance), frozenset()

@@ -5,9 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from languages.asm.base import Letrec
+from languages.asm.operands import Const, Exp, Register
 from ziggurat import Identifier, SharedMap, Syntax
 
 Operand = Identifier | int | None
+
+
+def value_of(operand: Exp) -> Operand:
+    """A register's name or a constant's value; None for a label."""
+    core = operand.core
+    return core.name if type(core) is Register else core.value if type(core) is Const else None
 
 
 class UnprovenError(Exception):

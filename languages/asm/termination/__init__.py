@@ -3,7 +3,7 @@
 from languages.asm.analyses.halting import doubt, halts
 from languages.asm.base import Let, Letrec, labelled
 from languages.asm.operands import NEXT, Label
-from ziggurat import Binding, Invalid, Syntax, cached_generic, on_cycles
+from ziggurat import Binding, Invalid, Syntax, cached_generic, generic, on_cycles
 
 
 @halts.override(Letrec)
@@ -19,9 +19,20 @@ def _own_doubt(letrec: Letrec) -> str:
         return f"line {letrec.datum.site.line}: a `letrec` of `*next` comes back to it"
     if not on_cycles(bodies, lambda label: mentions(bodies[label]) & bodies.keys()):
         return ""
+    if counts_plainly(letrec):
+        return ""
     from languages.asm.termination.prover import proof
 
     return proof(letrec).doubt
+
+
+@generic
+def counts_plainly(letrec: Letrec) -> bool:
+    """Whether a `letrec`'s own code shows that it is left, with no analysis of the program.
+
+    The checker of certificates answers this, and so has nothing more to do for such a loop.
+    """
+    raise NotImplementedError
 
 
 @cached_generic

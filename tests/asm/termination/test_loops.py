@@ -9,6 +9,7 @@ from support import zig
 from textbook_loops import LOOPS, MAX, MIN
 
 from languages.asm import Register, Stmt
+from languages.asm.termination import counts_plainly
 from languages.asm.values import transfer
 from languages.funclets import zasm
 from ziggurat import Language, RunError, loads
@@ -133,3 +134,22 @@ def test_no_random_loop_that_is_proved_comes_back_to_a_state():
             assert found == [], (program.source.text, registers)
     print(f"{proved} of {ROUNDS} proved, and {certified} certified")
     assert certified >= 0.9 * proved > 0
+
+
+@pytest.mark.parametrize(
+    ("start", "test", "step", "halts"),
+    [
+        ("(mv i 3)", "(bez i *out)", "(add i i -1)", True),
+        ("(getc n) (mv i 0)", "(lt t i n) (bez t *out)", "(add i i 1)", True),
+        ("(getc n) (mv i 0)", "(lt t i n) (bez t *out)", "(add i i 1) (mv i 0)", False),
+        ("(mv i 3)", "(bez i *out)", "(add i i -2)", False),
+        ("(mv i 3)", "(bez i *out)", "(getc t) (bez t *loop) (add i i -1)", False),
+        ("(mv i 3)", "(bez i *out)", "(add i i -1) (run-n 2 (add i i 1))", False),
+        ("(mv i 3)", "(bez i *out)", "(add i i -1) (letrec ((*in (jmp *in))) (jmp *in))", False),
+    ],
+)
+def test_a_plain_counter_needs_no_analysis_of_the_program(start, test, step, halts):
+    loop = f"(letrec ((*loop (seq {test} {step} (jmp *loop)))) (seq {start} (jmp *loop)))"
+    program = loads(f"(let ((*out (jmp *next))) {loop})", "zasm")
+    assert counts_plainly(program.forms[0].body) == halts
+    assert bool(program.analyze("certified")) == program.analyze("halts") == halts
