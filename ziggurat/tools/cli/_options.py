@@ -1,9 +1,11 @@
 """The options and arguments that commands share."""
 
+import gc
 import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import wraps
 from pathlib import Path
@@ -97,6 +99,24 @@ class Sources:
                 suffixes = {s for one in kin if one.program_form is form for s in one.suffixes}
         paths = map(Path, _own_files(root) if to_change else _visible_files(root))
         return (str(path) for path in paths if path.suffix.lower() in suffixes and path.is_file())
+
+
+@contextmanager
+def collector_paused(keep: bool = True) -> Iterator[None]:
+    """Build and check a program without the cycle collector, which would find next to nothing.
+
+    With `keep`, what is made lives until the command ends, so no later collection looks at it.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if keep:
+            gc.freeze()
+            click.get_current_context().call_on_close(gc.unfreeze)
+        if was_enabled:
+            gc.enable()
 
 
 def _visible_files(root: str) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ziggurat import Diagnostic, Program, Report, Span, Syntax, UsageError, error
-from ziggurat.tools.cli._options import PATH, Sources, format_option, with_sources
+from ziggurat.tools.cli._options import PATH, Sources, collector_paused, format_option, with_sources
 from ziggurat.tools.cli._output import complain, counted, harmless, show_diagnostics, show_json
 
 _LONGEST_ANSWER = 100
@@ -33,8 +33,9 @@ def command(
     sources = sources.together(files)
     for path in files:
         try:
-            program = sources.program(path)
-            report = _checked(program, required)
+            with collector_paused(keep=path is files[-1]):
+                program = sources.program(path)
+                report = _checked(program, required)
         except (OSError, UsageError) as problem:
             complain(problem)
             status = 2

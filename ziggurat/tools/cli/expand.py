@@ -5,7 +5,7 @@ from itertools import count
 import click
 
 from ziggurat import Language, Program, Stepper, Syntax, UsageError
-from ziggurat.tools.cli._options import PATH, Sources, with_sources
+from ziggurat.tools.cli._options import PATH, Sources, collector_paused, with_sources
 
 
 @click.command("expand", epilog="Example: zig expand --trace --steps 3 loop.zasm")
@@ -23,16 +23,17 @@ def command(
     """Print a program with its macros expanded."""
     if level is not None and optimize:
         raise UsageError("-O rewrites down to the lowest level, so it cannot stop at --to")
-    program = sources.program(path)
-    kept = [] if level is None else _level(program, level).lineage()
-    program.require_syntax()
-    stepper = Stepper(
-        program.root, lambda form: vars(type(form)).get("home") in kept, optimize=optimize
-    )
+    with collector_paused():
+        program = sources.program(path)
+        kept = [] if level is None else _level(program, level).lineage()
+        program.require_syntax()
+        stepper = Stepper(
+            program.root, lambda form: vars(type(form)).get("home") in kept, optimize=optimize
+        )
+        if not trace:
+            print(_text(stepper, steps))
     if trace:
         _trace(stepper, steps)
-    else:
-        print(_text(stepper, steps))
 
 
 def _level(program: Program, name: str) -> Language:

@@ -11,6 +11,7 @@ from ziggurat.tools.cli._options import (
     Command,
     Sources,
     arg_option,
+    collector_paused,
     entry_option,
     given,
     set_option,
@@ -57,9 +58,10 @@ def show_warnings(program: Program, options: dict[str, object]) -> None:
 @with_sources
 def command(sources: Sources, path: str, engine: str | None, no_check: bool, **run: object) -> None:
     """Check a program and run it. Standard output gets only what the program writes."""
-    program = sources.program(path)
-    if not no_check:
-        show_warnings(program, run)
+    with collector_paused():
+        program = sources.program(path)
+        if not no_check:
+            show_warnings(program, run)
     streams = {"input": sys.stdin.buffer if sys.stdin else b"", "output": sys.stdout.buffer}
     options = given(**streams, **run, standalone=True)
     sys.exit(program.run(engine, check=not no_check, **options).status)
