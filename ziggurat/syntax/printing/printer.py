@@ -31,6 +31,7 @@ WIDTH = 88
 _DEEPEST_INDENT = 48
 _ABSENT = Absent(Source("").span)
 _NEVER_FITS = 1 << 30
+_NAMES = (Symbol, Name)
 
 
 class Listing:
@@ -93,21 +94,23 @@ class Listing:
         return "\n".join(lines)
 
     def _piece(self, value: Any) -> Piece:
-        if isinstance(value, Piece):
-            return value
-        if isinstance(value, Embedded):
-            value = value.node
         if isinstance(value, Syntax):
             return self._node(value)
-        if isinstance(value, list):
-            return Piece("(", [self._piece(part) for part in value])
-        if isinstance(value, List | Vector):
-            return descend(self._data, value)
-        if isinstance(value, Symbol | Name):
+        if isinstance(value, Word):
+            return Piece(str(value.name), None, value)
+        if isinstance(value, _NAMES):
             piece = Piece()
             piece.name = value.name if isinstance(value, Symbol) else value
             self._named.append(piece)
             return piece
+        if isinstance(value, list):
+            return Piece("(", descend(self._pieces, value))
+        if isinstance(value, Piece):
+            return value
+        if isinstance(value, Embedded):
+            return self._piece(value.node)
+        if isinstance(value, List | Vector):
+            return descend(self._data, value)
         if isinstance(value, Literal):
             value = value.value
         if isinstance(value, LiteralValue):
@@ -116,14 +119,19 @@ class Listing:
             return Piece("_", value=_ABSENT)
         return Piece(value.span.text if isinstance(value, Datum) else str(value), value=value)
 
+    def _pieces(self, values: list[Any]) -> list[Piece]:
+        return [self._node(v) if isinstance(v, Syntax) else self._piece(v) for v in values]
+
     def _node(self, node: Syntax) -> Piece:
         chain = [node]
-        while not isinstance(node, Invalid) and self._expands(node):
+        while self._expands(node) and not isinstance(node, Invalid):
             if (lower := self._below(node)) is None:
                 break
             chain.append(node := lower)
         written = node.written()
-        piece = self._piece(written) if node.is_atom else descend(self._piece, written)
+        piece = (
+            descend(self._node, written) if isinstance(written, Syntax) else self._piece(written)
+        )
         piece.nodes += tuple(chain)
         self._shown.append(piece)
         return piece
@@ -145,17 +153,26 @@ class Listing:
         self._line_start, self._margin = self._offset - margin, margin
 
     def _lay_out(self, piece: Piece, column: int) -> None:
+        if piece.parts is None:
+            self._out.append(piece.text)
+            piece.start = self._offset
+            piece.end = self._offset = piece.start + len(piece.text)
+            return
         piece.start = self._offset
         self._emit(piece.text)
         if piece.gaps is not None:
             descend(self._phrase, piece)
-        elif piece.parts is not None:
-            if column + piece.size <= self._width:
-                for number, part in enumerate(piece.parts):
-                    self._emit(" " if number else "")
-                    self._lay_out(part, column)
+        elif column + piece.size <= self._width:
+            for part in piece.parts:
+                self._lay_out(part, column)
+                self._out.append(" ")
+                self._offset += 1
+            if piece.parts:
+                self._out[-1] = ")"
             else:
-                descend(self._break, piece.parts, column + len(piece.text))
+                self._emit(")")
+        else:
+            descend(self._break, piece.parts, column + len(piece.text))
             self._emit(")")
         piece.end = self._offset
 
@@ -194,17 +211,17 @@ class Listing:
 
 
 def _measure(piece: Piece) -> int:
-    piece.size = len(piece.text)
+    size = len(piece.text)
     if piece.parts is not None:
-        sizes = [len(p.text) if p.parts is None else descend(_measure, p) for p in piece.parts]
-        for part, size in zip(piece.parts, sizes, strict=True):
-            part.size = size
+        for part in piece.parts:
+            part.size = len(part.text) if part.parts is None else descend(_measure, part)
+            size += part.size
         if piece.gaps is None:
-            piece.size += sum(sizes) + max(1, len(sizes))
+            size += len(piece.parts) or 1
         else:
-            spaces = (_NEVER_FITS * gap.is_forced + len(gap.text) for gap in piece.gaps)
-            piece.size += sum(sizes) + sum(spaces)
-    return piece.size
+            size += sum(_NEVER_FITS * gap.is_forced + len(gap.text) for gap in piece.gaps)
+    piece.size = size
+    return size
 
 
 def _spell(pieces: list[Piece]) -> None:

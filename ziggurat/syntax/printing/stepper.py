@@ -59,6 +59,8 @@ class Stepper:
         return Listing(top.top_level_forms(), expands, width, below=self._below)
 
     def _expands(self, node: Syntax) -> bool:
+        if type(node).rewrite is Syntax.rewrite and not self._optimize:
+            return False
         if isinstance(node, Invalid) or self._hidden(node):
             return False
         return self._below(node) is not None
