@@ -9,7 +9,7 @@ from itertools import count
 from types import MappingProxyType
 from typing import Any, ParamSpec, TypeVar
 
-from ziggurat.delegation.stack import descend
+from ziggurat.delegation.stack import current, descend
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
@@ -126,7 +126,9 @@ class Generic(typing.Generic[Parameters, Result]):
                 method = self.method_for(type(receiver))
             if method is not None:
                 return receiver, method
-            delegate = receiver.delegate if isinstance(receiver, Delegating) else None
+            delegate = receiver._delegate if isinstance(receiver, Delegating) else None
+            if delegate is _UNKNOWN or delegate is _IN_PROGRESS:
+                delegate = receiver.delegate
             if delegate is not None:
                 receiver = delegate
             elif self._default is not None:
@@ -137,14 +139,20 @@ class Generic(typing.Generic[Parameters, Result]):
                     f"nothing handles `{self.name}` for {name}: give it an override or a rewrite"
                 )
 
-    def __call__(self, *arguments: Parameters.args, **options: Parameters.kwargs) -> Result:
-        receiver = arguments[0]
+    def _answer(self, receiver: Any, /, *others: Any, **options: Any) -> Result:
         method = self._by_class.get(type(receiver))
         try:
             if method is None:
                 receiver, method = self.handler(receiver)
-                arguments = (receiver, *arguments[1:])  # type: ignore[assignment]
-            answer = descend(partial(method, **options) if options else method, *arguments)
+            segment = current.segment
+            if options or segment.depth >= segment.limit:
+                answer = descend(partial(method, **options), receiver, *others)
+            else:
+                segment.depth += 1
+                try:
+                    answer = method(receiver, *others) if others else method(receiver)
+                finally:
+                    segment.depth -= 1
             if not isinstance(answer, self.result_type):
                 wanted = self.result_type.__name__
                 raise TypeError(f"the answer must be a {wanted}, but is {answer!r:.40}")
@@ -155,6 +163,13 @@ class Generic(typing.Generic[Parameters, Result]):
                     raise explained from error
             raise
         return answer
+
+    if typing.TYPE_CHECKING:
+
+        def __call__(self, *arguments: Parameters.args, **options: Parameters.kwargs) -> Result: ...
+
+    else:
+        __call__ = _answer
 
     def method_for(self, kind: type) -> Callable[..., Result] | None:
         """The method that a class has or inherits, as opposed to one that it would delegate to."""
@@ -169,6 +184,7 @@ class _CachedGeneric(Generic[Parameters, Result]):
     def __init__(self, declaration: Callable[Parameters, Result]) -> None:
         super().__init__(declaration)
         self._slot = f"_answer_{next(_generic_numbers)}"
+        setattr(Delegating, self._slot, _UNKNOWN)  # a miss then raises no AttributeError
 
     def __call__(self, *arguments: Parameters.args, **options: Parameters.kwargs) -> Result:
         receiver: Any = arguments[0]
@@ -178,7 +194,7 @@ class _CachedGeneric(Generic[Parameters, Result]):
         if answer is _UNKNOWN:
             setattr(receiver, self._slot, _IN_PROGRESS)
             try:
-                answer = super().__call__(*arguments, **options)
+                answer = self._answer(*arguments, **options)
             finally:
                 setattr(receiver, self._slot, answer)
         return answer

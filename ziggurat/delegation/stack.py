@@ -36,12 +36,13 @@ class _Current(threading.local):
         self.segment = _Segment(0)
 
 
-_current = _Current()
+current = _Current()
+"""Only `descend` and the call of a generic, which is as frequent, look at this."""
 
 
 def descend(function: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
     """Call `function` as one level of a recursion whose depth depends on the input."""
-    segment = _current.segment
+    segment = current.segment
     if segment.depth >= segment.limit:
         return _call_in_new_segment(segment, function, arguments)
     segment.depth += 1
@@ -66,7 +67,7 @@ def _call_in_new_segment(
     finished = threading.Event()
 
     def work() -> None:
-        _current.segment = following
+        current.segment = following
         try:
             results.append(function(*arguments))
         except BaseException as error:

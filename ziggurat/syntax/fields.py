@@ -34,6 +34,10 @@ PLAIN_KINDS: dict[type, str] = {
 class HasFields:
     """The base of syntax objects, as far as the modules below theirs need to know them."""
 
+    _second_pass: Callable[[Any], object] | None = None
+    """What completes an object that is parsed only as far as its binders."""
+    _declares = False
+
 
 class Mark:
     """Says something about a field, in `Annotated`."""
@@ -89,6 +93,8 @@ class Field:
 
     def mapped(self, function: Any, value: Any, *extra: Any) -> Any:
         """The field's value, with a function applied to each item and any extra arguments."""
+        if self.depth == 0:
+            return None if value is None else function(value, *extra)
         return _mapped(self.depth, function, value, extra)
 
     def layout(self) -> str:
@@ -103,8 +109,6 @@ def is_syntax_class(kind: object) -> bool:
 
 
 def _mapped(depth: int, function: Any, value: Any, extra: tuple[Any, ...]) -> Any:
-    if depth == 0:
-        return None if value is None else function(value, *extra)
     if depth == 1:
         return [function(item, *extra) for item in value]
     return [_mapped(depth - 1, function, item, extra) for item in value]

@@ -54,6 +54,8 @@ class _Occurrence:
     _qualifiers: tuple[Reference, ...] = ()
     _owner: Syntax | None = None
     _is_base = False
+    _kind: ClassVar[type | None] = None
+    """The class's ancestor that lies just below Reference."""
 
 
 class Reference(Atom, _Occurrence, abstract=True):
@@ -70,10 +72,14 @@ class Reference(Atom, _Occurrence, abstract=True):
     shadows_keywords: ClassVar[bool] = False
     """Whether the name always hides a keyword, and not only where the keyword's form is no fit."""
 
+    def __init_subclass__(cls, abstract: bool = False) -> None:
+        super().__init_subclass__(abstract)
+        cls._kind = next(base for base in reversed(cls.__mro__) if Reference in base.__bases__)
+
     @classmethod
     def scope(cls) -> object:
         """The namespace in which these names are bound."""
-        return next(base for base in reversed(cls.__mro__) if Reference in base.__bases__)
+        return cls._kind
 
     @classmethod
     def spells(cls, text: str) -> bool:
@@ -113,14 +119,15 @@ class Reference(Atom, _Occurrence, abstract=True):
     @classmethod
     def bind(cls, datum: Datum, env: Environment) -> Self:
         """Parse a binding occurrence. The caller defines it in the environments that see it."""
-        if isinstance(datum, Embedded):
-            embedded: Self = parse(datum, cls, env)
-            return embedded
-        if isinstance(datum, List) and issubclass(form_for(datum, cls, env) or cls, DottedName):
-            datum = DottedName.joined(datum)
+        if type(datum) is not Symbol:
+            if isinstance(datum, Embedded):
+                embedded: Self = parse(datum, cls, env)
+                return embedded
+            if isinstance(datum, List) and issubclass(form_for(datum, cls, env) or cls, DottedName):
+                datum = DottedName.joined(datum)
         if isinstance(datum, Broken):
             datum = Symbol(Name("?"), datum.span)
-        elif not (isinstance(datum, Symbol) and cls.spells(datum.text)):
+        elif not (isinstance(datum, Symbol) and cls.spells(str(datum.name))):
             raise wrong_category(datum, cls, env)
         node = cls.blank(datum, env)
         given = cls.dynamic.get(datum.text) or datum.name

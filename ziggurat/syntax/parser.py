@@ -24,7 +24,11 @@ def parse(datum: Datum, category: type[Syntax], env: Environment) -> Any:
     """Parse a datum. A category that recovers reports an error and gives an Invalid object."""
     try:
         if type(datum) is List:
-            return _parse_list(datum, category, env)
+            env.context.visit(datum)
+            form = form_for(datum, category, env) or plain_form_for(category, env)
+            if form is not None and issubclass(form, category):
+                return descend(form.parse, datum, env)
+            return _parse_stranger(form, datum, category, env)
         if type(datum) is Embedded:
             return _as_category(datum.take(), category)
         for atom in env.vocabulary.atoms_of(category):
@@ -57,7 +61,7 @@ def form_for(datum: List, category: type[Syntax], env: Environment) -> Any:
     items = datum.items
     if items and type(head := items[0]) is Symbol:
         meaning = env.lookup(category.namespace, head.name) or env.lookup(ANY_CATEGORY, head.name)
-        if isinstance(meaning, type):
+        if meaning is None or isinstance(meaning, type):
             return meaning
         if isinstance(meaning, Clash):
             raise meaning.error(head)
@@ -74,13 +78,10 @@ def plain_form_for(category: type[Syntax], env: Environment) -> Any:
     return category if category.is_record() else None
 
 
-def _parse_list(datum: List, category: type[Syntax], env: Environment) -> Any:
-    env.context.visit(datum)
-    form = form_for(datum, category, env) or plain_form_for(category, env)
+def _parse_stranger(form: Any, datum: List, category: type[Syntax], env: Environment) -> Any:
+    """Parse a list whose form, if it has one, is not of the category."""
     if form is None:
         raise wrong_category(datum, category, env)
-    if issubclass(form, category):
-        return descend(form.parse, datum, env)
     if form.namespace == ANY_CATEGORY:
         return descend(form.parse_as, datum, category, env)
     return _as_category(descend(form.parse, datum, env), category)
@@ -98,16 +99,8 @@ def _as_category(node: Syntax, category: type[Syntax]) -> Any:
 
 def accepts(datum: Datum, category: type[Syntax], env: Environment, lenient: bool) -> bool:
     """Whether a datum looks like the category. A lenient test lets an unknown keyword pass."""
-    if isinstance(datum, Embedded):
-        return isinstance(datum.node, category)
-    if isinstance(datum, Broken):
-        return True
     if not isinstance(datum, List):
-        mark = len(env.context.unresolved)
-        atoms = env.vocabulary.atoms_of(category)
-        found = any(atom.read(datum, env) is not None for atom in atoms)
-        del env.context.unresolved[mark:]
-        return found
+        return _accepts_token(datum, category, env)
     form = form_for(datum, category, env)
     if form is None:
         if plain_form_for(category, env) is not None:
@@ -116,6 +109,18 @@ def accepts(datum: Datum, category: type[Syntax], env: Environment, lenient: boo
     if issubclass(form, category) or form.namespace == ANY_CATEGORY:
         return True
     return lenient and form.category is not None and issubclass(category, form.category)
+
+
+def _accepts_token(datum: Datum, category: type[Syntax], env: Environment) -> bool:
+    if isinstance(datum, Embedded):
+        return isinstance(datum.node, category)
+    unresolved = env.context.unresolved
+    mark = len(unresolved)
+    for atom in env.vocabulary.atoms_of(category):
+        if atom.read(datum, env) is not None:
+            del unresolved[mark:]
+            return True
+    return isinstance(datum, Broken)
 
 
 def wrong_category(datum: Datum, category: type[Syntax], env: Environment) -> SourceError:

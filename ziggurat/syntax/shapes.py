@@ -16,6 +16,8 @@ from ziggurat.source.text import Source
 from ziggurat.syntax.embedding import unwrapped
 from ziggurat.syntax.fields import PLAIN_KINDS, Field, resolve
 from ziggurat.syntax.parser import parse
+from ziggurat.syntax.patterns.code import Tiered
+from ziggurat.syntax.patterns.compiling import matching
 from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Pattern, Variable, Word
 from ziggurat.syntax.patterns.reading import Layout
 
@@ -39,6 +41,8 @@ class Shape:
         """The fields whose binders some field sees."""
         if unknown := self.seen - {field.name for field in self.syntax_fields}:
             raise TypeError(f"`{form.__name__}` has no field `{unknown.pop()}` to be seen")
+        self.plan: Any = None
+        """Where the parser of a form with marks keeps what it has worked out."""
         self._skip = 0 if form.keyword is None else 1
         marks = (mark for field in self.fields for mark in field.marks)
         self._parser = next((type(mark).parser for mark in marks if mark.parser), None)
@@ -68,6 +72,10 @@ class Shape:
             assert isinstance(pattern, Items)
             patterns.append(pattern)
         return patterns
+
+    @cached_property
+    def _attempts(self) -> list[Tiered]:
+        return [matching(pattern) for pattern in self.patterns]
 
     @cached_property
     def in_scope_order(self) -> list[Field]:
@@ -100,18 +108,22 @@ class Shape:
         found = self.match(datum, env)
         node = self.form.blank(datum, env)
         for field in self.fields:
-            value = found.get(field.name, [] if field.depth else None)
-            setattr(node, field.name, None if field.optional and type(value) is Absent else value)
+            value = found.get(field.name)
+            if value is None or (field.optional and type(value) is Absent):
+                value = [] if field.depth and value is None else None
+            setattr(node, field.name, value)
         return node
 
     def match(self, datum: List, env: Environment) -> Match:
         if hasattr(datum, "with_absent") and (found := self._match_in_place(datum, env)):
             return found
+        for attempt in self._attempts:
+            matched: Match | None = attempt.call(datum, env, False)
+            if matched is not None:
+                return matched
         matcher = Matcher(env)
         for pattern in self.patterns:
-            found = {}
-            if pattern.match(datum, found, matcher):
-                return found
+            pattern.match(datum, {}, matcher)
         name = f"`{self.form.keyword}`" if self.form.keyword else f"this {self.form.noun}"
         raise matcher.error(datum, name, self.form.signature())
 
@@ -128,8 +140,25 @@ class Shape:
                     return found
         return None
 
+    @cached_property
+    def _keyword(self) -> Word:
+        return Word(self.form.keyword or "")
+
+    @cached_property
+    def _is_written_in_order(self) -> bool:
+        return not (self.form.layout or any(f.optional or f.depth > 1 for f in self.fields))
+
     def written(self, node: Syntax) -> list[Any]:
         """Nested lists of the node's keywords and fields, as its layout arranges them."""
+        if self._is_written_in_order:
+            row: list[Any] = [self._keyword] * self._skip
+            for field in self.fields:
+                value = getattr(node, field.name)
+                if field.rest:
+                    row += value
+                else:
+                    row.append(list(value) if field.depth else value)
+            return row
         values = {field.name: getattr(node, field.name) for field in self.fields}
         given = {name for name, value in values.items() if value is not None and value != []}
 
@@ -138,7 +167,7 @@ class Shape:
             return given <= names and all(values[str(name)] is not None for name in names)
 
         pattern = next(filter(fits, self.patterns), self.patterns[0])
-        parts: list[Any] = _filled(pattern, {**values, None: Word(self.form.keyword or "")})
+        parts: list[Any] = _filled(pattern, {**values, None: self._keyword})
         return parts
 
 

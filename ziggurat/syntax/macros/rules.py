@@ -11,6 +11,8 @@ from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.fields import Field
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import parse
+from ziggurat.syntax.patterns.code import Tiered
+from ziggurat.syntax.patterns.compiling import matching
 from ziggurat.syntax.patterns.matching import Items, Match, Matcher, Variable, Word
 from ziggurat.syntax.patterns.reading import PatternReader, Standard, Typed
 from ziggurat.syntax.patterns.templates import Expansion, Template
@@ -28,6 +30,7 @@ class Rule(NamedTuple):
     pattern: Items
     template: Template
     fields: dict[Any, Field]
+    matching: Tiered
 
 
 class MacroUse(Scanned, abstract=True):
@@ -51,11 +54,8 @@ class MacroUse(Scanned, abstract=True):
     @classmethod
     def parse(cls, datum: List, env: Environment) -> MacroUse:
         for lenient in (False, True):
-            matcher = Matcher(env, lenient)
             for rule in cls.rules:
-                found: Match = {}
-                matcher.progress = 0
-                if rule.pattern.match(datum, found, matcher):
+                if (found := rule.matching.call(datum, env, lenient)) is not None:
                     use = cls.blank(datum, env)
                     use._rule, use._match = rule, found
                     if cls.defines_macros and env is env.context.top_level:
@@ -63,6 +63,10 @@ class MacroUse(Scanned, abstract=True):
                     return use
         if not cls.rules:
             raise SourceError("bad-syntax", f"`{cls.keyword}` has no rules", datum)
+        matcher = Matcher(env, lenient=True)
+        for rule in cls.rules:
+            matcher.progress = 0
+            rule.pattern.match(datum, {}, matcher)
         raise matcher.error(datum, f"`{cls.keyword}`", cls.signature())
 
     @classmethod
@@ -94,13 +98,15 @@ class MacroUse(Scanned, abstract=True):
 
     def transcribe(self) -> Datum:
         """A fresh copy of the expansion, as a datum that is not yet parsed."""
-        expansion = Expansion(self.datum, self.keyword or "", self.env.context, self.defined_in)
-        self.env.context.begin(expansion)
+        macro, context = type(self), self.env.context
+        expansion = Expansion(self.datum, macro.keyword or "", context, macro.defined_in)
+        context.begin(expansion)
         return self._rule.template.fill(self._match, expansion)
 
     def rewrite(self) -> Syntax:
-        assert self.category is not None
-        return self.env.parse(self._transcribed or self.transcribe(), self.category)
+        category: Any = type(self).category
+        expansion: Syntax = parse(self._transcribed or self.transcribe(), category, self.env)
+        return expansion
 
     def _expand(self) -> Syntax:
         return self.rewrite()
@@ -255,7 +261,8 @@ def _rule(clause: Datum, reader: PatternReader, captured: Sequence[Identifier]) 
         )
         for variable, path in variables
     }
-    return Rule(pattern, Template(template, paths, captured, reader.ellipsis), fields)
+    filled = Template(template, paths, captured, reader.ellipsis)
+    return Rule(pattern, filled, fields, matching(pattern))
 
 
 def _may_define(template: Datum, category: type[Syntax], env: Environment) -> bool:

@@ -26,7 +26,10 @@ from ziggurat.syntax.names import plain_name
 from ziggurat.syntax.patterns.tails import Run, as_run
 
 Match = dict[Any, Any]
-"""For each variable, a datum; or, under an ellipsis, a sequence of such values."""
+"""For each variable, a datum; or, under an ellipsis, a sequence of such values.
+
+A list pattern that has an ellipsis is a key too, for the items that the ellipsis took.
+"""
 
 
 Category = type[Any]
@@ -207,7 +210,8 @@ class Items(Pattern):
         assert self.repeated is not None
         if self.repeated.test is not None and not _all_match(self.repeated, items, matcher):
             return False
-        repetition = found[self] = Repetition(self.repeated, items, matcher.env)
+        found[self] = items
+        repetition = Repetition(self.repeated, items, matcher.env)
         for name in self._repeated_names:
             found[name] = Column(repetition, name)
         return True

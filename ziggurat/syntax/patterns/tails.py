@@ -8,6 +8,9 @@ from typing import Any
 
 from ziggurat.source.data import Datum
 
+SHORTEST_SHARED = 8
+"""A shorter tail is quicker to copy than to share."""
+
 
 class Run(Sequence[Datum]):
     """The items of `chunk` from `start` on, followed by those of `rest`."""
@@ -59,8 +62,8 @@ def as_run(items: Sequence[Datum]) -> Run:
     return items if isinstance(items, Run) else Run(items)
 
 
-def joined(front: list[Datum], rest: Sequence[Datum]) -> Sequence[Datum]:
+def joined(front: Sequence[Datum], rest: Sequence[Datum]) -> Sequence[Datum]:
     """`front` and then `rest`, without copying a long `rest`."""
-    if len(rest) < 8:
+    if len(rest) < SHORTEST_SHARED:
         return (*front, *rest)
     return Run(front, 0, as_run(rest)) if front else rest

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from ziggurat.delegation.stack import descend
@@ -10,6 +11,7 @@ from ziggurat.source.data import Datum, Identifier, List, Literal, Origin, Symbo
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.names import Alias
+from ziggurat.syntax.patterns.code import Code, Tiered, UncompilableError
 from ziggurat.syntax.patterns.matching import Items, Match, Pattern, Variable
 from ziggurat.syntax.patterns.tails import joined
 
@@ -25,7 +27,7 @@ class Expansion(Origin):
     def __init__(
         self, use: Datum, keyword: str, context: Context, home: object, piecewise: bool = False
     ) -> None:
-        super().__init__(use, keyword)
+        Origin.__init__(self, use, keyword)
         self.context = context
         self.home = home
         self.piecewise = piecewise
@@ -52,6 +54,15 @@ class _Part:
             return Literal(self.datum.value, self.datum.span, expansion)
         return self.datum
 
+    def expression(self, code: Code) -> str:
+        """Python for what `fill` gives, after any statements that it needs."""
+        if isinstance(self.datum, Literal):
+            return self._made(code, Literal, code.constant(self.datum.value))
+        return code.constant(self.datum)
+
+    def _made(self, code: Code, kind: type[Datum], content: str) -> str:
+        return f"{code.constant(kind)}({content}, {code.constant(self.datum.span)}, expansion)"
+
 
 class _Name(_Part):
     def __init__(self, symbol: Symbol, captured: bool) -> None:
@@ -63,6 +74,10 @@ class _Name(_Part):
         name = self.name if self.captured else expansion.rename(self.name)
         return Symbol(name, self.datum.span, expansion)
 
+    def expression(self, code: Code) -> str:
+        name = code.constant(self.name)
+        return self._made(code, Symbol, name if self.captured else f"expansion.rename({name})")
+
 
 class _Hole(_Part):
     def __init__(self, symbol: Symbol, around: tuple[_Repeat, ...]) -> None:
@@ -73,6 +88,10 @@ class _Hole(_Part):
 
     def fill(self, values: Match, expansion: Expansion) -> Datum:
         return expansion.datum_for(values[self.key], self.datum)
+
+    def expression(self, code: Code) -> str:
+        value = f"values[{code.constant(self.key)}]"
+        return f"expansion.datum_for({value}, {code.constant(self.datum)})"
 
 
 class _Repeat:
@@ -100,7 +119,12 @@ class _Repeat:
             if isinstance(self.body, _Repeat):
                 yield from self.body.fill_all(inner, expansion)
             else:
-                yield self.body.fill(inner, expansion)
+                yield self._filling.call(inner, expansion)
+
+    @cached_property
+    def _filling(self) -> Tiered:
+        assert isinstance(self.body, _Part)
+        return _filling(self.body)
 
 
 class _Sequence(_Part):
@@ -121,8 +145,8 @@ class _Sequence(_Part):
         for part in self.parts:
             if not isinstance(part, _Repeat):
                 written.append(part.fill(values, expansion))
-            elif part.mirrors is not None and part is self.parts[-1] and self.tail is None:
-                shared = values[part.mirrors].items
+            elif self._is_shared(part):
+                shared = values[part.mirrors]
             else:
                 written.extend(part.fill_all(values, expansion))
         expansion.context.spend(len(written) + 1, expansion.use)
@@ -135,6 +159,38 @@ class _Sequence(_Part):
         if type(self.datum) is Vector:
             return Vector(items, self.datum.span, expansion)
         return List(items, self.datum.span, expansion, tail)
+
+    def _is_shared(self, part: _Repeat) -> bool:
+        """Whether a repetition gives the very items that a pattern matched, as the list's end."""
+        return part.mirrors is not None and part is self.parts[-1] and self.tail is None
+
+    def expression(self, code: Code) -> str:
+        if self.tail is not None:
+            raise UncompilableError
+        items, size, shared = [], ["1"], None
+        for part in self.parts:
+            if not isinstance(part, _Repeat):
+                items.append(code.variable(descend(part.expression, code)))
+            elif self._is_shared(part):
+                shared = f"values[{code.constant(part.mirrors)}]"
+            else:
+                many = code.variable(f"[*{code.constant(part.fill_all)}(values, expansion)]")
+                items.append(f"*{many}")
+                size.append(f"len({many})")
+        size[0] = str(2 + len(items) - len(size))
+        code.add(f"expansion.context.spend({' + '.join(size)}, expansion.use)")
+        row = f"({''.join(f'{item}, ' for item in items)})"
+        content = row if shared is None else f"{code.constant(joined)}({row}, {shared})"
+        return self._made(code, Vector if type(self.datum) is Vector else List, content)
+
+
+def _filling(part: _Part) -> Tiered:
+    def write() -> Code:
+        code = Code("values, expansion")
+        code.add(f"return {part.expression(code)}")
+        return code
+
+    return Tiered(part.fill, write)
 
 
 class Template:
@@ -164,9 +220,11 @@ class Template:
                 if isinstance(source, Items) and _mirrors(repeat.body, source.repeated):
                     repeat.mirrors = source
         self.variables = {hole.name for hole in self._holes}
+        self._filling = _filling(self._root)
 
     def fill(self, values: Match, expansion: Expansion) -> Datum:
-        return self._root.fill(values, expansion)
+        filled: Datum = self._filling.call(values, expansion)
+        return filled
 
     def _read(self, datum: Datum, around: tuple[_Repeat, ...], ellipsis: str | None) -> _Part:
         if isinstance(datum, Symbol):

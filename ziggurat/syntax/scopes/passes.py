@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +20,7 @@ from ziggurat.syntax.scopes.exports import Exports
 from ziggurat.syntax.scopes.imports import Imported, imported, members_named
 from ziggurat.syntax.scopes.layers import Entry, Layer, ScopeRules, key_of, meaning_of
 from ziggurat.syntax.scopes.started import Started, finish
-from ziggurat.syntax.shapes import parse_item
+from ziggurat.syntax.shapes import Shape, parse_item
 
 if TYPE_CHECKING:
     from ziggurat.syntax.scopes.scanning import Scan
@@ -26,8 +28,34 @@ if TYPE_CHECKING:
 _PLAIN = ScopeRules()
 
 
+class _Plan:
+    """What a form's marks call for. It is worked out once for each form."""
+
+    def __init__(self, shape: Shape) -> None:
+        def is_due(field: Field) -> bool:
+            is_seen = field.name in shape.seen and field.scope is None
+            return bool(field.binder or is_seen or field.imports or field.alternative)
+
+        self.due = list(filter(is_due, shape.syntax_fields))
+        """The fields to start in the second pass, if the first has not."""
+        self.enters = shape.form.enter is not Syntax.enter
+        self.finished = [
+            field
+            for field in shape.in_scope_order
+            if self.enters or field.scope or field.sees or not field.binder
+        ]
+        """The fields that the second pass has work for, in its order."""
+        self.seen_by = {
+            field: [seen for seen in shape.fields if seen.name in field.sees]
+            for field in shape.fields
+        }
+        self.linked = [field for field in shape.fields if field.members or field.exported]
+
+
 class Passes:
     """Parses a node whose fields hold the data that they match. `scans` makes a new Scan."""
+
+    __slots__ = ("_alternative", "_ends", "_found", "_node", "_scans")
 
     def __init__(self, node: Syntax, scans: type[Scan]) -> None:
         self._node = node
@@ -35,7 +63,7 @@ class Passes:
         self._found: dict[str, list[Entry]] = {}
         """The binders of each field that has been started."""
         self._ends: dict[str, list[int]] = {}
-        """For each such field, how many of its binders lie in or before each item."""
+        """If such a field is in order, how many of its binders lie in or before each item."""
         self._alternative: tuple[Datum, Layer] | None = None
         """The first of the node's alternatives, and what it binds."""
 
@@ -44,23 +72,23 @@ class Passes:
     def start(self, field: Field, scan: Scan) -> list[Entry]:
         """Parse a field as far as its binders, which go to `scan`."""
         node, first = self._node, len(scan.found)
-        ends = self._ends[field.name] = []
-
-        def start_item(datum: Datum) -> Started:
-            if field.binder:
-                started: Started = self._bind(datum, field, scan)
-            elif field.imports is not None:
-                started = self._import(datum, field, scan)
-            elif field.alternative:
-                started = self._start_alternative(datum, field, scan)
-            else:
-                started = self._start_operand(datum, field, scan)
-            ends.append(len(scan.found) - first)
-            return started
-
-        setattr(node, field.name, field.mapped(start_item, getattr(node, field.name)))
+        if field.binder:
+            start_item: Callable[[Datum, Field, Scan], Started] = self._bind
+        elif field.imports is not None:
+            start_item = self._import
+        else:
+            start_item = self._start_alternative if field.alternative else self._start_operand
+        if field.scope is not None and field.scope.in_order:
+            start_item = partial(self._noting_end, start_item, first)
+            self._ends[field.name] = []
+        setattr(node, field.name, field.mapped(start_item, getattr(node, field.name), field, scan))
         found = self._found[field.name] = scan.found[first:]
         return found
+
+    def _noting_end(self, start: Any, first: int, datum: Datum, field: Field, scan: Scan) -> Any:
+        started = start(datum, field, scan)
+        self._ends[field.name].append(len(scan.found) - first)
+        return started
 
     def _start_operand(self, datum: Datum, field: Field, scan: Scan) -> Started:
         started = scan.start(datum, field.kind)
@@ -137,32 +165,34 @@ class Passes:
     # The second pass
 
     def finish(self, env: Environment) -> None:
-        node, shape = self._node, self._node.shape()
+        node, found = self._node, self._found
+        shape = node.shape()
+        plan = shape.plan = shape.plan or _Plan(shape)
         node.env = env
-        for field in shape.syntax_fields:
-            is_seen = field.name in shape.seen and field.scope is None
-            is_due = field.binder or is_seen or field.imports or field.alternative
-            if is_due and field.name not in self._found:
+        for field in plan.due:
+            if field.name not in found:
                 self.start(field, self._scans(env))
         scopes: dict[tuple[str, ...], Environment] = {(): env}
-        for field in shape.in_scope_order:
-            if field.sees not in scopes:
-                scopes[field.sees] = self._seen_by(field, env)
-            inner = node.enter(field.name, scopes[field.sees])
+        for field in plan.finished:
+            inner = scopes.get(field.sees)
+            if inner is None:
+                inner = scopes[field.sees] = self._seen_by(field, plan.seen_by[field], env)
+            if plan.enters:
+                inner = node.enter(field.name, inner)
             if field.scope is not None:
                 self._finish_scope(field, self._layer_for(field, inner))
             else:
                 self._finish_field(field, inner)
-        for field in shape.fields:
+        for field in plan.linked:
             if field.members is not None:
                 self._inherit(field)
             if field.exported:
                 self._export(field)
 
-    def _seen_by(self, field: Field, env: Environment) -> Environment:
+    def _seen_by(self, field: Field, sources: list[Field], env: Environment) -> Environment:
         layer = Layer(env.child(), field.seeing or _PLAIN)
-        for seen in self._node.fields():
-            for binder in self._found[seen.name] if seen.name in field.sees else ():
+        for seen in sources:
+            for binder in self._found[seen.name]:
                 if seen.scope is None:
                     layer.add(binder)
                 else:
@@ -170,11 +200,15 @@ class Passes:
         return layer.env
 
     def _finish_field(self, field: Field, env: Environment) -> None:
-        value = getattr(self._node, field.name)
-        if field.name not in self._found:
-            setattr(self._node, field.name, field.mapped(parse_item, value, field, env))
-        elif not field.binder:
-            setattr(self._node, field.name, field.mapped(finish, value, field.kind, env))
+        node, name = self._node, field.name
+        value = getattr(node, name)
+        if name in self._found:
+            if not field.binder:
+                setattr(node, name, field.mapped(finish, value, field.kind, env))
+        elif field.depth or value is None or not field.holds_syntax:
+            setattr(node, name, field.mapped(parse_item, value, field, env))
+        else:
+            setattr(node, name, parse(value, field.kind, env))
 
     def _layer_for(self, field: Field, env: Environment) -> Layer:
         mark = field.members

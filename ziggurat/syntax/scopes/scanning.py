@@ -70,7 +70,9 @@ class Scan:
 
     def bind(self, datum: Datum, kind: type[Reference], owner: Syntax) -> Any:
         """Parse a binder of `owner`, and add it to the scope."""
-        binder = own(kind.bind(unwrapped(datum) if is_waiting(datum) else datum, owner.env), owner)
+        if isinstance(datum, Embedded) and is_waiting(datum):
+            datum = unwrapped(datum)
+        binder = own(kind.bind(datum, owner.env), owner)
         self.add(binder)
         return binder
 
@@ -83,7 +85,7 @@ class Scan:
 
     def later(self, node: Node, second_pass: Callable[[Environment], object]) -> Node:
         """Give back `node`, which `second_pass` will complete in the finished scope."""
-        vars(node)["_second_pass"] = second_pass
+        node._second_pass = second_pass
         return node
 
     def start(self, datum: Datum, category: type[Syntax]) -> Started:
@@ -94,7 +96,7 @@ class Scan:
         except Exception as error:
             started = recover(error, datum, category, self.env)
         if self.declarations > before and isinstance(started, Syntax):
-            vars(started)["_declares"] = True
+            started._declares = True
         return started
 
     def start_form(self, form: type[Syntax], datum: List) -> Syntax:
@@ -140,11 +142,11 @@ class Scan:
         return [*layer.binders.values(), *others]
 
     def _start(self, datum: Datum, category: type[Syntax]) -> Started:
-        if is_waiting(datum):
-            return datum
         if isinstance(datum, Embedded):
+            if is_waiting(datum):
+                return datum
             node: Syntax = parse(datum, category, self.env)
-            if "_second_pass" not in vars(node):
+            if node._second_pass is None:
                 self._add_all(node, category)
             self.declarations += declares(node)
             return node

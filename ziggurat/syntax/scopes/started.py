@@ -19,8 +19,8 @@ def finish(started: Started, category: type[Syntax], env: Environment) -> Any:
     """The second pass: the whole syntax object, whose names mean what they do in `env`."""
     if isinstance(started, Datum):
         return parse(started, category, env)
-    second_pass = vars(started).pop("_second_pass", None)
-    if second_pass is not None:
+    if (second_pass := started._second_pass) is not None:
+        started._second_pass = None
         if _has_become_a_macro_use(started, category, env):
             return parse(started.datum, category, env)
         try:
@@ -44,7 +44,7 @@ def _has_become_a_macro_use(node: Syntax, category: type[Syntax], env: Environme
 
 def declares(node: Syntax) -> bool:
     """Whether an item of a body is a definition, or expands to or holds one."""
-    return "_declares" in vars(node)
+    return node._declares
 
 
 def spliced(items: Iterable[Syntax]) -> Iterator[Syntax]:
