@@ -1,6 +1,6 @@
 """Assembly in s-expressions: the base of the tower, with control macros and structured data."""
 
-from languages.asm import audit, engines, optimize, repl_support, termination, values  # noqa: F401
+from languages.asm import audit, engines, optimize, repl_support, subroutines, termination, values  # noqa: F401
 from languages.asm.analyses import type_rules  # noqa: F401
 from languages.asm.analyses.control_flow import FlowScope, first_part, flow
 from languages.asm.analyses.halting import doubt, halts
@@ -8,6 +8,7 @@ from languages.asm.analyses.inference import WORD, TypeScope, Typing, Word, infe
 from languages.asm.base import (
     ARITHMETIC,
     FLOATING,
+    TAKES_LABEL,
     Arithmetic,
     Bez,
     Clause,
@@ -45,6 +46,7 @@ __all__ = [
     "MAX_WORD",
     "MIN_WORD",
     "NEXT",
+    "TAKES_LABEL",
     "WORD",
     "Alloc",
     "Arithmetic",

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from languages.asm.floats import FUNCTIONS
 from languages.asm.operands import NEXT, Exp, Label, Register, asm
-from ziggurat import Binder, Binding, Sees, Syntax
+from ziggurat import Binder, Binding, Environment, List, Sees, Syntax
 
 
 @asm.category("asm-stm")
@@ -30,8 +30,23 @@ def is_next(node: Syntax) -> bool:
     return isinstance(node, Exp) and type(node.core) is Label and node.core.binding is NEXT
 
 
+TAKES_LABEL = "what makes a label a value"
+"""The namespace of a function, bound to the empty name, that replaces a `mv` or `st` of a label."""
+
+
+class _Copying(Stmt):
+    """An instruction that can make a label a value. A level above may have more to keep with it."""
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        node: Any = super().parse(datum, env)
+        taking = type(node.source) is Label and cls in (Mv, St) and env.lookup(TAKES_LABEL, "")
+        parsed: Syntax = taking(node) if taking else node
+        return parsed
+
+
 @asm.form("mv")
-class Mv(Stmt):
+class Mv(_Copying):
     """Copy `source` into `dest`."""
 
     dest: Register
@@ -134,7 +149,7 @@ class Ld(Stmt):
 
 
 @asm.form("st")
-class St(Stmt):
+class St(_Copying):
     """Store `source` at `address`."""
 
     address: Exp

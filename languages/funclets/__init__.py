@@ -3,8 +3,11 @@
 from languages.funclets import optimize, values  # noqa: F401
 from languages.funclets.forms import Cvar, Fcall, Fletrec, Funclet, funclets
 from languages.funclets.zero_cfa import callees
+from languages.procedures import procedures
 from ziggurat import Language
 
-zasm = Language("zasm", extends=funclets, suffixes=[".zasm"], doc="The whole assembly tower")
+zasm = Language(
+    "zasm", extends=[funclets, procedures], suffixes=[".zasm"], doc="The whole assembly tower"
+)
 
 __all__ = ["Cvar", "Fcall", "Fletrec", "Funclet", "callees", "funclets", "zasm"]

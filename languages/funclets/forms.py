@@ -12,8 +12,34 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
-from languages.asm import Clause, Const, Exp, Jmp, Label, Ld, Letrec, Mv, Register, Seq, Stmt, asm
-from ziggurat import Binder, Binding, Environment, Language, Name, Reference, Rest, Sees, Syntax
+from languages.asm import (
+    TAKES_LABEL,
+    Clause,
+    Const,
+    Exp,
+    Jmp,
+    Label,
+    Ld,
+    Letrec,
+    Mv,
+    Register,
+    Seq,
+    Stmt,
+    asm,
+)
+from languages.funclets.resuming import FRAMES_IN_SCOPE, taking
+from ziggurat import (
+    Binder,
+    Binding,
+    Environment,
+    Language,
+    Name,
+    Reference,
+    Rest,
+    Sees,
+    Syntax,
+    reachable,
+)
 
 funclets = Language("funclets", extends=asm, doc="Procedures that never return, with closures")
 
@@ -53,7 +79,14 @@ class Funclet(Syntax):
     def enter(self, field: str, env: Environment) -> Environment:
         if field == "body":
             env.define(_ENCLOSING, "", self)
+            if self.parameters:
+                env.define(TAKES_LABEL, "", taking)
+                env.define(FRAMES_IN_SCOPE, "", self.frames)
         return env
+
+    def frames(self) -> list[Name]:
+        """The registers for its own frame and for those of its hosts."""
+        return [each.frame for each in reachable([self], lambda f: filter(None, [f.host]))]
 
     @cached_property
     def around(self) -> Funclet | None:

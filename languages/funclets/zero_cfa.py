@@ -1,12 +1,15 @@
 """0CFA for funclets, and the analyses of `asm` that it sharpens."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from languages.asm import (
     FlowScope,
+    Mv,
+    Register,
+    St,
     Stmt,
     TypeScope,
     Typing,
@@ -18,15 +21,39 @@ from languages.asm import (
     type_rule,
 )
 from languages.funclets.forms import Cvar, Fcall, Fletrec, Funclet, enclosing_funclet
-from ziggurat import Binding, Syntax, error, logic, lower, note, on_cycles, walk, whole_program
+from languages.funclets.resuming import Taking
+from ziggurat import (
+    Binding,
+    Syntax,
+    error,
+    logic,
+    lower,
+    note,
+    on_cycles,
+    reachable,
+    walk,
+    warning,
+    whole_program,
+)
 from ziggurat.tsuriai import Goal, Variable, all_of, assign, fresh, maps, run
 
 
 @whole_program
-def _calls(root: Stmt) -> dict[Fcall, list[Funclet]]:
-    def below(node: Syntax) -> list[Syntax]:
-        return node.children() if isinstance(node, Fletrec | Fcall) else lower(node)
+def _statements(root: Stmt) -> list[Stmt]:
+    """Those of every level, but for the expansions of this one."""
 
+    def below(node: Syntax) -> list[Syntax]:
+        return [] if isinstance(node, Fcall | Taking) else _parts(node)
+
+    return [node for node in walk(root, below) if isinstance(node, Stmt)]
+
+
+def _parts(node: Syntax) -> list[Syntax]:
+    return node.children() if isinstance(node, Fletrec) else lower(node)
+
+
+@whole_program
+def _calls(root: Stmt) -> dict[Fcall, list[Funclet]]:
     parameters: dict[Binding, Variable[Any]] = defaultdict(fresh)
 
     def values(cvar: Cvar) -> Any:
@@ -38,7 +65,7 @@ def _calls(root: Stmt) -> dict[Fcall, list[Funclet]]:
         pairs = zip(callee.parameters, call.arguments, strict=True)
         return all_of(assign(values(formal), values(actual)) for formal, actual in pairs)
 
-    calls = (node for node in walk(root, below) if isinstance(node, Fcall))
+    calls = (node for node in _statements(root) if isinstance(node, Fcall))
     found: dict[Fcall, Variable[Any]] = {call: fresh() for call in calls}
     run(
         *(assign(variable, values(call.callee)) for call, variable in found.items()),
@@ -69,6 +96,7 @@ def _(form: Fletrec | Funclet) -> Stmt:
 
 @infer.override(Fletrec)
 def _(fletrec: Fletrec, scope: TypeScope) -> logic.Scheme:
+    _warn_of_shared_labels(fletrec)
     # The body is an equation too: a funclet that it defines may be passed to one of these.
     scope.solve({body: partial(scope.infer, body) for body in _bodies(fletrec)})
     return scope.solution(fletrec.body)
@@ -98,6 +126,26 @@ def _recursive(root: Stmt) -> set[Funclet]:
     for call, targets in _calls(root).items():
         graph[enclosing_funclet(call)] += targets
     return on_cycles(list(graph), graph.__getitem__)
+
+
+@whole_program
+def _warn_of_shared_labels(root: Stmt) -> None:
+    """A label keeps one set of frames, so a copy that outlives the next taking of it is stale."""
+    takings = [form for form in _statements(root) if isinstance(form, Taking)]
+    if not takings:
+        return
+    sources = (form.source.core for form in _statements(root) if isinstance(form, Mv | St))
+    # `call` copies `rp`, and has a check of its own.
+    copied = {source.name for source in sources if isinstance(source, Register)} - {"rp"}
+    entries = Counter(funclet for targets in _calls(root).values() for funclet in targets)
+    for form in takings:
+        if form.instruction is St or form.place.core.name in copied:
+            around = reachable([enclosing_funclet(form)], lambda f: [f.around] if f else [])
+            if again := next((f for f in around if f and entries[f] > 1), None):
+                name = f"`{again.name.binding}`"
+                message = f"every copy of this label sees the parameters of one entry to {name}"
+                advice = "that is the last entry to take the label; a funclet is a true closure"
+                form.report(warning("shared-label", message, form.label, help=advice))
 
 
 @halts.override(Fcall)

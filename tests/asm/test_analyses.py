@@ -138,18 +138,21 @@ def test_a_jump_out_of_a_block_goes_to_what_follows_it():
     assert [site.destinations() for site in flow.sites] == ["3:1", "*next"]
 
 
-@pytest.mark.parametrize("body", ["(when c (kons t 1 2))", "(when c (kons t 1 2) (kar a t))"])
-def test_paths_that_disagree_at_a_return_are_explained(body):
-    (found,) = ziggurat.loads(f"(let ((*f (seq {body} (ret)))) (call *f))").check().errors
+def test_paths_that_disagree_at_a_return_are_explained():
+    text = "(let ((*f (seq (when c (kons t 1 2)) (ret)))) (seq (call *f) (kar a t)))"
+    (found,) = ziggurat.loads(text).check().errors
     assert "must agree" in found.help
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["(while c (when v (branch b *next *next)))", "(run-n 3 (when 9 (call b) (kons c *next 0)))"],
+    ("text", "code"),
+    [
+        ("(while c (when v (branch b *next *next)))", "recursive-type"),
+        ("(run-n 3 (when 9 (call b) (kons c *next 0)))", "type-mismatch"),
+    ],
 )
-def test_a_type_that_doubles_each_round_is_an_error(text):
-    assert "recursive-type" in [found.code for found in ziggurat.loads(text).check().errors]
+def test_a_type_that_doubles_each_round_comes_to_an_end(text, code):
+    assert code in [found.code for found in ziggurat.loads(text).check().errors]
 
 
 def test_types_keep_their_sharing():

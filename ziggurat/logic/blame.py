@@ -1,19 +1,29 @@
 """From the clashes of a whole program to errors at the uses, with notes at the producers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from ziggurat.delegation.graphs import reachable
 from ziggurat.logic.terms import Evidence, Type
 from ziggurat.logic.unifier import Journal
+from ziggurat.source.blame import users_keyword
 from ziggurat.source.diagnostics import Diagnostic, error, note, site
 
+Trace = Callable[[Any, Any], Any]
 
-def blame(journal: Journal, at_joins: str = "", on_cycles: str = "") -> Iterator[Diagnostic]:
+
+def blame(
+    journal: Journal,
+    at_joins: str = "",
+    on_cycles: str = "",
+    trace: Trace = lambda operand, rival: operand,
+) -> Iterator[Diagnostic]:
     """One error for each use that is given the wrong type.
 
     `at_joins` is the help for a type that is right on one path and wrong on another, and
-    `on_cycles` for one that contains itself.
+    `on_cycles` for one that contains itself. Given an operand, and the one that has the other type
+    or None, `trace` gives the operand to name in its place, or None to name none.
     """
     neighbours: dict[Evidence, list[Evidence]] = {}
     if journal.clashes:
@@ -24,20 +34,20 @@ def blame(journal: Journal, at_joins: str = "", on_cycles: str = "") -> Iterator
     blamed: set[object] = set()
     for left, right, statement in sorted(journal.clashes, key=_is_between_needs):
         if not (isinstance(left, Type) and isinstance(right, Type)):
-            message = f"{statement.describe()} needs a type that contains itself"
+            message = f"{_form(statement)} needs a type that contains itself"
             yield error("recursive-type", message, statement, help=on_cycles)
             continue
         need, rival = _sides(left, right, neighbours)
         if need.evidence is None:
-            message = f"{statement.describe()} mixes {left.describe()} and {right.describe()}"
+            message = f"{_form(statement)} mixes {left.describe()} and {right.describe()}"
             yield error("type-mismatch", message, statement)
         elif not need.evidence.needed:
-            yield _disagreement(need, need.evidence, rival, at_joins)
+            yield _disagreement(need, need.evidence, rival, at_joins, trace)
         elif blamed.isdisjoint(_place(side) for side in (left, right) if _is_need(side)):
             blamed.add(_place(need))
             met = neighbours.get(need.evidence, ())
             is_supplied = any(not e.needed and type(e.type) is type(need) for e in met)
-            found = _mismatch(need, need.evidence, rival)
+            found = _mismatch(need, need.evidence, rival, trace)
             yield replace(found, help=at_joins) if is_supplied and not found.notes else found
 
 
@@ -68,34 +78,44 @@ def _sides(left: Type, right: Type, near: dict[Evidence, list[Evidence]]) -> tup
     return (left, right) if later else (right, left)
 
 
-def _disagreement(given: Type, source: Evidence, rival: Type, advice: str) -> Diagnostic:
-    operand = source.operand
-    message = (
-        f"{operand.describe()} is {given.describe()}, but on another path it is {rival.describe()}"
-    )
+def _form(statement: Any) -> str:
+    """The form in the user's source that is, or has led to, a statement."""
+    keyword = users_keyword(statement)
+    return f"`{keyword}`" if keyword else str(statement.describe())
+
+
+def _disagreement(
+    given: Type, source: Evidence, rival: Type, advice: str, trace: Trace
+) -> Diagnostic:
+    operand = trace(source.operand, None)
+    subject = f"{operand.describe()} is" if operand else f"{_form(source.statement)} leaves"
+    message = f"{subject} {given.describe()}, but on another path it is {rival.describe()}"
     other = [] if rival.evidence is None else [note("as here", rival.evidence.operand)]
-    return error("type-mismatch", message, operand, notes=other, help=advice)
+    return error("type-mismatch", message, operand or source.operand, notes=other, help=advice)
 
 
-def _mismatch(need: Type, use: Evidence, rival: Type) -> Diagnostic:
-    form, operand = use.statement.describe(), use.operand.describe()
+def _mismatch(need: Type, use: Evidence, rival: Type, trace: Trace) -> Diagnostic:
+    source = rival.evidence
+    operand = trace(use.operand, source and source.operand)
     wanted, found = need.describe(), rival.describe()
     found = "another type of that name" if found == wanted else found
-    source = rival.evidence
-    if source is not None and source.needed:
-        message = f"{form} needs {wanted}, but {operand} is also used as {found}"
+    demand = f"{_form(use.statement)} needs {wanted}"
+    if operand is None:
+        message = f"{demand}, but finds {found}"
+    elif source is not None and source.needed:
+        message = f"{demand}, but {operand.describe()} is also used as {found}"
     elif use.nested:
-        message = f"{form} needs {wanted} inside {operand}, but finds {found}"
+        message = f"{demand} inside {operand.describe()}, but finds {found}"
     else:
-        message = f"{form} needs {wanted}, but {operand} is {found}"
-    notes, advice = [], ""
+        message = f"{demand}, but {operand.describe()} is {found}"
+    place, notes, advice = operand or use.operand, [], ""
     if source is None:
         advice = f"nothing sets it first, so it is still {found}"
-    elif site(source.operand) != site(use.operand):
+    elif site(source.operand) != site(place):
         role = f"{found} is needed here" if source.needed else f"{_definite(found)} comes from here"
         notes.append(note(role, source.operand))
     label = f"{wanted} is needed here"
-    return error("type-mismatch", message, use.operand, label=label, notes=notes, help=advice)
+    return error("type-mismatch", message, place, label=label, notes=notes, help=advice)
 
 
 def _definite(phrase: str) -> str:

@@ -1,22 +1,26 @@
 """Type inference. A statement's type is what it requires of the registers on entry.
 
 It is found backward: each statement is solved alone, against the closed schemes of the labels
-that it may go to.
+that it may go to. If that finds errors in a program that keeps labels in registers, it is done
+again with the types of dead registers forgotten.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Any, NamedTuple
 
+from languages.asm.analyses.type_errors import UsersOperands
 from languages.asm.base import Stmt
 from languages.asm.operands import MALLOC, NEXT, Const, Exp, Label, Register, asm
 from ziggurat import (
     AlreadyReportedError,
     Binding,
+    CycleError,
     Datum,
     Diagnostic,
     Identifier,
@@ -25,6 +29,7 @@ from ziggurat import (
     Syntax,
     error,
     generic,
+    users_keyword,
     whole_program,
 )
 from ziggurat.logic import (
@@ -56,9 +61,11 @@ WORD = Word()
 _ON_CYCLES = "a recursive data type needs a name: declare it with `typedef`"
 _AT_JOINS = """\
 a `ret`, a jump through a register or a call through a parameter has one type, so every path that
-reaches it must agree on each register; if this one is no longer needed there, set it to 0 first"""
+reaches it must agree on each register that may be read afterwards"""
 Rule = Callable[["Typing"], Iterable[Goal]]
 Change = tuple[Register, Term]
+Deaths = Mapping[Syntax, Sequence[Identifier]]
+"""For some statements, registers whose values on entry will never be read."""
 
 
 @generic
@@ -75,6 +82,12 @@ def _(_: Stmt, scope: TypeScope) -> Scheme:
     return Scheme()
 
 
+@generic
+def deaths(root: Stmt, schemes: dict[Syntax, Scheme]) -> Deaths:
+    """Where registers die, among the statements that have schemes. See ../subroutines/."""
+    raise NotImplementedError
+
+
 class _Head(NamedTuple):
     loop: Stmt
 
@@ -84,17 +97,20 @@ class _Head(NamedTuple):
 
 
 class _Inference:
-    def __init__(self) -> None:
+    def __init__(self, dead: Deaths | None = None) -> None:
+        self.dead = dead or {}
         self.journal = Journal()
-        self.equations = SchemeEquations(self._report_growth)
+        self.equations = SchemeEquations(lambda *growth: self.growths.append(growth))
         self.schemes: dict[Syntax, Scheme] = {}
-        self.errors: list[Diagnostic] = []
+        self.has_code_types = False
+        self.growths: list[tuple[Any, Any, Term]] = []
+        """Each loop, register and type that would not settle."""
+        self.misfits: list[Stmt] = []
+        """The statements that no branch of their rule fits."""
 
-    def _report_growth(self, key: Any, register: object, term: Term) -> None:
-        evidence = getattr(term, "evidence", None)
-        place = evidence.operand if evidence else key
-        message = f"the type of `{register}` grows each time round this loop"
-        self.errors.append(error("recursive-type", message, place, help=_ON_CYCLES))
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.growths or self.misfits or self.journal.clashes)
 
 
 class TypeScope:
@@ -109,7 +125,10 @@ class TypeScope:
 
     def infer(self, statement: Stmt) -> Scheme:
         """The scheme of a statement in this scope."""
-        scheme = self._inference.schemes[statement] = infer(statement, self)
+        inference, scheme = self._inference, infer(statement, self)
+        if statement in inference.dead:
+            scheme = scheme.forgetting(inference.dead[statement])
+        inference.schemes[statement] = scheme
         return scheme
 
     def scheme(self, label: Binding) -> Scheme:
@@ -155,8 +174,7 @@ class TypeScope:
             state = solve(typing.goals(rule), Substitution(inference.journal, tolerating))
             if state is not None:
                 return generalize(typing.entry, state)
-        message = f"no type rule of {statement.describe()} fits its operands"
-        inference.errors.append(error("type-mismatch", message, statement))
+        inference.misfits.append(statement)
         return Scheme()
 
 
@@ -193,7 +211,7 @@ class Typing:
         """Control goes to a label, or to one in a register, with new types in some registers."""
         if isinstance(target.core, Label):
             return self._leaves_for(self._row_at(target.core), changes)
-        row = Unknown()
+        row, self.scope._inference.has_code_types = Unknown(), True
         goals = self.reads(target, Code(row)), self._leaves_for(row, changes)
         return Equations(*[pair for goal in goals for pair in goal.pairs])  # type: ignore[attr-defined]
 
@@ -262,7 +280,15 @@ def type_rule(*forms: type[Syntax]) -> Callable[[Callable[[Any, Typing], Any]], 
 
 @whole_program
 def _inferred(root: Stmt) -> _Inference:
-    inference = _Inference()
+    inference = _from_start(root, None)
+    if inference.has_errors and inference.has_code_types:
+        with suppress(AlreadyReportedError, CycleError):  # some expansion is not to be had
+            return _from_start(root, deaths(root, inference.schemes))
+    return inference
+
+
+def _from_start(root: Stmt, dead: Deaths | None) -> _Inference:
+    inference = _Inference(dead)
     scheme = TypeScope(inference, SharedMap()).infer(root)
     at_start = Row(dict.fromkeys(scheme.names(), WORD))
     Substitution(inference.journal, tolerating=root).equate(scheme.instantiate(), at_start)
@@ -283,8 +309,12 @@ def statement_type(statement: Stmt) -> Scheme:
 
 def is_well_typed(node: Syntax) -> bool:
     """Whether inference finds no error in a node's program."""
-    inference = _inferred(node)
-    return not (inference.errors or inference.journal.clashes)
+    return not _inferred(node).has_errors
+
+
+def typed_statements(node: Syntax) -> Iterable[Syntax]:
+    """The statements of any level that inference has met in a node's program."""
+    return _inferred(node).schemes
 
 
 def scheme_before(root: Stmt, at_end: Scheme) -> Scheme:
@@ -297,7 +327,24 @@ def scheme_before(root: Stmt, at_end: Scheme) -> Scheme:
 @asm.check("types")
 def _(root: Stmt) -> Iterator[Diagnostic]:
     inference = _inferred(root)
-    yield from inference.errors
-    for found in blame(inference.journal, _AT_JOINS, _ON_CYCLES):
+    in_users_terms = UsersOperands(inference.schemes)
+    for loop, register, term in inference.growths:
+        yield _growth(loop, register, term)
+    for statement in inference.misfits:
+        form = users_keyword(statement) or statement.keyword
+        message = f"no type rule of `{form}` fits its operands"
+        yield error("type-mismatch", message, statement)
+    for found in blame(inference.journal, _AT_JOINS, _ON_CYCLES, in_users_terms):
         is_misspelt_label = found.label.startswith("a code pointer") and not found.notes
         yield replace(found, help="a label starts with `*`") if is_misspelt_label else found
+
+
+def _growth(loop: Any, register: Identifier, term: Term) -> Diagnostic:
+    evidence = getattr(term, "evidence", None)
+    place = evidence.operand if evidence else loop
+    subject = f"the type of `{register}`"
+    if not isinstance(register, str | Binding):
+        form = users_keyword(place)
+        subject = f"the type of a value that {f'`{form}`' if form else 'a macro'} keeps"
+    message = f"{subject} grows each time round this loop"
+    return error("recursive-type", message, place, help=_ON_CYCLES)

@@ -14,7 +14,7 @@ Operand = Identifier | int | None
 def value_of(operand: Exp) -> Operand:
     """A register's name or a constant's value; None for a label."""
     core = operand.core
-    return core.name if type(core) is Register else core.value if type(core) is Const else None
+    return core.name if isinstance(core, Register) else core.value if type(core) is Const else None
 
 
 class UnprovenError(Exception):

@@ -5,7 +5,7 @@ from typing import Annotated
 from languages.asm.analyses.control_flow import FlowScope, flow
 from languages.asm.analyses.halting import halts
 from languages.asm.analyses.inference import TypeScope, infer
-from languages.asm.base import Stmt
+from languages.asm.base import Stmt, is_next
 from languages.asm.operands import NEXT, Const, Exp, Label, Register, asm
 from ziggurat import Binder, Rest, Sees
 from ziggurat.logic import Scheme
@@ -176,7 +176,8 @@ def _(loop: For) -> bool:
 class Call(Stmt):
     """Go to `target` with the way back in `rp`, and afterwards restore `rp`.
 
-    Subroutines may call others. One that calls itself must keep a stack of its own.
+    Subroutines may call others. One that calls itself must keep a stack of its own, or be a
+    procedure.
     """
 
     target: Exp
@@ -189,6 +190,11 @@ class Call(Stmt):
             captures=("rp",),
             callee=self.target if not self._through_rp() else self.template("saved", Exp),
         )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the target is neither `rp` nor `*next`, which the expansion must rename."""
+        return not (self._through_rp() or is_next(self.target))
 
     def _through_rp(self) -> bool:
         return isinstance(self.target.core, Register) and self.target.core.name == "rp"

@@ -7,7 +7,7 @@ from languages.asm.analyses.halting import halts
 from languages.asm.analyses.inference import WORD, Typing, type_rule
 from languages.asm.base import Stmt
 from languages.asm.operands import Exp, Register, asm
-from ziggurat import logic, tsuriai
+from ziggurat import Binding, Name, logic, tsuriai
 
 
 class Step(Stmt):
@@ -43,11 +43,12 @@ class Alloc(Step):
 
     def rewrite(self) -> Stmt:
         return self.template(
-            """(let ((*back (seq (mv block rv) (mv rv old-rv) (mv rp old-rp) (mv arg1 old-arg1)
-                                 (mv dest block))))
+            """(let ((back (seq (mv block rv) (mv rv old-rv) (mv rp old-rp) (mv arg1 old-arg1)
+                                (mv dest block))))
                  (seq (mv old-rv rv) (mv old-rp rp) (mv old-arg1 arg1)
-                      (mv arg1 size) (mv rp *back) (jmp *malloc)))""",
+                      (mv arg1 size) (mv rp back) (jmp *malloc)))""",
             captures=("rv", "rp", "arg1"),
+            back=Binding(Name("*back")),
         )
 
 

@@ -9,20 +9,20 @@ from languages.asm.termination.kernel.measures import falls
 from languages.asm.termination.kernel.operations import Wrapped
 from languages.asm.termination.kernel.paths import Path
 from languages.asm.termination.kernel.walk import Trip
-from ziggurat import listed
+from ziggurat import Binding, listed
 
 _MOST_NAMED = 3
 
 
 def reason(trips: Sequence[Trip], tested: Sequence[Hashable]) -> str:
     """`tested` are the registers that the loop writes, and that bear on its conditions."""
-    names = [f"`{name}`" for name in tested if isinstance(name, str)][:_MOST_NAMED]
+    names = [f"`{name}`" for name in tested if isinstance(name, str | Binding)][:_MOST_NAMED]
     if not tested:
         return "no round changes what it tests"
     for register in tested:
         for sign in 1, -1:
             if all(_would_fall(trip.path, register, sign) for trip in trips):
-                name = f"`{register}`" if isinstance(register, str) else "its counter"
+                name = f"`{register}`" if isinstance(register, str | Binding) else "its counter"
                 return f"{name} may wrap around"
     if any(_may_stall(trip, tested) for trip in trips):
         return f"a round may leave {listed(names, 'and') or 'what it tests'} unchanged"

@@ -3,6 +3,9 @@
 Solving each inner loop afresh for each round of an outer one is exponential, and resuming it is
 still quadratic. So all the loops inside an outermost one share one worklist, and an equation runs
 again only when a scheme that it has read has changed.
+
+A label that is called through a register in a loop has a type that mentions the next round's, and
+so on for ever. Such a type is folded into a cycle. That only asks for more, so it is safe.
 """
 
 from __future__ import annotations
@@ -13,28 +16,40 @@ from heapq import heappop, heappush
 from itertools import islice
 
 from ziggurat.delegation.graphs import reachable
-from ziggurat.logic.rows.schemes import Scheme
+from ziggurat.logic.rows.schemes import Scheme, generalize
 from ziggurat.logic.rows.terms import Code
+from ziggurat.logic.rows.unifier import Substitution
 from ziggurat.logic.terms import Term
 
 _NOTHING = Scheme()
+_DEEPENINGS_BEFORE_FOLDING = 1
 _MOST_DEEPENINGS = 16
 _USUAL_CHANGES = 10
 _MOST_CHANGES = 200
 _MOST_PARTS = 500
 
 
+def _parts(whole: Term) -> Iterable[Term]:
+    return whole.row.fields.values() if isinstance(whole, Code) else getattr(whole, "arguments", ())
+
+
 def _size(term: Term) -> int:
     """How many distinct parts a type has, counting only as far as one past the limit."""
+    return len(list(islice(reachable([term], _parts), _MOST_PARTS + 1)))
 
-    def parts(whole: Term) -> Iterable[Term]:
-        return (
-            whole.row.fields.values()
-            if isinstance(whole, Code)
-            else getattr(whole, "arguments", ())
-        )
 
-    return len(list(islice(reachable([term], parts), _MOST_PARTS + 1)))
+def _folded(scheme: Scheme) -> Scheme:
+    """The scheme with the code types that come from one operand made one, if they can be."""
+    row = scheme.instantiate()
+    first: dict[object, Code] = {}
+    pairs = []
+    for part in reachable(getattr(row, "fields", {}).values(), _parts):
+        if isinstance(part, Code) and part.evidence is not None:
+            earlier = first.setdefault((part.evidence.statement, part.evidence.operand), part)
+            if earlier is not part:
+                pairs.append((earlier, part))
+    state = Substitution()
+    return generalize(row, state) if pairs and state.equate_all(pairs) else scheme
 
 
 class _Equation:
@@ -44,6 +59,7 @@ class _Equation:
         self.compute = compute
         self.stale = True
         self.diverged = False
+        self.folds = False
         self.changes = 0
         self.deepenings: Counter[object] = Counter()
 
@@ -119,6 +135,7 @@ class SchemeEquations:
         finally:
             self._running = outer
             self._nesting -= 1
+        scheme = _folded(scheme) if equation.folds else scheme
         earlier = self._schemes.get(equation.key, _NOTHING)
         if not scheme.same_as(earlier) and not self._diverges(equation, scheme, earlier):
             self._schemes[equation.key] = scheme
@@ -140,6 +157,7 @@ class SchemeEquations:
                 equation.changes > _MOST_CHANGES + 4 * len(scheme.names())
             )
             deepenings = equation.deepenings[name]
+            equation.folds |= deepenings >= _DEEPENINGS_BEFORE_FOLDING
             # A type that doubles each round would take too long to reach the limit on depth.
             is_vast = deepenings > 1 and _size(term) > _MOST_PARTS
             if endless or is_vast or deepenings > _MOST_DEEPENINGS:

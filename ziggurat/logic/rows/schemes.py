@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ziggurat.delegation.sharedmap import SharedMap
@@ -46,6 +46,12 @@ class Scheme:
     def same_as(self, other: Scheme) -> bool:
         """Whether the two are equal but for the names of variables and the unrolling of cycles."""
         return self is other or _bisimilar(self.row, other.row)
+
+    def forgetting(self, names: Iterable[Any]) -> Scheme:
+        """The scheme of code that gives some names values of any type, and then goes on to this."""
+        state, names, rest = Substitution(), list(names), Unknown()
+        state.equate(Row({name: Unknown() for name in names}, rest), self.instantiate())
+        return generalize(Row({name: Unknown() for name in names}, rest), state)
 
     def text_of(self, name: Any) -> str:
         """The type of one name, as text."""

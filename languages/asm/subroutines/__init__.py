@@ -1,0 +1,26 @@
+"""What follows from how calls and returns match. The work is imported on first need."""
+
+from collections.abc import Iterable
+
+from languages.asm.analyses.inference import Deaths, deaths, typed_statements
+from languages.asm.base import Stmt
+from languages.asm.forms.control import Call
+from languages.asm.operands import asm
+from ziggurat import Diagnostic, Syntax
+from ziggurat.logic import Scheme
+
+
+@deaths.override(Stmt)
+def _(root: Stmt, schemes: dict[Syntax, Scheme]) -> Deaths:
+    from languages.asm.subroutines.dead import dead_registers
+
+    return dead_registers(root, schemes)
+
+
+@asm.check("calls")
+def _(root: Stmt) -> Iterable[Diagnostic]:
+    if not any(isinstance(statement, Call) for statement in typed_statements(root)):
+        return ()
+    from languages.asm.subroutines.reentry import reentries
+
+    return reentries(root)
