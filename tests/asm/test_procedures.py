@@ -106,6 +106,18 @@ def test_a_procedure_halts_unless_it_is_recursive():
     )
 
 
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "(while 1 (pcall () f))",
+        "(seq (mv n 3) (while n (dec n) (pcall () f)))",
+        "(seq (mv n 3) (while n (dec n) (run-n 1 (pcall () f))))",
+    ],
+)
+def test_a_call_does_not_count_as_leaving_a_loop(loop):
+    assert not loads(f"(pletrec (((f) () (inc n))) {loop})").analyze("halts")
+
+
 class RandomProcedures:
     """Writes the same mutually recursive procedures in assembly and in Python."""
 

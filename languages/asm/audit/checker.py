@@ -40,6 +40,8 @@ class _Proven(NamedTuple):
 
     exits: dict[Binding, None]
     writes: SharedMap[Identifier, bool]
+    takes_label: bool
+    """Whether it uses a label as a value, by which control that has left may come back."""
 
 
 _SINGLE_STEPS = frozenset([Alloc, Kons, Kar, Kdr, Left, Right])
@@ -94,7 +96,7 @@ def _proven(form: Syntax) -> _Proven:
         try:
             graph = _Graph(form)
             rank_cycles(graph.vertices, _rankings(form), graph.flaw_in_proof)
-            verdicts[form] = _Proven(graph.exits, graph.writes)
+            verdicts[form] = _Proven(graph.exits, graph.writes, graph.takes_label)
         except UnprovenError as error:
             verdicts[form] = error
     verdict = verdicts[form]
@@ -115,7 +117,7 @@ def counted(letrec: Letrec) -> _Proven | None:
         try:
             graph = _Graph(letrec, is_guess=True)
             rank_cycles(graph.vertices, _guesses(graph.vertices), lambda _: None)
-            known[letrec] = _Proven(graph.exits, graph.writes)
+            known[letrec] = None if graph.takes_label else _Proven(graph.exits, graph.writes, False)
         except UnprovenError:
             known[letrec] = None
     return known[letrec]
@@ -163,6 +165,7 @@ class _Graph:
     def __init__(self, form: Syntax, is_whole: bool = False, is_guess: bool = False) -> None:
         self.exits: dict[Binding, None] = {}
         self.writes: SharedMap[Identifier, bool] = SharedMap()
+        self.takes_label = False
         self._entries = [Vertex()]
         self._outside = Vertex()
         self._form = form
@@ -233,10 +236,10 @@ class _Graph:
                 self._pending += [(body, named[label], *seen) for label, body in bodies.items()]
                 node = node.body
             else:
-                if self._is_whole:
-                    self._note_taken(node, labels, after)
+                self._note_taken(node, labels, after)
                 return self._connect(node, vertex, self._effects(node, vertex), labels, after)
-        exits, vertex.writes = descend(_proven, node)
+        exits, vertex.writes, takes_label = descend(_proven, node)
+        self.takes_label |= takes_label
         self.writes = vertex.writes.union(self.writes, lambda *_: True)
         return self._connect(node, vertex, exits, labels, after)
 
@@ -244,8 +247,9 @@ class _Graph:
         goal = instruction.target if isinstance(instruction, _JUMPS) else None
         for operand in instruction.children():
             if operand is not goal and isinstance(label := operand.core, Label):
+                self.takes_label = True
                 taken = after if label.binding is NEXT else labels.get(label.binding)
-                self._entries += [taken] if taken else []
+                self._entries += [taken] if taken and self._is_whole else []
 
     def _effects(self, instruction: Any, vertex: Vertex) -> list[Binding]:
         """Note what an instruction writes, and give the labels that it may go to."""
