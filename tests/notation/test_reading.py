@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from notation_languages import Question, Term, blocks, ml, parsed, survey, terms
+from notation_languages import Question, Term, blocks, ml, parsed, plain, survey, terms
 
 from ziggurat import (
     IncompleteError,
@@ -14,9 +14,11 @@ from ziggurat import (
     Rest,
     Source,
     SourceError,
+    Span,
     Syntax,
     loads,
     lower,
+    show,
     walk,
 )
 
@@ -226,3 +228,58 @@ def test_a_sign_is_an_operator_only_after_an_operand(text, tree):
     language.notation.rule(Term, 'items "from" start:INTEGER', "(from items start)")
     language.notation.operators(Term, 'left "-"')
     assert parsed(language, text) == tree
+
+
+class Argument(Syntax):
+    pass
+
+
+def calls():
+    language = Language("calls", extends=terms)
+    rule = language.notation.rule
+    rule(Term, 'NAME | INTEGER | "(" inner ")"')
+    rule(Term, '"(" items "," ",".items* ")"', "(list items ...)", called="()")
+    rule(Term, 'f "(" ",".arguments* ")"', "(f arguments ...)", arguments=Argument)
+    rule(Term, '"do" "(" test ")" INDENT body DEDENT', "(if test (list body ...))")
+    rule(Argument, "value", value=Term)
+    rule(Argument, '"not" value', "(not value)", value=Term)
+    rule(Argument, 'name:NAME "=" value', "(= name value)", value=Term)
+    language.notation.operators(Term, 'left "+"')
+    language.notation.advise({"&&": "write `+`", "until": "write `do`"})
+    return language
+
+
+def test_a_list_that_is_repeated_elsewhere_stands_for_one_item():
+    assert parsed(calls(), "(1, 2, 3)") == "(list 1 2 3)"
+    with pytest.raises(SourceError):
+        parsed(calls(), "(1 2, 3)")
+
+
+def test_brackets_join_lines_unless_a_rule_has_lines_inside_them():
+    assert parsed(calls(), "do (1 +\n2)\n  3") == "(if (+ 1 2) (list 3))"
+
+
+def test_a_category_that_includes_another_is_printed_as_that():
+    (call,) = loads("list(1 + 2, not (3,))", calls()).forms
+    assert show(call.arguments[0]) == "1 + 2"
+    assert show(loads("power(1 + 2, not 3)", calls()).forms[0]) == "power(1 + 2, not 3)"
+
+
+def test_an_operand_that_won_a_race_still_says_what_may_follow_it():
+    (found,) = loads("power(negate 1)", calls()).check().errors
+    assert found.message == "expected `,`, `)` or an operator, but found `1`"
+    source = Source("power(negate ")
+    assert "+" in {each.keyword for each in calls().reader.expected(source, len(source.text))}
+
+
+@pytest.mark.parametrize(("text", "advice"), [("1 && 2", "write `+`"), ("until 1", "write `do`")])
+def test_advice_for_a_slip(text, advice):
+    assert [each.help for each in loads(text, calls()).check().errors][-1] == advice
+
+
+def test_a_phrase_inside_a_token():
+    source = Source('"a {1 + f(2)} {1 2}"')
+    embedded = calls().reader.embedded
+    assert plain(embedded(Span(source, 4, 12), Term, Limits())) == "(+ 1 (f 2))"
+    with pytest.raises(SourceError, match=r"1:18: .*`2` cannot stand here"):
+        embedded(Span(source, 15, 18), Term, Limits())

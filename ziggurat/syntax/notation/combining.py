@@ -78,12 +78,15 @@ class Combined:
         kinds = {kind for position in positions for kind in position.kinds}
         spelt = {kind for p in positions if p.keyword is not None for kind in p.kinds}
         comments = [Comment(line_comment)] if line_comment else []
+        advice = {text: words for each in notations for text, words in each.advice.items()}
+        slips = {text for text in advice if not text.isidentifier()}  # so that `&&` is one token
         self.lexer = Lexer(
-            {word for kind in spelt if (word := keyword_of(kind))},
+            {word for kind in spelt if (word := keyword_of(kind))} | slips,
             [each for name, each in classes.items() if name in kinds or name == "NAME"],
             [*comments, *(each for notation in notations for each in notation.comments)],
             ignore_case,
             {kind for p in positions if p.is_last and _ends_operand(p) for kind in p.kinds},
+            advice,
         )
         self.lines = self._lines(used) if kinds & {NEWLINE, INDENT} else None
 
@@ -100,7 +103,7 @@ class Combined:
                 home: Any = latest.home if latest.keyword and not declared.template else None
                 drafts = drafts_of(declared, latest, (home or language).environment)
             for draft in drafts:
-                draft.rule.language = language
+                draft.rule.language, draft.rule.called = language, declared.called
                 if declared.row is not None:
                     self._row_of[draft.rule] = declared.row
                 yield draft
@@ -166,7 +169,7 @@ class Combined:
         for rule in rules:
             kinds = {kind for position in rule.positions for kind in position.kinds}
             indents |= INDENT in kinds
-            joining -= kinds if kinds & {NEWLINE, INDENT} else set()
+            joining -= _brackets_around_lines(rule)
             after_newline += [p for p in rule.positions if NEWLINE in p.kinds]
         state = self.tables.start.setting.state(after_newline)
         return Lines(indents, joining, lambda kind: bool(state.options(kind)))
@@ -188,6 +191,18 @@ def _built(builder: Builder, draft: Draft) -> Rule:
 def _operands_rules(rule: Rule, rules: Sequence[Rule]) -> list[Rule]:
     categories = tuple({p.category for p in rule.positions if p.category is not None})
     return [other for other in rules if issubclass(other.category, categories)]
+
+
+def _brackets_around_lines(rule: Rule) -> set[str]:
+    """The opening brackets of a rule between which and their closers it mentions a line's end."""
+    found: set[str] = set()
+    opened: list[str] = []
+    for position in rule.positions:
+        if opened and BRACKETS[opened[-1]] in position.kinds:
+            opened.pop()
+        opened += position.kinds & BRACKETS.keys()
+        found.update(opened if position.kinds & {NEWLINE, INDENT} else ())
+    return found
 
 
 def _ends_operand(position: Position) -> bool:

@@ -37,6 +37,7 @@ class Declaration:
     binds: Binds = field(default_factory=Binds)
     categories: Mapping[str, Any] = field(default_factory=dict)
     row: Row | None = None
+    called: str | None = None
 
 
 class Notation:
@@ -54,6 +55,7 @@ class Notation:
         self.soft: list[str] = []
         self.withdrawn: list[Place] = []
         self.whole_file: tuple[Place, type[Syntax] | None] | None = None
+        self.advice: dict[str, str] = {}
         self.ignores_case = False
         self.step: int | None = None
 
@@ -68,18 +70,21 @@ class Notation:
         tighter_than: str | None = None,
         looser_than: str | None = None,
         associates: str | None = None,
+        called: str | None = None,
         **categories: type[Syntax],
     ) -> None:
         """Say how to write a form, given as its class or keyword, or a phrase of a category.
 
         A phrase stands for `template`, whose operands are of the same category unless
         `categories` says otherwise. With no template it stands for its one operand or token.
+        Messages name it by its first keyword, or as it is `called`.
         """
         if not (isinstance(target, str) or is_syntax_class(target)):
             raise TypeError("a rule starts with a form, the keyword of a form, or a category")
         binds = _binds(binds_like, tighter_than, looser_than, associates)
         for each in [text] if isinstance(text, str) else text:
-            self.rules.append(Declaration(target, each, _here(each), template, binds, categories))
+            declared = Declaration(target, each, _here(each), template, binds, categories)
+            self.rules.append(replace(declared, called=called))
         self._changed()
 
     def operators(
@@ -166,6 +171,13 @@ class Notation:
     def soft_keywords(self, *words: str) -> None:
         """Let these keywords be names too, wherever a name may stand."""
         self.soft += words
+        self._changed()
+
+    def advise(self, advice: Mapping[str, str]) -> None:
+        """Give help for common slips: what to say when a syntax error is found at each text."""
+        if not all(text and text.split() == [text] for text in advice):
+            raise ValueError("advice is for one word or one mark, with no spaces")
+        self.advice.update(advice)
         self._changed()
 
     def ignore_case(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ziggurat.source.wording import indefinite, listed
 from ziggurat.syntax.notation.lexing.lexer import Lexer
-from ziggurat.syntax.notation.lexing.tokens import DEDENT, END, LAYOUT_NOUNS, keyword_of
+from ziggurat.syntax.notation.lexing.tokens import DEDENT, END, LAYOUT_NOUNS, NEWLINE, keyword_of
 from ziggurat.syntax.notation.precedence import TIGHTEST, Winner, winner
 from ziggurat.syntax.notation.rules import Position
 from ziggurat.syntax.notation.tables import DESCEND, FINISH, FORK, SHIFT, State
@@ -106,6 +106,9 @@ def described(standing: Standing, lexer: Lexer) -> str:
             for kind in sorted(position.kinds):
                 if not keyword_of(kind):
                     (ends if kind in (END, DEDENT) else nouns)[noun_for(kind, lexer)] = None
+    if LAYOUT_NOUNS[NEWLINE] in nouns:
+        ends.pop(LAYOUT_NOUNS[END], None)
+        ends[LAYOUT_NOUNS[NEWLINE]] = nouns.pop(LAYOUT_NOUNS[NEWLINE])
     words = [*nouns, *keywords, *ends]
     if len(words) > _MOST_WORDS:
         words[_MOST_WORDS - 1 :] = ["the like"]

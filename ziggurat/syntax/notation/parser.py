@@ -18,6 +18,7 @@ from ziggurat.source.data import Broken, Datum, Literal, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Span
+from ziggurat.syntax.notation.expecting import Standing, advance
 from ziggurat.syntax.notation.lexing.lexer import Lexer, Scan
 from ziggurat.syntax.notation.lexing.tokens import END, HOLE, Token
 from ziggurat.syntax.notation.recovery import Checkpoint, Recovery
@@ -57,6 +58,20 @@ class Parser:
         start = self.recovery.before_first
         return self._run((self._tables.start, None, None), start, start.next, 0, trying=False)[0]
 
+    def operand(self, setting: Setting) -> Any:
+        """The value of a text that is one operand. Raises SourceError at its first mistake."""
+        fits, last = self._try(setting, self.recovery.before_first, 0)
+        if self.recovery.errors:
+            raise self.recovery.errors[0]
+        if fits and last.next.kind == END:
+            return self._attempts[setting, self.recovery.before_first.next][0]
+        at = Span(self._source, last.next.start, last.next.end)
+        noun = setting.category.noun
+        message = (
+            f"`{at.summary(32)}` cannot stand here" if at.text else f"this {noun} is cut short"
+        )
+        raise SourceError("bad-syntax", message, at)
+
     def _run(self, trail: Any, last: Token, first: Token, depth: int, trying: bool) -> Attempt:
         """Go on from a trail, whose last token was `last`, to the end of its operand."""
         attempts, recent, recovery = self._attempts, self.recent, self.recovery
@@ -76,7 +91,7 @@ class Parser:
                 remember((last, trail, first, depth, stack))
             elif action == DESCEND:
                 known = attempts.get((detail, token)) if attempts else None
-                if known is not None and known[0] is not None:
+                if known and known[0] and (trying or self._goes_on((target, stack), known[1].next)):
                     state, trail = target, (target, known[0], trail)
                     last, token = known[1], known[1].next
                     remember((last, trail, first, depth, stack))
@@ -119,6 +134,10 @@ class Parser:
                 recent.clear()
                 remember((last, trail, first, depth, stack))
         return None, last
+
+    def _goes_on(self, standing: Standing, token: Token) -> bool:
+        """If not, the operand before is read again, to know all that might have followed it."""
+        return (self._finishes or token.kind != END) and bool(advance([standing], token.kind))
 
     def _failed(self, last: Token, first: Token, state: State, stack: Any) -> Attempt:
         """Note that every operand that is open fails after `last`."""

@@ -13,7 +13,7 @@ from ziggurat.source.data import Datum, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.reader import IncompleteError, Reading
-from ziggurat.source.text import Source
+from ziggurat.source.text import Source, Span
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.notation.combining import Combined, Spoken
 from ziggurat.syntax.notation.expecting import first_positions
@@ -70,6 +70,13 @@ class NotationReader:
         errors = parser.recovery.errors
         lost = set(_names_within(scan, parser.recovery.lost)) if errors else set()
         return Reading(data, [error.diagnostic for error in errors], lost)
+
+    def embedded(self, span: Span, category: type[Syntax], limits: Limits) -> Datum:
+        """The datum of one phrase inside a token, such as a string. Raises its first mistake."""
+        scan = self.grammar.lexer.scan(span.source, span.end, span.start)
+        setting = self.grammar.tables.setting(category)
+        datum: Datum = self._parser(Parser, scan, limits).operand(setting)
+        return datum
 
     def is_open(self, source: Source) -> bool:
         """Whether a phrase is still open at the end of a text, whatever mistakes come before."""

@@ -286,7 +286,14 @@ class Recovery:
         elif is_insertion and edited is not token and HOLE not in repair.supplied:
             missing = listed((noun_for(kind, self._lexer) for kind in repair.supplied), "and")
             advice = f"{missing} may be missing before {self._found(edited)}"
+        advice = self._advice(token, last) or advice
         self.errors.append(SourceError("bad-syntax", message, span, notes=notes, help=advice))
+
+    def _advice(self, token: Token, last: Token) -> str:
+        """The language's help for a slip. A word such as `while` is first taken for a name."""
+        suspects = [token, last] if keyword_of(last.kind) is None else [token]
+        given = (self._lexer.advice.get(self._span(each).text) for each in suspects)
+        return next(filter(None, given), "")
 
     def _is_from_lexer(self, *tokens: Token) -> bool:
         """Whether one of the tokens is a mistake that has been reported already."""

@@ -5,7 +5,7 @@ The automaton is Glushkov's. It has a Position for each leaf of the notation, an
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,7 +17,7 @@ from ziggurat.syntax.names import Alias
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.notation.lexing.tokens import Token
 from ziggurat.syntax.notation.outputs import Fixed, Group, Output, Slot, Values
-from ziggurat.syntax.notation.parts import Choice, Leaf, Part, Repeat, Series, sketch
+from ziggurat.syntax.notation.parts import Choice, Leaf, Part, Repeat, Series, leaves, sketch
 
 if TYPE_CHECKING:
     from ziggurat.syntax.notation.precedence import Level
@@ -105,6 +105,7 @@ class Rule:
         """The values of the plain fields that may be left out."""
         self.lists = {name for out in outputs for name, depth in out.operands().items() if depth}
         self.language: Any = None
+        self.called: str | None = None
         self.replaces: Rule | None = None
         """An inherited rule that is written alike, whose precedence this one keeps."""
         self.positions: list[Position] = []
@@ -161,9 +162,16 @@ class Rule:
         """What messages call the rule: its leading keyword, unless that is mere punctuation."""
         spelt = {position.keyword for position in self.leading}
         keyword = spelt.pop() if len(spelt) == 1 else None
+        if self.called is not None:
+            return self.called
         if keyword and keyword[0] not in "([{.,":
             return keyword
         return self.head.name if self.head else keyword or self.category.noun
+
+    @property
+    def included(self) -> type[Syntax] | None:
+        """If the rule is only an operand of another category, that category."""
+        return self.positions[0].category if self.passes_on and len(self.positions) == 1 else None
 
     def output_for(self, values: Values) -> Output:
         """The shortest of a form's layouts that has room for the operands that were written."""
@@ -219,16 +227,29 @@ def _link(before: list[Position], after: list[Position]) -> None:
         position.follow += [each for each in after if each not in position.follow]
 
 
-def with_lists_repeated(part: Part, lists: Mapping[str, int], between: Part | None = None) -> Part:
-    """A list that is named outside any repetition stands for any number of its items."""
+def with_lists_repeated(part: Part, lists: Mapping[str, int]) -> Part:
+    """A list that no repetition names stands for any number of its items."""
+    repeated = {leaf.name for repeat in _repeats(part) for leaf in leaves(repeat)}
+    return _with_repeats(part, {name for name, depth in lists.items() if depth} - repeated)
+
+
+def _repeats(part: Part) -> Iterator[Repeat]:
+    if isinstance(part, Repeat):
+        yield part
+    elif not isinstance(part, Leaf):
+        for inner in part.parts:
+            yield from _repeats(inner)
+
+
+def _with_repeats(part: Part, lists: Set[str | None], between: Part | None = None) -> Part:
     if isinstance(part, Leaf):
-        return Repeat(part, 0, between) if lists.get(part.name or "") else part
+        return Repeat(part, 0, between) if part.name in lists else part
     if isinstance(part, Repeat):
         return part
     inner = []
     for number, each in enumerate(part.parts):
         in_block = isinstance(part, Series) and number and part.parts[number - 1] == _INDENT
-        inner.append(with_lists_repeated(each, lists, Leaf(token="NEWLINE") if in_block else None))
+        inner.append(_with_repeats(each, lists, Leaf(token="NEWLINE") if in_block else None))
     return type(part)(tuple(inner))
 
 

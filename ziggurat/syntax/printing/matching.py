@@ -59,6 +59,14 @@ class RuleFinder:
                         return Spelling(rule, steps, [p for p in absorbed if p is not piece])
         return None
 
+    def inclusion(self, piece: Piece, category: type[Syntax]) -> Spelling | None:
+        """The rule by which a piece of another category may stand for one of this."""
+        for rule in self._rules:
+            inner = rule.included if issubclass(rule.category, category) else None
+            if inner is not None and (self.spelling(piece, inner) or self.inclusion(piece, inner)):
+                return Spelling(rule, [Step(rule.positions[0], piece)], [])
+        return None
+
     def _rules_for(self, piece: Piece, category: type[Syntax] | None) -> list[Rule]:
         head = piece.parts[0] if piece.parts else piece
         has_keyword = piece.parts is not None and _names_form(piece, head, category)

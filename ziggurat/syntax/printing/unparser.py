@@ -63,6 +63,9 @@ class Unparser:
     def _write(self, piece: Piece, setting: Setting, following: str) -> _Written:
         is_invalid = bool(piece.nodes) and isinstance(piece.nodes[-1], Invalid)
         spelling = None if is_invalid else self._finder.spelling(piece, setting.category)
+        inclusion = None if spelling else self._finder.inclusion(piece, setting.category)
+        if inclusion and (settings := self._settings(inclusion, setting, END)) and settings[0]:
+            return self._write(piece, settings[0], following)
         if spelling is None:
             plain = self._as_list(piece)
             is_signed = plain.first[:1] in ("-", "+") and plain.first[1:2].isdigit()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -57,11 +57,13 @@ class Lexer:
         comments: Sequence[Comment],
         ignore_case: bool,
         closers: Collection[str],
+        advice: Mapping[str, str],
     ) -> None:
         self.keywords = sorted(keywords)
         self.classes = {each.name: each for each in classes}
         self.comments = {comment.opener: comment for comment in comments}
         self.ignore_case = ignore_case
+        self.advice = advice
         self._kinds = {self._folded(word): keyword_kind(word) for word in keywords}
         self._ends_operand = {*closers, *self.classes}
         self._rivals = list(reversed(classes))
@@ -75,13 +77,13 @@ class Lexer:
     def _folded(self, word: str) -> str:
         return word.casefold() if self.ignore_case else word
 
-    def scan(self, source: Source, end: int | None = None) -> Scan:
-        """The tokens before `end`. Text that is wrong gives an error, and a token all the same."""
+    def scan(self, source: Source, end: int | None = None, position: int = 0) -> Scan:
+        """The tokens from `position` to `end`. Wrong text gives an error, and still a token."""
         scan = Scan(source)
         text = source.text if end is None else source.text[:end]
         match, groups, add = self._pattern.match, self._groups, scan.tokens.append
         kinds, rivals = self._kinds, self._rivals
-        position = 0
+        first = position
         while True:
             found = match(text, position)
             assert found is not None
@@ -108,7 +110,7 @@ class Lexer:
                     continue
                 datum = _datum(rival, longest, Span(source, start, position), scan)
                 add(Token(rival.name, start, position, datum))
-        last = scan.tokens[-1].end if scan.tokens else 0
+        last = scan.tokens[-1].end if scan.tokens else first
         add(Token(END, last, last))
         return scan
 
