@@ -283,3 +283,10 @@ def test_a_phrase_inside_a_token():
     assert plain(embedded(Span(source, 4, 12), Term, Limits())) == "(+ 1 (f 2))"
     with pytest.raises(SourceError, match=r"1:18: .*`2` cannot stand here"):
         embedded(Span(source, 15, 18), Term, Limits())
+
+
+def test_a_class_of_tokens_between_operands_is_an_operator_like_any_other():
+    language = Language("arrows", extends=ml)
+    language.notation.token("ARROW", ">>+")
+    language.notation.rule(Term, "a f:ARROW b", "(f a b)", binds_like="=")
+    assert parsed(language, "a >> fun x -> x >>> y") == "(>> a (lambda (x) (>>> x y)))"

@@ -128,9 +128,11 @@ class Rule:
         for position in self.first:
             position.is_left = self.can_fill(position)
         self._name_head()
+        operators = [p for p in self.leading if p.category is None] if self.is_operator else []
         for position in self.positions:
             position.many = position.name in self.lists
-            for following in position.follow if position.keyword is None else ():
+            is_operand = position.keyword is None and position not in operators
+            for following in position.follow if is_operand else ():
                 following.is_juxtaposed |= position.name is not None
 
     def _name_head(self) -> None:
