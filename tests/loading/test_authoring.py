@@ -187,3 +187,11 @@ def test_a_type_rule_with_no_exit_falls_through():
     peek = language.macro("peek", "(syntax-rules () ((_ (e asm-exp)) (nop)))")
     type_rule(peek)(lambda use, t: t.reads(use.e, WORD))
     assert len(loads("(kons p 1 2) (peek 1) (print p)", language).check().errors) == 1
+
+
+def test_each_workbench_has_its_own_copy_of_a_language_that_spans_files(tmp_path):
+    base = "import ziggurat\nspread = ziggurat.Language('spread')\nspread.additions = []"
+    (tmp_path / "spread_base.py").write_text(base)
+    (tmp_path / "top.py").write_text("from spread_base import spread\nspread.additions.append(1)")
+    for _ in range(2):
+        assert Workbench([tmp_path / "top.py"]).language("spread").additions == [1]

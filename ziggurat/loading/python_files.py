@@ -9,6 +9,7 @@ from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+from weakref import WeakSet
 
 from ziggurat.answers.running import UsageError
 from ziggurat.source.diagnostics import SourceError, python_frames
@@ -16,6 +17,8 @@ from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
 
 _NAMESPACE = "languages"
+_IMPORTED: WeakSet[ModuleType] = WeakSet()
+"""The neighbours that any loader's files have imported."""
 
 
 def project_file(start: Path) -> Path | None:
@@ -92,6 +95,7 @@ class ModuleLoader:
 
     def __init__(self) -> None:
         self._neighbours: dict[Path, ModuleType] = {}
+        self._seen: set[ModuleType] = set()
 
     def load(self, path: Path) -> ModuleType:
         if not path.is_file():
@@ -100,7 +104,9 @@ class ModuleLoader:
             return self._neighbours.pop(path.resolve())
         module = ModuleType(_module_name(path))
         module.__file__ = str(path)
-        folder, before = path.resolve().parent, set(sys.modules)
+        folder = path.resolve().parent
+        self._forget_what_others_imported(folder)
+        before = set(sys.modules)
         sys.modules[module.__name__] = module
         sys.path.append(str(folder))
         reveal_languages()
@@ -119,7 +125,16 @@ class ModuleLoader:
             for name in sys.modules.keys() - before - {module.__name__, _NAMESPACE}:
                 if (file := _file_of(sys.modules[name])) and file.parent == folder:
                     self._neighbours[file] = sys.modules[name]
+                    self._seen.add(sys.modules[name])
+                    _IMPORTED.add(sys.modules[name])
         return module
+
+    def _forget_what_others_imported(self, folder: Path) -> None:
+        """A file may add to a neighbour's language, which must not have it from an earlier run."""
+        for module in set(_IMPORTED) - self._seen:
+            if (file := _file_of(module)) and file.parent == folder:
+                _IMPORTED.remove(module)
+                sys.modules.pop(module.__name__, None)
 
     def forget_neighbours(self) -> None:
         """Make the next import of each neighbour read it again."""
