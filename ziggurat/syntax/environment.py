@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from ziggurat.delegation.objects import Delegating
 from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.source.data import Datum, Identifier
+from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.members import Members
 from ziggurat.syntax.names import LIBRARIES, Alias, Binding, Key, split_name
@@ -231,7 +232,9 @@ class Environment(Delegating):
         found: list[str] = speller.near(word, lambda name: self.lookup(namespace, name))
         for members in around:
             found += members.near(namespace, word, self.context)
-        return found
+        # A notation may have no way to write some names, such as the keywords of its forms.
+        tokens = getattr(self.context.reader, "tokens", None)
+        return [name for name in found if tokens is None or len(tokens(Source(name))) == 1]
 
     def describe(self) -> str:
         return "an environment"
