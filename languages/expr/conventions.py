@@ -42,6 +42,9 @@ class Conventions:
     lifts_options: bool = False
     """Whether any value may stand for an option that holds it, as in Python."""
 
+    explains_exceptions: bool = True
+    """Whether a built-in exception that ends a run is put in words, and not shown as a value."""
+
     prints_results: bool = True
     """Whether `zig run` prints the value of each top-level expression, unless it is unit."""
 

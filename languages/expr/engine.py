@@ -15,8 +15,10 @@ from languages.expr.categories import Definition, expr
 from languages.expr.compiler.programs import Code
 from languages.expr.compiler.terms import Python, Slot, Step, Term, Value
 from languages.expr.compiler.translation import Translation
+from languages.expr.forms import restrictions  # noqa: F401 - it adds to `expr`
 from languages.expr.forms.bodies import DefinePattern, imported_parts, steps_of, top_level
 from languages.expr.runtime.meter import UNLIMITED, RunLimits
+from languages.expr.runtime.process import ExitError
 from languages.expr.types.definitions import Defined
 from languages.expr.types.libraries import prelude_parts
 from languages.expr.types.rules import inference_of
@@ -79,19 +81,24 @@ def run_on_python(program: Program, run: Run) -> Outcome:
             run.output.write(text.encode(errors="backslashreplace"))
 
     code = Code(translation, program.source.span, write)
+    code.input = run.input
 
-    def go() -> _Session | None:
+    def go() -> Outcome:
         with code.entered():
             if run.part is not None:
-                return _continue(code, imported, parts, run.state or _Session({}, None))
+                session = run.state or _Session({}, None)
+                return Outcome(state=_continue(code, imported, parts, session))
             steps = [step for part in imported for step in steps_of(part, translation)]
             steps += [step for part in parts for step in printed_steps(part, translation)]
             code.plan(steps, ())
-            for unit in code.emit(steps):
-                code.execute(*unit)
-        return None
+            try:
+                for unit in code.emit(steps):
+                    code.execute(*unit)
+            except ExitError as end:
+                return Outcome(end.status)
+        return Outcome()
 
-    return Outcome(state=_with_deep_stack(go) if run.standalone else go())
+    return _with_deep_stack(go) if run.standalone else go()
 
 
 def _continue(
@@ -142,9 +149,9 @@ expr.offer(services.REPL_RESULT, _show_result)
 expr.offer(services.REPL_EXPANDS_FORMS, True)
 
 
-def _with_deep_stack(action: Callable[[], Any]) -> Any:
+def _with_deep_stack(action: Callable[[], Outcome]) -> Outcome:
     """Do something in a thread with a vast stack, and with the recursion limit raised to match."""
-    results: list[Any] = []
+    results: list[Outcome] = []
     errors: list[BaseException] = []
     finished = threading.Event()
 

@@ -37,6 +37,7 @@ def test_a_primitive_in_a_branch_that_is_not_taken_evaluates_nothing():
          "f : (-> (option 'a) (option bool))"),
         ('(define f (match (lambda (x) x) (g (tuple (g #t) (g "")))))', "f : (tuple bool string)"),
         ("(define (f (the 'b x) y (the '_ z)) x)", "f : (-> 'b 'a 'c 'b)"),
+        ("(define f (if (= 1 2) (begin (print 1) none) none))", "f : (option 'a)"),
         ("(define f (cell none))", "f : (cell (option '_weak1))"),
         ("(module m (define-type t c)) (define f m.c)", "f : m.t"),
     ],
@@ -48,6 +49,14 @@ def test_its_type(text, expected):
 def test_a_match_on_a_cell_is_not_polymorphic():
     text = '(match (cell none) (c (cell-set! c (some #t)) (cell-set! c (some ""))))'
     assert [at for at, _ in complaints(text)] == ['(some "")']
+
+
+def test_an_effect_happens_once_though_its_definition_has_choices():
+    assert printed("(define half (begin (print 1) 0.5)) (print 2) half half") == "1\n2\n0.5\n0.5"
+
+
+def test_a_recursive_group_may_not_compute_with_its_own_names():
+    assert [at for at, _ in complaints("(define-together (define n (+ 1 n)))")] == ["n"]
 
 
 def test_coverage_sees_into_ranges_and_arrays():

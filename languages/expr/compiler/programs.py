@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby, islice
 from types import TracebackType
-from typing import Any
+from typing import Any, BinaryIO
 
 from languages.expr import runtime
 from languages.expr.compiler.calls import plan_calls
@@ -17,6 +17,7 @@ from languages.expr.compiler.naming import Names
 from languages.expr.compiler.terms import Slot, Step, Steps, Value
 from languages.expr.compiler.translation import Translation
 from languages.expr.runtime.meter import LimitError, Running, current_run
+from languages.expr.runtime.process import ExitError
 from ziggurat import RunError, Source, SourceError, Span, ZigguratError, services
 
 _BUILT_IN_FAILURES = {
@@ -52,6 +53,7 @@ class Code:
         self.names = Names()
         self.namespace: dict[str, Any] = {"__builtins__": {}, "__name__": "__main__"}
         self.whole = whole
+        self.input: BinaryIO | None = None
         self._output = output
         self._sources: dict[str, Source] = {whole.source.path: whole.source}
 
@@ -125,9 +127,13 @@ class Code:
             return f"`{at.summary()}` is used before its definition has been evaluated"
         if isinstance(error, HostError):
             return str(error)
+        if isinstance(error, ExitError):
+            return f"the program exits, with status {error.status}"
         if not isinstance(error, runtime.CATCHABLE):
             return f"a value is not of its type ({type(error).__name__}: {error})"
         exception = runtime.caught(error)
+        if not self.translation.inference.conventions.explains_exceptions:
+            return f"uncaught exception {self._shown(exception)}"
         if exception[0] in (runtime.FAILURE, runtime.INVALID_ARGUMENT):
             return str(exception[1])
         return _BUILT_IN_FAILURES.get(exception[0]) or f"nothing handles {self._shown(exception)}"

@@ -140,7 +140,8 @@ class DefineType(_TypeDefinition):
         return {case.core: number for number, case in enumerate(self.cases)}
 
     def check(self) -> None:
-        require_distinct(case.core.name for case in self.cases if not isinstance(case, Invalid))
+        names = (case.core.name for case in self.cases if not isinstance(case, Invalid))
+        require_distinct(names, "constructor")
         super().check()
 
     def _new_kind(self) -> Kind:

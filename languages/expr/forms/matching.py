@@ -23,7 +23,13 @@ from languages.expr.compiler.translation import Translation, no_match, translate
 from languages.expr.forms.bodies import infer_body, result_of, translate_body
 from languages.expr.forms.coverage import Coverage, coverage, outline
 from languages.expr.types.blame import Need
-from languages.expr.types.inference import Inference, infer, infer_pattern, is_value, results
+from languages.expr.types.inference import (
+    Inference,
+    holds_no_new_cell,
+    infer,
+    infer_pattern,
+    results,
+)
 from languages.expr.types.terms import BOOL, EXCEPTION
 from ziggurat import Environment, List, Rest, Sees, SourceError, Syntax, logic
 from ziggurat.logic.polymorphism import Group
@@ -153,7 +159,7 @@ def _(match: Match, inference: Inference, need: Need | None) -> logic.Term:
     finally:
         solver.level -= 1
     # The patterns' variables are as polymorphic as a `let` would make them.
-    is_general = is_value(match.subject)
+    is_general = holds_no_new_cell(match.subject)
     group.restrict([subject.type], only_undecided=is_general)
     if is_general:
         group.generalise([subject.type], (), lambda variable: False)

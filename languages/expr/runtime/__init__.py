@@ -16,6 +16,7 @@ from languages.expr.runtime.failures import (
     throw,
 )
 from languages.expr.runtime.meter import reserve, scanned, sized, spend, too_large, weighed, write
+from languages.expr.runtime.process import read_line, stop
 from languages.expr.runtime.showing import digits, displayed, shown
 from languages.expr.runtime.values import (
     Cell,
@@ -31,7 +32,7 @@ from languages.expr.runtime.values import (
 __all__ = [
     "CATCHABLE", "DIVISION_BY_ZERO", "FAILURE", "INVALID_ARGUMENT", "NOT_FOUND", "NO_MATCH",
     "OUT_OF_RANGE", "Bounce", "Cell", "Decimal", "Instances", "Tag", "bouncing", "caught",
-    "compare", "digits", "displayed", "record_class", "reserve", "rethrow",
-    "scanned", "shown", "sized",
-    "some", "spend", "tag", "throw", "too_large", "unwrap", "updated", "weighed", "write",
+    "compare", "digits", "displayed", "read_line", "record_class", "reserve", "rethrow",
+    "scanned", "shown", "sized", "some", "spend", "stop",
+    "tag", "throw", "too_large", "unwrap", "updated", "weighed", "write",
 ]  # fmt: skip

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from languages.expr.types.blame import Need
-from languages.expr.types.inference import Inference, is_value, may_be_integer
+from languages.expr.types.inference import Inference, holds_no_new_cell, is_value, may_be_integer
 from languages.expr.types.terms import parameters_in
 from ziggurat import Binding, Reference, Syntax, error, lower, note, walk
 from ziggurat.logic import Term
@@ -89,13 +89,14 @@ class Definitions:
         for member in members:
             member.members, member.group = members, group
         types = [member.type for member in members]
-        if not all(is_value(member.value) for member in members):
+        if not all(holds_no_new_cell(member.value) for member in members):
             self._default_integers(members)
             group.restrict(types)
             return
-        if not all(isinstance(member.pattern.core, Reference) for member in members):
+        # Each use that makes its own choices gets its own value: not after a pattern or an effect.
+        if not all(isinstance(m.pattern.core, Reference) and is_value(m.value) for m in members):
             self._default_integers(members)
-            group.restrict(types, only_undecided=True)  # a pattern takes apart just one value
+            group.restrict(types, only_undecided=True)
         group.generalise(types, parameters_in(types), may_be_integer)
         schemes, hidden = self.inference.schemes, group.reified
         for binder in (binder for member in members for binder in member.binders):
@@ -126,13 +127,13 @@ def scheme_of(binding: Binding, inference: Inference) -> TypeScheme:
     return inference.schemes[binding]
 
 
-def require_distinct(binders: Iterable[Reference]) -> None:
+def require_distinct(binders: Iterable[Reference], noun: str = "variable") -> None:
     """In a body that is read in order, a definition may hide another, but no part of itself."""
     first: dict[object, Reference] = {}
     for binder in binders:
         earlier = first.setdefault(binder.binding.identifier, binder)
         if earlier.binding is not binder.binding:
-            message = f"the {binder.noun} `{binder}` is bound twice"
+            message = f"the {noun} `{binder}` is bound twice"
             notes = [note("it is first bound here", earlier)]
             binder.report(error("duplicate-binding", message, binder, notes=notes))
 

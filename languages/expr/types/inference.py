@@ -69,7 +69,13 @@ def results(node: Any) -> Iterable[Syntax]:
 
 @generic
 def is_value(node: Any) -> bool:
-    """Whether an expression has no effect and makes no cell. Only such a one is polymorphic."""
+    """Whether an expression has no effect and makes no cell."""
+    raise NotImplementedError
+
+
+@generic
+def holds_no_new_cell(node: Any) -> bool:
+    """Whether an expression's value holds no cell that it makes. Only then is it polymorphic."""
     raise NotImplementedError
 
 
@@ -77,6 +83,8 @@ results.default(lambda node: ())
 is_value.default(lambda node: False)
 results.override(Invalid)(lambda node: ())
 is_value.override(Invalid)(lambda node: True)
+holds_no_new_cell.default(is_value)
+holds_no_new_cell.override(Invalid)(is_value)
 
 
 class TypeMark(Mark):
