@@ -4,7 +4,7 @@ from copy import copy
 from pathlib import Path
 
 from ml_forms import FieldPattern, FieldValue, miniml
-from ml_values import OCamlSpelling, integer, unquoted
+from ml_values import EXCEPTIONS, OCamlSpelling, integer, unquoted
 
 import languages.expr as core
 from languages.expr import Expr, Pattern, TypeExpr, TypeParameter, Variable
@@ -18,13 +18,16 @@ def phrase(noun):
     return type(noun, (Syntax,), {"noun": noun})
 
 
+Item, Declared, Constructor, Field = map(phrase, ["definition", "type", "constructor", "field"])
+Case, Abstraction, Equation = map(phrase, ["case", "parameter", "parameter"])
+
 PATH, DIGITS, EXPONENT = r"(?:[A-Z][\w']*\.)*", r"\d[\d_]*", r"[eE][-+]?\d+"
 notation.comment("(*", "*)", nested=True)
 token("NAME", rf"{PATH}[a-z_][\w']*")
 token("CONSTRUCTOR", rf"{PATH}[A-Z][\w']*")
 token("INTEGER", rf"-?(?:0[xXoObB][\da-fA-F_]+|{DIGITS})", integer, signed=True)
 token("FLOAT", rf"-?{DIGITS}(?:\.[\d_]*(?:{EXPONENT})?|{EXPONENT})", float, signed=True)
-token("STRING", r'"(?:[^"\\]|\\[\s\S])*"', unquoted)
+token("STRING", r'"(?:[^"\\]|\\[\s\S])*"|\{\|[\s\S]*?\|\}', unquoted)
 token("CHARACTER", r"'(?:[\t -&(-\[\]-~]|\\[ntrb\\\"' ]|\\\w{3,4})'", lambda c: Char(unquoted(c)))
 
 # An operator is a variable, whose first characters give its precedence.
@@ -93,7 +96,6 @@ rule(Pattern, '"{" ";".all+ [";" ["_"]] "}"', "(record-of (all ...))", all=Field
 
 # Expressions. A function of several parameters is one lambda inside another.
 
-Case, Abstraction, Equation = phrase("case"), phrase("parameter"), phrase("parameter")
 for rest, arrow in ((Abstraction, '"->"'), (Equation, '"="')):
     rule(rest, "p@application rest", "(lambda (p) rest)", p=Pattern)
     rule(rest, f"{arrow} body", body=Expr)
@@ -113,6 +115,8 @@ rule(Expr, f'"try" body "with" {CASES}', "(try body cases ...)", cases=Case)
 rule(Expr, f'"let" {EQUATIONS} "in" body', "(let ((names values) ...) body)", **DEFINING)
 rule(Expr, f'"let" "rec" {EQUATIONS} "in" body', f"(let () {TOGETHER} body)", **DEFINING)
 rule(Expr, '"let" "open" m:CONSTRUCTOR "in" body', "(let () (open m) body)")
+rule(Expr, 'm:CONSTRUCTOR ".(" body ")"', "(let () (open m) body)")
+rule(Expr, '"let" "exception" e "in" body', "(let () (define-exception e) body)", e=Constructor)
 rule(Expr, '"if" test "then" yes ["else" no]', "(if test yes no)")
 rule(Expr, 'first ";" [then]', "(begin first then)", binds_like="sequence")
 rule(Expr, '"begin" inner "end"')
@@ -122,6 +126,7 @@ for word, step in (("to", "<= succ"), ("downto", ">= pred")):
     text = f'"for" i "=" first "{word}" last "do" body "done"'
     rule(Expr, text, f"(for-each i first last {step} body)", i=Pattern)
 rule(Expr, '"assert" test', "(assert-that test)", binds_like="application")
+rule(Expr, '"lazy" e', "(Lazy.from_fun (lambda ((tuple)) e))", binds_like="application")
 rule(Expr, '"[|" "|]"', "no-elements")
 text = '"{" [old@application "with"] ";".all+ [";"] "}"'
 rule(Expr, text, "(record-of (all ...) old)", all=FieldValue)
@@ -134,7 +139,7 @@ rule(Expr, 's ".[" i "]"', "((String.get s) i)", binds_like="selection")
 
 notation.operators(TypeExpr, 'right "->"\nnone tuple\nleft application')
 rule(TypeExpr, 'NAME | "(" inner ")"')
-rule(TypeExpr, '"_"', "'_")
+rule(TypeParameter, 'name:"_"')
 rule(TypeParameter, '"\'" name')
 rule(TypeExpr, '"*".parts{2,}', "(tuple parts ...)")
 rule(TypeExpr, "argument name:NAME", "(name argument)", binds_like="application")
@@ -142,7 +147,6 @@ rule(TypeExpr, '"(" ",".arguments{2,} ")" name:NAME', "(name arguments ...)")
 
 # The items of a file or a module
 
-Item, Declared, Constructor, Field = map(phrase, ["definition", "type", "constructor", "field"])
 rule(Constructor, 'c:CONSTRUCTOR ["of" "*".types@tuple+]', "(c types ...)", types=TypeExpr)
 rule(Field, 'name:NAME ":" type', "(name #f type)", type=TypeExpr)
 rule(Field, '"mutable" name:NAME ":" type', "(name #t type)", type=TypeExpr)
@@ -173,18 +177,17 @@ for name in ("int", "float", "bool", "string", "unit", "array"):
 core.define_type(miniml, "char", CHAR)
 core.define_type(miniml, "exn", core.EXCEPTION)
 core.primitive(miniml, "no-elements", "(array 'a)", [])
-RAISED = {"Invalid_argument": "InvalidArgument", "Division_by_zero": "DivisionByZero"}
-for ours, theirs in {**RAISED, "Failure": "Failure", "Match_failure": "NoMatch"}.items():
+for theirs, ours in EXCEPTIONS.items():
     exception = copy(core.expr.environment.lookup(Variable.scope(), theirs))
     exception.text = ours
     miniml.predefine(Variable, exception)
 
 spelling = OCamlSpelling({core.EXCEPTION: "exn"})
-CHOICES = {"characters": CHAR, "converts_integers": False, "prints_results": False}
-miniml.offer(core.CONVENTIONS, core.Conventions(spelling, spelling.value, **CHOICES))
+OFF = dict.fromkeys(["converts_integers", "explains_exceptions", "prints_results"], False)
+miniml.offer(core.CONVENTIONS, core.Conventions(spelling, spelling.value, characters=CHAR, **OFF))
 
 LISTS = Source("(define-type (list 'a) empty-list (:: 'a (list 'a)))", "lists")
 prelude(miniml, LISTS, written_in=core.expr)
-prelude(miniml, Path(__file__).with_name("stdlib") / "stdlib.ml")
+prelude(miniml, Path(__file__).with_name("stdlib") / "pervasives.ml")
 for path in Path(__file__).with_name("stdlib").glob("[A-Z]*.ml"):
     prelude(miniml, path, defines=(core.ModuleName, path.stem))

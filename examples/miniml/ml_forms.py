@@ -6,6 +6,7 @@ from typing import Annotated
 import ml_values
 
 import languages.expr as core
+import ziggurat
 from languages.expr import Expr, Pattern, TypeExpr, Variable, expected_type, kind_of, type_of
 from ziggurat import Binder, Body, Language, Members, Reference, Rest, SourceError, Syntax
 
@@ -25,6 +26,17 @@ class Module(core.Module):
 @miniml.form("external-value")
 class External(core.External):
     helpers = vars(ml_values)
+
+
+@miniml.check("unique-names")
+def _(root):
+    """A value may hide an earlier one, but a type or an exception may not."""
+    first = {}
+    for item in ziggurat.spliced(root.forms):
+        name = vars(item).get("name")
+        key = str(name), item.env.members, item.datum.site.source
+        if name and not isinstance(item, External) and first.setdefault(key, name) is not name:
+            yield ziggurat.error("duplicate-binding", f"`{name}` is defined twice", name)
 
 
 @miniml.form("assert-that")
@@ -118,8 +130,10 @@ class RecordType(core.Definition):
 
     def held(self, use, labels, parts, category):
         """The types, values or patterns of some fields, with a cell around each mutable one."""
-        texts = ["(cell part)" if self.is_mutable[str(label)] else "part" for label in labels]
-        return [use.template(t, category, part=p) for t, p in zip(texts, parts, strict=True)]
+        return [
+            use.template("(cell part)", category, part=part) if self.is_mutable[str(x)] else part
+            for x, part in zip(labels, parts, strict=True)
+        ]
 
     def stated(self, use, part):
         """An operand of `use`, with an annotation that it is one of these records."""
@@ -131,7 +145,7 @@ def record_with(labels, known, exactly=False):
     """Of the records with these labels, the one whose type is `known`, or else the latest."""
     use, names, kind = labels[0], [str(label) for label in labels], kind_of(known)
     fits = set(names).__eq__ if exactly else set(names).issubset
-    record = use.owner
+    record, *_ = (label.owner for label in labels)  # an unknown label ends the rewrite
     if kind not in (None, record.delegate.kind) or not fits(set(record.is_mutable)):
         declared = use.env.context.results.get(RecordType, ())
         earlier = [r for r in declared if r.span.start < use.span.start and fits(set(r.is_mutable))]

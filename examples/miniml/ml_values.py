@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys  # noqa: F401 - the standard library may name whatever is here
 
 from languages.expr import FUNCTION, TUPLE, UNIT, Spelling, kind_of
 from languages.expr.runtime import Cell, Tag
@@ -9,7 +10,13 @@ from ziggurat.logic.polymorphism import known
 
 ESCAPE = re.compile(r"\\(?:(\d{3})|(x[\da-fA-F]{2}|o[0-7]{3})|\r?\n[ \t]*|(.))")
 LETTERS = dict(zip("ntrb\\\"' ", "\n\t\r\b\\\"' ", strict=True))
-CONSTANTS = {"empty-list": "[]", "#t": "true", "#f": "false"}
+EXCEPTIONS = {
+    "Failure": "Failure",
+    "InvalidArgument": "Invalid_argument",
+    "DivisionByZero": "Division_by_zero",
+    "NoMatch": "Match_failure",
+}
+NAMES = {**EXCEPTIONS, "empty-list": "[]", "#t": "true", "#f": "false"}
 BRACKETS = {"tuple": "(%s)", "record": "{%s}", "array": "[|%s|]", "list": "[|%s|]", "cell": "%s"}
 MISMATCHES = {
     "expression": "this expression has type {}, but an expression was expected of type {}",
@@ -29,7 +36,8 @@ def unquoted(literal):
             return bytes([integer(escape[1] or f"0{escape[2]}")]).decode("latin-1")
         return LETTERS.get(escape[3], escape[0]) if escape[3] else ""
 
-    return ESCAPE.sub(meaning, literal[1:-1].encode().decode("latin-1"))
+    text = literal.encode().decode("latin-1")
+    return text[2:-2] if text.startswith("{|") else ESCAPE.sub(meaning, text[1:-1])
 
 
 def ieee(function, *operands):
@@ -92,11 +100,14 @@ class OCamlSpelling(Spelling):
         return MISMATCHES[role].format(self.describe(found, write), self.describe(wanted, write))
 
     def example(self, constructor, parts):
+        constructor = NAMES.get(constructor, constructor)
         if constructor in BRACKETS:
             return BRACKETS[constructor] % (", " if constructor == "tuple" else "; ").join(parts)
         if not parts:
-            return CONSTANTS.get(constructor) or re.sub(r"^#\\(.*)", r"'\1'", constructor)
+            return re.sub(r"^#\\(.*)", r"'\1'", constructor)
         first = parts[0] if parts[0][0] in '([{"' or " " not in parts[0] else f"({parts[0]})"
+        if constructor == "::" and re.fullmatch(r"\[.*\]", parts[1]):
+            return f"[{parts[0]}{'; ' * (parts[1] != '[]')}{parts[1][1:]}"
         if constructor == "::":
             return f"{first} :: {parts[1]}"
         if constructor[0].isupper():

@@ -74,6 +74,8 @@ module Array = struct
     match l with [] -> [||] | first :: _ -> put (make (count 0 l) first) 0 l
 
   let concat arrays = of_list (List.concat_map to_list arrays)
+  let to_seq a = List.to_seq (to_list a)
+  let of_seq items = of_list (List.of_seq items)
   let split pairs = (map fst pairs, map snd pairs)
 
   let combine a b =
@@ -94,6 +96,8 @@ module Array = struct
     from 0
 
   let for_all test a = not (exists (fun x -> not (test x)) a)
+  let exists2 test a b = exists (fun (x, y) -> test x y) (combine a b)
+  let for_all2 test a b = for_all (fun (x, y) -> test x y) (combine a b)
   let mem x a = exists (fun y -> compare y x = 0) a
   let memq x a = exists (fun y -> y == x) a
 

@@ -3,7 +3,7 @@ module Char = struct
 
   external code : char -> int = "ord"
   external chr : int -> char = "chr({0}) if 0 <= {0} < 256 else throw((INVALID_ARGUMENT, 'Char.chr'))"
-  external spelt : char -> string = "{0}"
+  external _spelt : char -> string = "{0}"
   external unsafe_chr : int -> char = "chr({0} % 256)"
 
   let escaped = function
@@ -13,7 +13,7 @@ module Char = struct
     | '\t' -> "\\t"
     | '\r' -> "\\r"
     | '\b' -> "\\b"
-    | ' ' .. '~' as c -> spelt c
+    | ' ' .. '~' as c -> _spelt c
     | c -> "\\" ^ (if c < '\010' then "00" else if c < 'd' then "0" else "") ^ string_of_int (code c)
 
   let lowercase_ascii = function 'A' .. 'Z' as c -> chr (code c + 32) | c -> c

@@ -10,7 +10,7 @@ module Hashtbl = struct
   let clear table = table.buckets <- Array.make 16 []; table.size <- 0
   let reset = clear
   let copy table = { table with buckets = Array.copy table.buckets }
-  let bucket_of table key = hash key land (Array.length table.buckets - 1)
+  let _bucket_of table key = hash key land (Array.length table.buckets - 1)
 
   let rec add table key value =
     let old = table.buckets in
@@ -19,21 +19,21 @@ module Hashtbl = struct
       table.size <- 0;
       Array.iter (fun bucket -> List.iter (fun (k, v) -> add table k v) (List.rev bucket)) old
     end;
-    let i = bucket_of table key in
+    let i = _bucket_of table key in
     table.buckets.(i) <- (key, value) :: table.buckets.(i);
     table.size <- table.size + 1
 
-  let find table key = List.assoc key table.buckets.(bucket_of table key)
-  let find_opt table key = List.assoc_opt key table.buckets.(bucket_of table key)
-  let mem table key = List.mem_assoc key table.buckets.(bucket_of table key)
+  let find table key = List.assoc key table.buckets.(_bucket_of table key)
+  let find_opt table key = List.assoc_opt key table.buckets.(_bucket_of table key)
+  let mem table key = List.mem_assoc key table.buckets.(_bucket_of table key)
 
   let find_all table key =
-    let bucket = table.buckets.(bucket_of table key) in
+    let bucket = table.buckets.(_bucket_of table key) in
     List.filter_map (fun (k, value) -> if compare k key = 0 then Some value else None) bucket
 
   let remove table key =
     if mem table key then begin
-      let i = bucket_of table key in
+      let i = _bucket_of table key in
       table.buckets.(i) <- List.remove_assoc key table.buckets.(i);
       table.size <- table.size - 1
     end

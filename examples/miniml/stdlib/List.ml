@@ -138,6 +138,9 @@ module List = struct
     | [] -> []
     | ((k, _) as pair) :: rest -> if compare k key = 0 then rest else pair :: remove_assoc key rest
 
+  let rec to_seq l () = match l with [] -> Seq.Nil | x :: rest -> Seq.Cons (x, to_seq rest)
+  let of_seq items = rev (Seq.fold_left (fun made x -> x :: made) [] items)
+
   (* Sorting *)
 
   let merge order a b =

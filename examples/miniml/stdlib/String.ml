@@ -48,6 +48,9 @@ module String = struct
     let rec from i sum = if i < 0 then sum else from (i - 1) (f (unsafe_get s i) sum) in
     from (length s - 1) last
 
+  let to_seq s = List.to_seq (fold_right (fun c rest -> c :: rest) s [])
+  let of_seq items = concat "" (List.map (make 1) (List.of_seq items))
+
   let exists test s =
     let rec from i = i < length s && (test (unsafe_get s i) || from (i + 1)) in
     from 0

@@ -2,6 +2,8 @@
 
 type 'a option = None | Some of 'a
 type ('a, 'b) result = Ok of 'a | Error of 'b
+type 'a lazy_t = { mutable suspended_value : unit -> 'a }
+type bytes
 type 'a ref = { mutable contents : 'a }
 
 exception Not_found
@@ -22,7 +24,7 @@ external ( > ) : 'a -> 'a -> bool = "{0} > {1}" "order({0}, {1}) > 0"
 external ( <= ) : 'a -> 'a -> bool = "{0} <= {1}" "order({0}, {1}) <= 0"
 external ( >= ) : 'a -> 'a -> bool = "{0} >= {1}" "order({0}, {1}) >= 0"
 external ( == ) : 'a -> 'a -> bool =
-  "{0} is {1} or (type({0}) is int or type({0}) is tuple and len({0}) < 2) and {0} == {1}"
+  "id({0}) == id({1}) or (type({0}) is int or type({0}) is tuple and len({0}) < 2) and {0} == {1}"
 external compare : 'a -> 'a -> int = "order({0}, {1}, True)"
 external min : 'a -> 'a -> 'a = "{0} if {0} <= {1} else {1}" "{0} if order({0}, {1}) <= 0 else {1}"
 external max : 'a -> 'a -> 'a = "{0} if {0} >= {1} else {1}" "{0} if order({0}, {1}) >= 0 else {1}"
@@ -31,6 +33,7 @@ external not : bool -> bool = "not {0}"
 external ( && ) : bool -> bool -> bool = "{0} & {1}"
 external ( || ) : bool -> bool -> bool = "{0} | {1}"
 
+external ( ~+ ) : int -> int = "{0}"
 external ( ~- ) : int -> int = "-{0}"
 external succ : int -> int = "{0} + 1"
 external pred : int -> int = "{0} - 1"
@@ -94,10 +97,6 @@ external string_of_float : float -> string =
 external int_of_string : string -> int = "integer"
 external float_of_string : string -> float = "float"
 
-external print_string : string -> unit =
-  "write({0}.encode('latin-1').decode(errors='surrogateescape'))"
-external print_int : int -> unit = "write(digits({0}))"
-
 external ignore : 'a -> unit = "()"
 external fst : 'a * 'b -> 'a = "{0}[0]"
 external snd : 'a * 'b -> 'b = "{0}[1]"
@@ -125,7 +124,36 @@ let float_of_string text = try float_of_string text with Invalid_argument _ -> f
 let int_of_string_opt text = try Some (int_of_string text) with Failure _ -> None
 let float_of_string_opt text = try Some (float_of_string text) with Failure _ -> None
 
+(* Input and output. Nothing is buffered. *)
+
+type in_channel
+type out_channel
+
+external stdin : in_channel = "0"
+external stdout : out_channel = "1"
+external stderr : out_channel = "2"
+external flush : out_channel -> unit = "()"
+external exit : int -> 'a = "stop"
+
+external print_string : string -> unit =
+  "write({0}.encode('latin-1').decode(errors='surrogateescape'))"
 external print_char : char -> unit = "write({0}.encode('latin-1').decode(errors='surrogateescape'))"
+external print_int : int -> unit = "write(digits({0}))"
+external prerr_string : string -> unit =
+  "print({0}.encode('latin-1').decode(errors='replace'), end='', file=sys.stderr) or ()"
+external input_line : in_channel -> string = "read_line().decode('latin-1')"
+external _without_line_end : string -> string = "{0}.removesuffix(chr(10))"
+
 let print_float x = print_string (string_of_float x)
 let print_endline line = print_string (line ^ "\n")
 let print_newline () = print_string "\n"
+let prerr_endline line = prerr_string (line ^ "\n")
+let prerr_newline () = prerr_string "\n"
+let output_string channel text = if channel = stdout then print_string text else prerr_string text
+
+let input_line channel =
+  match input_line channel with "" -> raise End_of_file | line -> _without_line_end line
+
+let read_line () = input_line stdin
+let read_int () = int_of_string (read_line ())
+let read_float () = float_of_string (read_line ())
