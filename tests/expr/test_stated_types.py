@@ -6,9 +6,7 @@ import pytest
 from expr_tools import complaints, printed, type_text
 
 from languages.expr import BOOL, INT, Expr, TypeExpr, Variable, expr
-from languages.expr.forms.atoms import TypedName
-from languages.expr.forms.stated import Typed
-from languages.expr.library.scalars import limit_types
+from languages.expr.holding import Typed, TypedName, limit_types
 from ziggurat import Binder, Dependencies, Language, Rest, Scope, Sees, Syntax, loads
 
 sheets = Language("sheets", extends=expr)

@@ -54,12 +54,18 @@ class Analysis:
     function: Callable[..., Any]
     category: type[Syntax]
     show: Callable[[Any], str] = str
-    on_check: bool = False
-    """Whether `check` reports the answer for the whole program."""
+    on_check: bool | Callable[[Any], bool] = False
+    """Whether `check` reports the answer for the whole program; or what tells that from a root."""
     generic: Generic[..., Any] | None = None
     """The generic that forms override to change the answer."""
     why: Callable[[Any], str] | None = None
     """Given a node for which the answer is false, the reason, in one line."""
+
+    def is_checked(self, root: Syntax) -> bool:
+        """Whether `check` asks it of this program."""
+        if not isinstance(root, self.category):
+            return False
+        return self.on_check(root) if callable(self.on_check) else self.on_check
 
     def to_json(self, answer: Any) -> Any:
         if isinstance(answer, bool | int | str | None):
@@ -224,7 +230,7 @@ class Language:
         category: type[Syntax] = Syntax,
         *,
         show: Callable[[Any], str] = str,
-        on_check: bool = False,
+        on_check: bool | Callable[[Any], bool] = False,
         generic: Generic[..., Any] | None = None,
         why: Callable[[Any], str] | None = None,
     ) -> Callable[[Function], Function]:

@@ -182,7 +182,7 @@ class Program:
                 for name, check in self.language.services(CHECK).items():
                     self._attempt(f"the check `{name}`", check, self._report_all)
                 for name, analysis in self.language.analyses.items():
-                    if analysis.on_check and isinstance(self.root, analysis.category):
+                    if analysis.is_checked(self.root):
                         answers[name] = self._attempt(f"`{name}`", name, self.analyze)
             self._answers = answers
         return self._answers

@@ -11,19 +11,16 @@ from languages.expr.categories import Expr, Pattern, expr
 from languages.expr.compiler.terms import Python, Term, Value
 from languages.expr.compiler.translation import Translation, translate
 from languages.expr.conventions import conventions_of
-from languages.expr.forms.stated import Typed
 from languages.expr.types.blame import Need
 from languages.expr.types.definitions import scheme_of
-from languages.expr.types.inference import Inference, infer, is_value, marked_fields
+from languages.expr.types.inference import Inference, infer, is_value
 from languages.expr.types.libraries import imported_scheme, is_imported
 from languages.expr.types.terms import BOOL, DATE, INT, STRING
 from ziggurat import (
-    AlreadyReportedError,
     Atom,
     Char,
     Datum,
     Environment,
-    Invalid,
     Literal,
     Reference,
     SourceError,
@@ -34,7 +31,7 @@ from ziggurat import (
 _TYPES: dict[type, logic.Type] = {int: INT, bool: BOOL, str: STRING, date: DATE}
 
 
-class _Unshared(Atom, abstract=True):
+class Unshared(Atom, abstract=True):
     """Each use of a name or a number has a type of its own, so one node may not stand twice."""
 
     def copy(self) -> Self:
@@ -45,7 +42,7 @@ class _Unshared(Atom, abstract=True):
 
 @expr.atom
 @expr.category("variable")
-class Variable(Reference, _Unshared, Expr, Pattern):
+class Variable(Reference, Unshared, Expr, Pattern):
     """A variable. As a `Binder`, it may also fill a template's place for a pattern."""
 
     noun = "variable"
@@ -86,41 +83,8 @@ def _(variable: Variable, translation: Translation) -> Term:
     return builtin.value(Use(variable.datum.site, translation.inference.of(variable), translation))
 
 
-class TypedName(Reference, _Unshared, Expr, abstract=True):
-    """A subclass is a kind of name that is an expression. A `Typed` binder gives it its type.
-
-    Declared as an atom, it reads every name that users write, so they see none of `expr`'s. Its
-    `rewrite` says how to find its value, and is not needed for a check. In a template, its
-    `binding` stands for an ordinary variable, which another template may define.
-    """
-
-    expand_on_check = False
-
-    @classmethod
-    def scope(cls) -> object:
-        return next(base for base in cls.__mro__ if TypedName in base.__bases__)
-
-    @classmethod
-    def read(cls, datum: Datum, env: Environment) -> Self | None:
-        is_users = isinstance(datum, Symbol) and isinstance(datum.name, str)
-        return super().read(datum, env) if is_users else None
-
-
-@infer.override(TypedName)
-def _(name: TypedName, inference: Inference, need: Need | None) -> logic.Term:
-    form, binder = name.binding.owner, name.binding.binder
-    if isinstance(form, Invalid):
-        raise AlreadyReportedError
-    if name is not binder:
-        inference.ruled.append(name)
-    for field, mark in marked_fields(type(form)):
-        if isinstance(mark, Typed) and binder in field.items(getattr(form, field.name)):
-            return mark.type_in(form, inference)
-    raise TypeError(f"the binder of a `{type(name).__name__}` must be marked `Typed`")
-
-
 @expr.atom
-class Constant(_Unshared, Expr, Pattern):
+class Constant(Unshared, Expr, Pattern):
     """A number, a boolean, a string or a date.
 
     One with a point is held as a Decimal, which loses nothing, until its type is known.

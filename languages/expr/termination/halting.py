@@ -18,8 +18,16 @@ def why_unknown(node: Syntax) -> str:
     return _termination(node).doubt_about(node) or f"{node.describe()} is not known to end"
 
 
+def _is_expanded(root: Syntax) -> bool:
+    """A file that only holds expressions is not expanded for a check, and so not for this."""
+    return root.expand_on_check
+
+
 @expr.analysis(
-    "halts", show=lambda known: "yes" if known else "unknown", on_check=True, why=why_unknown
+    "halts",
+    show=lambda known: "yes" if known else "unknown",
+    on_check=_is_expanded,
+    why=why_unknown,
 )
 @generic
 def halts(node: Syntax) -> bool:

@@ -2,11 +2,26 @@
 
 from __future__ import annotations
 
+from typing import Self
+
 from languages.expr.categories import Expr, Pattern, TypeExpr
+from languages.expr.forms.atoms import Unshared
 from languages.expr.forms.control import annotated
 from languages.expr.types.blame import Need
-from languages.expr.types.inference import Inference, TypeMark
-from ziggurat import Field, Reference, Syntax, error, logic, note
+from languages.expr.types.inference import Inference, TypeMark, infer, marked_fields
+from ziggurat import (
+    AlreadyReportedError,
+    Datum,
+    Environment,
+    Field,
+    Invalid,
+    Reference,
+    Symbol,
+    Syntax,
+    error,
+    logic,
+    note,
+)
 from ziggurat.logic.polymorphism import ClashError
 
 
@@ -72,3 +87,36 @@ def _declare(binder: Reference, wanted: logic.Term, inference: Inference) -> Non
         message = f"{binder.describe()} is {before}, so it cannot also be {now}"
         notes = [note("it is first declared here", first)]
         inference.report(error("type-mismatch", message, binder, notes=notes))
+
+
+class TypedName(Reference, Unshared, Expr, abstract=True):
+    """A subclass is a kind of name that is an expression. A `Typed` binder gives it its type.
+
+    Declared as an atom, it reads every name that users write, so they see none of `expr`'s. Its
+    `rewrite` says how to find its value, and is not needed for a check. In a template, its
+    `binding` stands for an ordinary variable, which another template may define.
+    """
+
+    expand_on_check = False
+
+    @classmethod
+    def scope(cls) -> object:
+        return next(base for base in cls.__mro__ if TypedName in base.__bases__)
+
+    @classmethod
+    def read(cls, datum: Datum, env: Environment) -> Self | None:
+        is_users = isinstance(datum, Symbol) and isinstance(datum.name, str)
+        return super().read(datum, env) if is_users else None
+
+
+@infer.override(TypedName)
+def _(name: TypedName, inference: Inference, need: Need | None) -> logic.Term:
+    form, binder = name.binding.owner, name.binding.binder
+    if isinstance(form, Invalid):
+        raise AlreadyReportedError
+    if name is not binder:
+        inference.ruled.append(name)
+    for field, mark in marked_fields(type(form)):
+        if isinstance(mark, Typed) and binder in field.items(getattr(form, field.name)):
+            return mark.type_in(form, inference)
+    raise TypeError(f"the binder of a `{type(name).__name__}` must be marked `Typed`")
