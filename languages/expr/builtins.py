@@ -6,7 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from languages.expr.compiler.terms import Bounded, Function, Python, Read, Slot, Term, Value
+from languages.expr.compiler.terms import (
+    Bounded,
+    Function,
+    Part,
+    Python,
+    Read,
+    Scanned,
+    Slot,
+    Term,
+    Value,
+)
 from languages.expr.compiler.translation import Translation, holes, tuple_of
 from languages.expr.runtime import Tag
 from languages.expr.types.constraints import Property
@@ -165,8 +175,11 @@ class Primitive(Builtin):
             term: Term = Python(at, self.python, *operands)
         else:
             term = call_of(self.python, operands, at)
-        is_bounded = is_charged and use.concrete(-1) not in (BOOL, FLOAT, DECIMAL, DATE)
-        return Bounded(at, term, None, grows_fast=True) if is_bounded else term
+        result = use.concrete(-1)
+        if not is_charged or result in (BOOL, FLOAT, DECIMAL, DATE):
+            return term
+        measure = "length" if result is STRING else "digits" if result is INT else None
+        return Bounded(at, term, measure, grows_fast=self.cost == "linear" or measure is None)
 
     def charged(self, operand: Term, its_type: logic.Type | None, cost: str) -> Term:
         """An operand, with what it takes to count a pass over it."""
@@ -175,7 +188,9 @@ class Primitive(Builtin):
         if cost == "deep":
             is_flat = its_type is STRING
             return operand if is_flat else Python(operand.at, "weighed({0})", operand)
-        is_sized = its_type is STRING or kind_of(its_type) in (LIST, ARRAY, DICT)
+        if its_type is STRING:
+            return Scanned(operand)
+        is_sized = kind_of(its_type) in (LIST, ARRAY, DICT)
         return Python(operand.at, "scanned({0})", operand) if is_sized else operand
 
 
@@ -206,8 +221,11 @@ class Case(Constructor):
     def __init__(self, tag: Tag, result: logic.Type, operands: Sequence[logic.Term]) -> None:
         super().__init__(tag.name, result, operands)
         self.tag = tag
+        self._alone = (tag,)
 
     def applied(self, operands: Sequence[Term], use: Use) -> Term:
+        if not operands:
+            return Value(use.at, self._alone, python_name(self.text))
         return tuple_of(use.at, [self._tag(use.at), *operands])
 
     def test(self, value: Term) -> Term | None:
@@ -216,10 +234,10 @@ class Case(Constructor):
         return Python(value.at, "{0}[0] is {1}", value, self._tag(value.at))
 
     def parts(self, value: Term, types: Sequence[logic.Type | None]) -> list[Term]:
-        return [Python(value.at, f"{{0}}[{number + 1}]", value) for number in range(len(types))]
+        return [Part(value, number + 1, len(types) + 1) for number in range(len(types))]
 
     def _tag(self, at: Span) -> Term:
-        return Value(at, self.tag, python_name(self.text))
+        return Value(at, self.tag, python_name(self.text).upper())
 
 
 class Provider:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ast
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, Literal
 
 from languages.expr.compiler.naming import Names
@@ -20,9 +21,12 @@ from languages.expr.compiler.terms import (
     Each,
     Function,
     Guarded,
+    Part,
     Python,
     Read,
+    Scanned,
     Slot,
+    Step,
     Steps,
     Term,
     Value,
@@ -93,8 +97,25 @@ class Emitter:
         return block or [ast.Pass(**self.at(term))]
 
     def _steps(self, term: Steps, block: Block) -> None:
-        for slot, value in term.steps:
-            self.step(slot, value, block)
+        for whole, run in groupby(term.steps, _taken_from):
+            steps = list(run)
+            if whole is not None and len(steps) > 1:
+                self._unpack(whole, steps, block)
+            else:
+                for slot, value in steps:
+                    self.step(slot, value, block)
+
+    def _unpack(self, whole: Slot, steps: Sequence[Any], block: Block) -> None:
+        at, width = self.at(steps[0].term), steps[0].term.width
+        names = {part.index: self._names.of(slot) for slot, part in steps}
+        unused = self._temporary("_") if len(names) < width else ""
+        targets: Any = [ast.Name(names.get(n, unused), STORE, **at) for n in range(width)]
+        value = _name(self._names.of(whole), at)
+        block.append(ast.Assign([ast.Tuple(targets, STORE, **at)], value, **at))
+        # `(as x y)` takes one part twice.
+        for slot, part in steps:
+            if self._names.of(slot) != names[part.index]:
+                self.step(slot, part, block)
 
     def step(self, slot: Slot | None, value: Term, block: Block) -> None:
         if slot is None or not slot.is_read:
@@ -225,6 +246,9 @@ class Emitter:
                 return ast.Call(callee, arguments, [], **at)
             case Branch():
                 return self._conditional(term, block)
+            case Scanned():
+                text = self.value(term.value, block)
+                return text if self._is_brief else self._python("scanned({0})", [text], at)
             case Bounded():
                 return self._bounded(term, self.value(term.value, block), at)
             case Each():
@@ -321,6 +345,14 @@ def function_definition(
     if "type_params" in definition._fields:
         setattr(definition, "type_params", [])  # noqa: B010 - Python 3.11 has no such field
     return definition
+
+
+def _taken_from(step: Step) -> Slot | None:
+    """The variable whose part a step keeps, if that is what it does."""
+    match step:
+        case Step(Slot(is_read=True), Part(operands=[Read(slot=whole)])):
+            return whole
+    return None
 
 
 def _name(name: str, at: Position) -> ast.expr:

@@ -87,6 +87,26 @@ class Python(Term):
         return self.operands
 
 
+class Part(Python):
+    """One of the `width` parts of a tuple. Several that are taken in a row are unpacked at once."""
+
+    def __init__(self, whole: Term, index: int, width: int) -> None:
+        super().__init__(whole.at, f"{{0}}[{index}]", whole)
+        self.index = index
+        self.width = width
+
+
+class Scanned(Term):
+    """A string that an operation passes over. Only in a loop could such passes come to much."""
+
+    def __init__(self, value: Term) -> None:
+        super().__init__(value.at, [value])
+        self.value = value
+
+    def parts(self) -> Sequence[Term]:
+        return [self.value]
+
+
 class Bounded(Term):
     """A new integer, string or collection, whose size must be within the run's limits."""
 

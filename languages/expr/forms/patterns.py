@@ -8,7 +8,16 @@ from typing import Annotated, Any, Self
 
 from languages.expr.builtins import Constructor
 from languages.expr.categories import Pattern, TypeExpr, expr
-from languages.expr.compiler.terms import Branch, Python, Step, Term, Value, after, conjunction
+from languages.expr.compiler.terms import (
+    Branch,
+    Part,
+    Python,
+    Step,
+    Term,
+    Value,
+    after,
+    conjunction,
+)
 from languages.expr.compiler.translation import Matching, Translation, translate_pattern, tuple_of
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.forms.control import annotated
@@ -205,7 +214,7 @@ def _(pattern: TuplePattern, inference: Inference, subject: Need) -> None:
 @translate_pattern.override(TuplePattern)
 def _(pattern: TuplePattern, value: Term, found: Matching, translation: Translation) -> None:
     for number, part in enumerate(pattern.parts):
-        translate_pattern(part, Python(value.at, f"{{0}}[{number}]", value), found, translation)
+        translate_pattern(part, Part(value, number, len(pattern.parts)), found, translation)
 
 
 @outline.override(TuplePattern)

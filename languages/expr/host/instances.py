@@ -122,4 +122,8 @@ def _parts(value: Any, whole: Named) -> list[tuple[Any, logic.Term]]:
     if kind is TUPLE and isinstance(value, list | tuple):
         return list(zip(value, arguments, strict=False))
     is_sequence = kind in (LIST, ARRAY) and isinstance(value, list | tuple | range)
-    return [(item, arguments[0]) for item in value] if is_sequence else []
+    if not is_sequence:
+        return []
+    samples = dict(zip(map(type, value), value, strict=True))
+    items = samples.values() if samples.keys() <= SCALARS.keys() else value
+    return [(item, arguments[0]) for item in items]

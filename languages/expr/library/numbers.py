@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -20,6 +20,7 @@ from languages.expr.types.terms import BOOL, DECIMAL, FLOAT, INT, STRING
 _NUMBER = [INT, FLOAT, DECIMAL]
 _CONVERTIBLE = [*_NUMBER, STRING, BOOL]
 _SMALL_POWER = 8
+_MOST_PLACES = 100
 
 
 def arithmetic_signatures(of_integers: str = "int") -> list[str]:
@@ -102,9 +103,47 @@ _ORDERED: Any = {"where": {"a": Ordered}, "cost": "deep", "spread": "fold"}
 inline("min", "(-> 'a 'a 'a)", "min({0}, {1})", "The least operand.", **_ORDERED)
 inline("max", "(-> 'a 'a 'a)", "max({0}, {1})", "The greatest operand.", **_ORDERED)
 
-_ON_NUMBER: Any = {"where": {"a": _NUMBER}, "widens": "no", "rounds": True}
-inline("negate", "(-> 'a 'a)", "-{0}", "The number with its sign changed.", **_ON_NUMBER)
-inline("abs", "(-> 'a 'a)", "abs({0})", "The number without its sign.", **_ON_NUMBER)
+_Shortcut = Callable[[Sequence[Term], Use], Term | None]
+
+
+class _OnNumber(Primitive):
+    """A function of any number. For a known type, a shortcut may need no meter."""
+
+    def __init__(
+        self, name: str, signature: str, python: Any, doc: str, shortcuts: Mapping[Any, _Shortcut]
+    ) -> None:
+        options: Any = {"where": {"a": _NUMBER}, "widens": "no", "rounds": True}
+        cost: Any = "constant" if isinstance(python, str) else "linear"
+        super().__init__(expr, name, signature, python, doc, cost=cost, **options)
+        self._shortcuts = shortcuts
+        expr.predefine(Variable, self)
+
+    def applied(self, operands: Sequence[Term], use: Use) -> Term:
+        shortcut = self._shortcuts.get(use.concrete(0))
+        return (shortcut and shortcut(operands, use)) or super().applied(operands, use)
+
+
+def _by(function: Callable[..., Any]) -> _Shortcut:
+    return lambda operands, use: call_of(function, operands, use.at)
+
+
+def _in_context(method: str) -> _Shortcut:
+    return lambda operands, use: _by(use.translation.decimal_method(method))(operands, use)
+
+
+def _quantized(operands: Sequence[Term], use: Use) -> Term | None:
+    number, places = operands
+    if not (isinstance(places, Value) and 0 <= places.value <= _MOST_PLACES):
+        return None
+    unit = Value(use.at, Decimal((0, (1,), -places.value)), "unit")
+    return _in_context("quantize")([number, unit], use)
+
+
+_SIGN = "(-> 'a 'a)"
+_OnNumber(
+    "negate", _SIGN, "-{0}", "The number with its sign changed.", {DECIMAL: _in_context("minus")}
+)
+_OnNumber("abs", _SIGN, "abs({0})", "The number without its sign.", {DECIMAL: _in_context("abs")})
 inline("even?", "(-> int bool)", "{0} % 2 == 0", "Whether an integer is even.")
 inline("odd?", "(-> int bool)", "{0} % 2 == 1", "Whether an integer is odd.")
 inline("gcd", "(-> int int int)", math.gcd, "The greatest common divisor.")
@@ -129,30 +168,37 @@ def _within_digits(number: Any) -> Any:
     return number
 
 
-@defined("floor", "(-> 'a int)", **_ON_NUMBER)
 def floor(number: Any) -> int:
-    """The greatest integer that is not above a number."""
     return math.floor(_within_digits(number))  # type: ignore[no-any-return]
 
 
-@defined("ceiling", "(-> 'a int)", **_ON_NUMBER)
 def ceiling(number: Any) -> int:
-    """The least integer that is not below a number."""
     return math.ceil(_within_digits(number))  # type: ignore[no-any-return]
 
 
-@defined("round", "(-> 'a int)", **_ON_NUMBER)
 def nearest(number: Any) -> int:
-    """The nearest integer. A tie goes to the even one."""
     return round(_within_digits(number))  # type: ignore[no-any-return]
 
 
-@defined("round-to", "(-> 'a int 'a)", **_ON_NUMBER)
 def round_to(number: Any, places: int) -> Any:
-    """Round to so many places after the point. A decimal rounds by the language's context."""
     if type(number) is int and -places > number.bit_length():
         return 0  # Python would first work out ten to that power
     return round(number, places)
+
+
+for _name, _guarded, _plain, _doc in (
+    ("floor", floor, math.floor, "The greatest integer that is not above a number."),
+    ("ceiling", ceiling, math.ceil, "The least integer that is not below a number."),
+    ("round", nearest, round, "The nearest integer. A tie goes to the even one."),
+):
+    _OnNumber(_name, "(-> 'a int)", _guarded, _doc, dict.fromkeys([INT, FLOAT], _by(_plain)))
+_OnNumber(
+    "round-to",
+    "(-> 'a int 'a)",
+    round_to,
+    "Round to so many places after the point. A decimal rounds by the language's context.",
+    {FLOAT: _by(round), DECIMAL: _quantized},
+)
 
 
 @defined("int", "(-> 'a int)", where={"a": _CONVERTIBLE}, widens="no")
