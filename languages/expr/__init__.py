@@ -1,6 +1,6 @@
 """`expr`: typed expressions, functions and data, which run inside Python."""
 
-from languages.expr import engine, library  # noqa: F401 - they add to `expr`
+from languages.expr import audit, building, engine, holes, library  # noqa: F401 - they declare
 from languages.expr.analyses import signature_of
 from languages.expr.builtins import Builtin, Constructor, Primitive, Use
 from languages.expr.categories import Definition, Expr, Items, Pattern, TypeExpr, expr

@@ -20,6 +20,7 @@ from languages.expr.forms.bodies import DefinePattern, imported_parts, steps_of,
 from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.runtime.process import ExitError
 from languages.expr.types.definitions import Defined
+from languages.expr.types.inference import Inference
 from languages.expr.types.libraries import prelude_parts
 from languages.expr.types.rules import inference_of
 from languages.expr.types.terms import UNIT
@@ -37,11 +38,16 @@ def definitions_in(parts: Iterable[Syntax]) -> list[Defined]:
     return [inference_of(each).defined[each.pattern] for each in definitions]
 
 
+def is_printed(part: Syntax, inference: Inference) -> bool:
+    if isinstance(part, Definition) or not inference.conventions.prints_results:
+        return False
+    return known(inference.of(part)) is not UNIT
+
+
 def printed_steps(part: Syntax, translation: Translation) -> list[Step]:
     """What `zig run` does with a top-level form: it prints an expression's value, unless unit."""
     inference = translation.inference
-    is_silent = isinstance(part, Definition) or not inference.conventions.prints_results
-    if is_silent or known(inference.of(part)) is UNIT:
+    if not is_printed(part, inference):
         return steps_of(part, translation)
     term: Term = translation.term(part)
     show = Value(term.at, inference.conventions.show, "show")

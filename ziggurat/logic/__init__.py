@@ -1,7 +1,7 @@
 """Types as miniKanren terms: constructors, rows, schemes and goals. This knows no syntax."""
 
 from ziggurat.logic.blame import blame
-from ziggurat.logic.goals import Equations, Goal, solve
+from ziggurat.logic.goals import Equations, Goal, solutions, solve
 from ziggurat.logic.rows.equations import SchemeEquations
 from ziggurat.logic.rows.schemes import Scheme, generalize
 from ziggurat.logic.rows.terms import Code, Row
@@ -23,6 +23,7 @@ __all__ = [
     "Unknown",
     "blame",
     "generalize",
+    "solutions",
     "solve",
     "unify_types",
     "unknowns",

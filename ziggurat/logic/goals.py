@@ -39,3 +39,10 @@ def solve(goals: Sequence[Goal], state: State) -> State | None:
             return first_solution([Equations(*pairs), *goals[number:]], state)
         pairs += goal.pairs
     return state if state.equate_all(pairs) else None
+
+
+def solutions(terms: Sequence[Term], goals: Sequence[Goal]) -> Iterator[Sequence[Term]]:
+    """What some terms come to in each solution of the goals, as miniKanren finds them."""
+    from ziggurat.logic import search  # miniKanren is slow to import
+
+    return search.solutions(terms, goals)

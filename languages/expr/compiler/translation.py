@@ -84,13 +84,15 @@ class Translation:
 
     def term(self, node: Syntax) -> Term:
         """The term for an expression, with any conversion that its place calls for."""
-        if translate.method_for(type(node)) is None and node.delegate is not None:
-            term = descend(self.term, node.delegate)
-        else:
-            term = translate(node, self)
+        term = self.unconverted(node)
         for source, target in self.inference.conversions.get(node, ()):
             term = self._converted(term, source, target)
         return term
+
+    def unconverted(self, node: Syntax) -> Term:
+        if translate.method_for(type(node)) is None and node.delegate is not None:
+            return descend(self.term, node.delegate)
+        return translate(node, self)
 
     def slot(self, name: Binding | Group | TypeVariable, text: str = "") -> Slot:
         if name not in self._slots:

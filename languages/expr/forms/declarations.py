@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Any
 
 from languages.expr.builtins import Builtin, Case, Constructor, Provider, Use
 from languages.expr.categories import Definition, TypeExpr, expr
@@ -185,10 +185,11 @@ class DefineRecord(_TypeDefinition, Provider):
     @classmethod
     def declare(cls, datum: List, scan: Scan) -> Syntax:
         node = scan.start_form(cls, datum).view(DefineRecord)
-        node._maker = scan.bind(node.name.datum, Variable, node)
+        # The type and its constructor are one name, so a tool renames or prints them alike.
+        maker = Variable.blank(node.name.datum, scan.env)
+        maker.binding = node.name.binding
+        scan.add(maker)
         return node
-
-    _maker: Annotated[Variable, "the constructor's binder"]
 
     def _new_kind(self) -> Kind:
         return RecordKind(

@@ -96,7 +96,7 @@ class Running:
         self.steps += self.batch
         if self.steps < 0:
             self.batch = 0
-            raise LimitError(f"the run takes more than the limit of {self.limits.steps:,} steps")
+            raise LimitError(f"out of fuel: the limit of {self.limits.steps:,} steps is reached")
         self.batch = min(self.steps, _STEPS_BETWEEN_CLOCKS)
         self.steps -= self.batch
         if (seconds := self.limits.seconds) is not None:

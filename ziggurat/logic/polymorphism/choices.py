@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations, islice
 from typing import Any
 
-from ziggurat.logic.goals import Equations, Goal
+from ziggurat.logic.goals import Equations, Goal, solutions
 from ziggurat.logic.polymorphism.solver import ClashError, Constraint, TypeSolver
 from ziggurat.logic.polymorphism.variables import (
     Options,
@@ -68,8 +68,6 @@ class Relation:
         return Ways([row for row in rows if _allows(terms, row)], len(rows) <= _MOST_ROWS)
 
     def _solutions(self, terms: Sequence[Term]) -> Iterator[Row]:
-        from ziggurat.logic.search import solutions  # miniKanren is slow to import
-
         copies: dict[Term, Term] = {}
         given = [resolved(term, lambda _: Unknown(), copies) for term in terms]
         start = Equations(*zip(self.terms, given, strict=True))
