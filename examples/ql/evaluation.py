@@ -54,6 +54,6 @@ class Questionnaire(File):
 @ql.engine("python")
 def _(program: Program, run: Run) -> None:
     names = [each.name for each in program.root.questions]
-    results = call_program(program, run, read_json(run, names, program.forms[0].name))
-    values = zip(map(str, names), results, strict=True)
+    results = call_program(program, run, read_json(run, names, program.root.form.name))
+    values = zip(map(str, names), results or (), strict=True)
     write_json(run, {name: value for name, (_, value) in values if value is not None})

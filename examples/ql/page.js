@@ -10,7 +10,6 @@ function nearest(top, bottom) { // a tie goes to the even one
 }
 
 function calculate(x, sign, y) {
-  if (typeof x === "string") return x + y;
   const [[a, b], [c, d]] = [x, y].map(fraction);
   const top = { "+": a * d + c * b, "-": a * d - c * b, "*": a * c, "/": a * d }[sign];
   if (typeof x === "bigint" && typeof y === "bigint" && sign !== "/") return top;

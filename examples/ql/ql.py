@@ -41,12 +41,12 @@ def page(name: Syntax, form: Syntax, body: str) -> bytes:
 @ql.service(services.BUILD, "html")
 def _(program: Program, run: Run) -> bytes:
     rows = "".join(row(*each) for each in enumerate(program.root.questions))
-    return page(program.forms[0].name, program.root, f"<section>{rows}</section>")
+    return page(program.root.form.name, program.root, f"<section>{rows}</section>")
 
 
 @qls.service(services.BUILD, "html")
 def _(program: Program, run: Run) -> bytes:
-    (sheet,) = program.forms
+    sheet = program.root.sheet
     numbers = {each.name: number for number, each in enumerate(sheet.form.root.questions)}
 
     def html(part: Page | Section | Placement) -> str:

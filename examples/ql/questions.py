@@ -4,11 +4,13 @@ from datetime import date
 from typing import Annotated
 
 from languages.expr import BOOL, Expr, TypeName, expr
-from languages.expr.holding import Typed, TypedName, limit_types
-from ziggurat import Binder, Dependencies, Keyword, Language, Rest, Scope, Syntax, error, warning
+from languages.expr.holding import Typed, TypedName, limit_operands, limit_types
+from ziggurat import Binder, Dependencies, Keyword, Language, Scope, Syntax, error, warning
 
 ql = Language("ql", extends=expr, suffixes=[".ql"], comment="//", doc="Questionnaires")
 limit_types(ql, boolean="bool", string="string", integer="int", money="decimal", date="date")
+limit_operands(ql, "+", "integer money")
+limit_operands(ql, "< <= > >=", "integer money string date")
 ql.notation.comment("/*", "*/")
 ql.notation.token("DATE", r"\d{4}-\d\d-\d\d", date.fromisoformat)
 ql.notation.soft_keywords("form", "boolean", "string", "integer", "money", "date")
@@ -16,7 +18,6 @@ ql.notation.rule(TypeName, '"boolean" | "string" | "integer" | "money" | "date"'
 ql.notation.rule(Expr, 'NAME | INTEGER | DECIMAL | STRING | DATE | "(" inner ")"')
 ql.notation.rule(Expr, '"true"', "#t")
 ql.notation.rule(Expr, '"false"', "#f")
-ql.notation.file("form")
 OPERATORS = """left "||" as or
                left "&&" as and
                none "==" as =, "!=", "<", "<=", ">", ">="
@@ -63,7 +64,7 @@ class Form(Syntax):
 
 @ql.program
 class File(Syntax):
-    forms: Annotated[Rest[Form], Scope(Answer, duplicates="same")]
+    form: Annotated[Form, Scope(Answer, duplicates="same")]
 
 
 @ql.check("questions")

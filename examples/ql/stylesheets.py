@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from questions import Answer
+from questions import Answer, File
 
-from ziggurat import Imports, Keyword, Language, Library, Rest, Sees, Syntax, error, listed, walk
+from ziggurat import Imports, Keyword, Language, Library, Sees, SourceError, Syntax, error, walk
 
 WIDGETS = {  # those that suit each type, the default first
     "boolean": ["checkbox", "radio", "dropdown"],
@@ -18,7 +18,6 @@ ANY_WIDGET = " | ".join(f'"{name}"' for name in NAMES)
 qls = Language("qls", suffixes=[".qls"], comment="//", doc="Layouts for questionnaires")
 qls.notation.comment("/*", "*/")
 qls.notation.soft_keywords("stylesheet", "for", "page", "section", "question", "widget", *NAMES)
-qls.notation.file("stylesheet")
 
 
 class Part(Syntax):
@@ -51,20 +50,22 @@ class Stylesheet(Syntax):
 
 
 @qls.program
-class File(Syntax):
-    sheets: Rest[Stylesheet]
+class Styles(Syntax):
+    sheet: Stylesheet
 
 
 @qls.check("placements")
-def _(file: File):
-    (sheet,) = file.sheets
-    unplaced = {each.name.binding: each for each in sheet.form.root.questions}
+def _(file: Styles):
+    sheet, form = file.sheet, file.sheet.form.root
+    if not isinstance(form, File):
+        raise SourceError("bad-library", "a stylesheet is for a form in QL", sheet.form)
+    unplaced = {each.name.binding: each for each in form.questions}
     for each in (n for n in walk(sheet) if isinstance(n, Placement) and n.question.binding.bound):
         name, kind = each.question, str(each.question.owner.type)
         if not unplaced.pop(name.binding, None):
             yield error("placed-twice", f"`{name}` is placed already", name)
         if each.widget in NAMES and kind in WIDGETS and each.widget not in WIDGETS[kind]:
             message = f"`{each.widget}` does not suit the {kind} `{name}`"
-            yield error("wrong-widget", message, each, help=f"use {listed(WIDGETS[kind])}")
+            yield error("wrong-widget", message, each, help="use " + " or ".join(WIDGETS[kind]))
     for name in unplaced:
         yield error("not-placed", f"the question `{name}` is not placed", sheet.name)

@@ -1,5 +1,6 @@
 import json
 import random
+import tomllib
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ziggurat import Language, RunError, Source, Workbench, services
 HERE = Path(__file__).parent
 WORKBENCH = Workbench([HERE / "ql.py"])
 QL = WORKBENCH.language("ql")
+EXPLAINED = tomllib.loads((HERE / "explanations.toml").read_text())
 
 
 def form(items, lang=QL):
@@ -54,6 +56,8 @@ def test_it_is_short():
         ('a: "A" boolean (true && 1)', ["1: `&&` needs a boolean, but `1` is an integer"]),
         ('a: "A" boolean (!0.5)', ["0.5: `!` needs a boolean, but `0.5` is money"]),
         ('a: "A" money (-true)', ["true: `-` needs an integer or money, but `true` is a boolean"]),
+        ('a: "A" boolean (1 < 2 == true)', ["==: `==` cannot follow `<`"]),
+        ("} form G {", ["form G {\n}: a file holds only one form, and this is a second"]),
         ('a: "A" money (pi)', ["pi: unknown question `pi`"]),
         ('a: "A" integer a: "B" money', ["a: `a` is an integer, so it cannot also be money"]),
         ('a: "A" money (a) b: "B" money (a)', ["a: `a` depends on itself"]),
@@ -63,6 +67,29 @@ def test_it_is_short():
 )
 def test_what_a_form_is_told(items, expected):
     assert messages(form(items)) == expected
+
+
+@pytest.mark.parametrize("wrong", ['"a" + "b" == ""', "true < false", "2024-01-01 + 1 > 0"])
+def test_an_operator_takes_only_the_types_that_it_suits(wrong):
+    assert form(f'a: "A" boolean ({wrong})').check().errors[0].span.text == wrong.split()[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("", ": expected a stylesheet, but the file has none"),
+        ('stylesheet S for "a.expr"', '"a.expr": a stylesheet is for a form in QL'),
+        ('stylesheet S for "a.ql"', ": expected a form, but the file has none"),
+    ],
+)
+def test_a_stylesheet_needs_a_form(text, expected, tmp_path):
+    for name, content in {"a.expr": "1", "a.ql": "", "a.qls": text}.items():
+        (tmp_path / name).write_text(content)
+    assert messages(WORKBENCH.load(tmp_path / "a.qls")) == [expected]
+
+
+def test_a_stylesheets_references_are_not_expanded_as_expressions():
+    assert "question sold widget radio" in WORKBENCH.load(HERE / "house.qls").expand()
 
 
 def test_a_check_does_not_build_the_expansion(monkeypatch):
@@ -145,6 +172,12 @@ def test_a_long_chain_is_worked_out_once_and_in_order():
     assert run(form("\n".join([*chain, 'q300: "" integer'])), q300=1)["q0"] == 301
 
 
+def test_a_form_may_be_empty_and_an_integer_vast():
+    assert run(form("")) == {}
+    vast = form(f'a: "A" integer ({" * ".join([str(10**900)] * 6)})')
+    assert vast.run().output == b'{"a": 1' + b"0" * 5400 + b"}\n"
+
+
 def test_a_wrong_answer_is_an_error_at_its_question():
     with pytest.raises(RunError, match=r"2:1: .*`d` must be a date"):
         run(form('d: "D" date'), d="2023-02-29")
@@ -219,12 +252,15 @@ def test_every_widget_gives_its_answer(show, tmp_path):
 def test_users_text_stays_text(show, tmp_path):
     text = "</script><!-- <img src=x onerror=alert(1)> \"' &amp; $body ${x} {0} \\ \u2028 é"
     literal = json.dumps(text)
-    items = f'evaluate: {literal} string __proto__: "B" string ({literal} + evaluate)'
-    pages = f"page P {{ section {literal} {{ question evaluate question __proto__ }} }}"
+    items = f"""evaluate: {literal} string __proto__: "B" string ({literal})
+        same: "C" boolean (evaluate == {literal})"""
+    pages = f"""page P {{ section {literal} {{ question evaluate question __proto__ }}
+        question same }}"""
     page = show(sheet(tmp_path, items, pages))
-    page.type("input", "<b>x")
+    page.value("document.querySelector('input').focus()")
+    page.call("Input.insertText", text=text)
     assert page.texts("legend") == page.texts("p > label")[:1] == [text]
-    assert shown(page)["__proto__"] == f"{text}<b>x"
+    assert shown(page) == {"evaluate": None, "__proto__": text, "same": "Yes"}
     assert page.texts("img, b") == []
 
 
@@ -298,3 +334,12 @@ def test_the_page_agrees_with_zig_run(seed, show):
     expected = {name: as_shown(value) for name, value in run(program).items()}
     assert len(expected) > 80
     assert {name: text for name, text in shown(show(program)).items() if text} == expected
+
+
+@pytest.mark.parametrize("code", EXPLAINED)
+def test_each_explanation_has_a_true_example(code, tmp_path):
+    entry = EXPLAINED[code]
+    for name, text in {**entry.get("beside", {}), entry["file"]: entry["example"]}.items():
+        (tmp_path / name).write_text(text)
+    found = WORKBENCH.load(tmp_path / entry["file"]).check().diagnostics
+    assert [each.code for each in found] == [code]

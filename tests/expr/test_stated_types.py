@@ -6,7 +6,7 @@ import pytest
 from expr_tools import complaints, printed, type_text
 
 from languages.expr import BOOL, INT, Expr, TypeExpr, Variable, expr
-from languages.expr.holding import Typed, TypedName, limit_types
+from languages.expr.holding import Typed, TypedName, limit_operands, limit_types
 from ziggurat import Binder, Dependencies, Language, Rest, Scope, Sees, Syntax, loads
 
 sheets = Language("sheets", extends=expr)
@@ -102,6 +102,18 @@ def test_an_expression_may_have_typed_fields_too():
 def test_a_mark_that_could_do_nothing_is_refused(annotation, message):
     with pytest.raises(TypeError, match=message):
         type("Form", (Syntax,), {"__annotations__": {"part": annotation}}).fields()
+
+
+def test_a_language_may_narrow_a_primitive_and_leave_its_parent_alone():
+    narrow = Language("narrow", extends=expr)
+    limit_operands(narrow, "+ abs <", "int string")
+    assert printed('(+ "a" "b") (abs -1) (< "a" "b")', narrow) == '"ab"\n1\n#t'
+    for wrong in ("(+ (list 1) (list 2))", '(abs "a")', "(abs pi)", "(< #f #t)"):
+        assert complaints(wrong, narrow)
+    assert complaints("(+ (list 1) (list 2)) (abs pi) (< #f #t)") == []
+    for name in ("not", "abs", "-", "if"):
+        with pytest.raises(TypeError, match=f"`{name}`"):
+            limit_operands(narrow, name, "date")
 
 
 def test_unwrap():

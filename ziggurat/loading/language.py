@@ -180,7 +180,10 @@ class Language:
         return atom
 
     def program(self, form: Form) -> Form:
-        """Decorate the form of a whole file. Its one field is the list of top-level forms."""
+        """Decorate the form of a whole file.
+
+        Its one field is the list of top-level forms; or no list, if a file holds exactly one.
+        """
         form.home = self
         self._settings["program"] = form
         self._changed()

@@ -21,10 +21,12 @@ from ziggurat.source.diagnostics import (
     SourceError,
     ZigguratError,
     did_you_mean,
+    error,
 )
 from ziggurat.source.faults import fault
 from ziggurat.source.reader import Reading
-from ziggurat.source.text import Source
+from ziggurat.source.text import Source, Span
+from ziggurat.source.wording import indefinite
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.macros.rules import MacroUse
@@ -144,8 +146,21 @@ class Program:
         form = self.language.program_form
         assert form is not None
         root = form.blank(Datum(self.source.span), self.env)
-        setattr(root, form.__match_args__[0], list(forms))
+        field = form.fields()[0]
+        is_single = field.holds_syntax and not field.depth
+        setattr(root, field.name, self._only(forms, field.kind) if is_single else list(forms))
         return root
+
+    def _only(self, forms: Sequence[Syntax], kind: type[Syntax]) -> Syntax:
+        """The form of a file that must hold exactly one."""
+        start = Span(self.source, 0, 0)
+        if len(forms) > 1:
+            message = f"a file holds only one {kind.noun}, and this is a second"
+            self.context.report(error("bad-syntax", message, forms[1]))
+        elif not forms and all(each.severity != "error" for each in self.context.diagnostics):
+            message = f"expected {indefinite(kind.noun)}, but the file has none"
+            self.context.report(error("bad-syntax", message, start))
+        return forms[0] if forms else kind.invalid(Datum(start), self.env)
 
     def nodes(self) -> Iterable[Syntax]:
         """Every node that the user wrote, outermost first."""

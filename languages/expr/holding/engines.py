@@ -87,26 +87,26 @@ def read_json(run: Run, names: Sequence[Syntax], at: Syntax) -> list[Any]:
 
 def write_json(run: Run, value: Any) -> None:
     """Print a value as a run's output. Decimals and dates become strings, and records objects."""
-    run.output.write(f"{_text(value, 2)}\n".encode(errors="backslashreplace"))
+    run.output.write(f"{_text(value)}\n".encode(errors="backslashreplace"))
 
 
-def _text(value: Any, indent: int | None = None) -> str:
-    return json.dumps(_encoded(value), ensure_ascii=False, indent=indent)
-
-
-def _encoded(value: Any) -> Any:
+def _text(value: Any) -> str:
+    """Python's own writer refuses an integer of some thousands of digits."""
     match value:
         case Decimal():
-            return f"{value:zf}"
+            return f'"{value:zf}"'
         case date():
-            return value.isoformat()
+            return f'"{value.isoformat()}"'
+        case int() if not isinstance(value, bool):
+            return f"{Decimal(value):f}"
         case tuple() if hasattr(value, "_asdict"):
-            return _encoded(value._asdict())
+            return _text(value._asdict())
         case dict():
-            return {_encoded(key): descend(_encoded, item) for key, item in value.items()}
+            pairs = (f"{_text(str(key))}: {descend(_text, item)}" for key, item in value.items())
+            return f"{{{', '.join(pairs)}}}"
         case list() | tuple():
-            return [descend(_encoded, item) for item in value]
-    return value
+            return f"[{', '.join(descend(_text, item) for item in value)}]"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _number(text: str) -> Decimal:

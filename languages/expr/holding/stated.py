@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Self
 
 from languages.expr.categories import Expr, Pattern, TypeExpr
@@ -106,7 +107,16 @@ class TypedName(Reference, Unshared, Expr, abstract=True):
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self | None:
         is_users = isinstance(datum, Symbol) and isinstance(datum.name, str)
+        if is_users and cls not in env.vocabulary.atoms:
+            return _mention_class(cls).read(datum, env)  # type: ignore[arg-type, return-value]
         return super().read(datum, env) if is_users else None
+
+
+@cache
+def _mention_class(kind: type[TypedName]) -> type[Reference]:
+    """In another language, which imports such names, they are references and no expressions."""
+    members = {"noun": kind.noun, "scope": staticmethod(kind.scope)}
+    return type(kind.__name__, (Reference,), members)
 
 
 @infer.override(TypedName)
