@@ -9,6 +9,7 @@ from languages.expr.forms.bodies import body_is_value, imported_parts
 from languages.expr.termination.knots import knots
 from languages.expr.termination.recursion import unproved
 from languages.expr.termination.survey import Survey
+from languages.expr.types.libraries import prelude_parts
 from languages.expr.types.rules import inference_of
 from ziggurat import Syntax, generic, libraries, lower, users_keyword, whole_program
 
@@ -62,7 +63,7 @@ class _Termination:
         translation = Translation(inference)
         self._inference = inference = translation.inference
         survey = Survey(inference)
-        for each in roots:
+        for each in (*prelude_parts(root), *roots):
             survey.add(each)
         self._has_overrides = any(map(halts.method_for, survey.classes))
         for function in unproved(survey, translation):

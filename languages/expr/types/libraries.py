@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from copy import copy
 from functools import cache
+from itertools import chain
 
 from languages.expr.types.inference import Inference
 from languages.expr.types.rules import inference_of
@@ -61,7 +63,7 @@ def prelude_parts(root: Syntax) -> list[Syntax]:
     comes_first = cache(lambda source: is_prelude(source, language))
 
     def needs(part: Syntax) -> list[Syntax]:
-        used = (node.binding for node in walk(part, lower) if isinstance(node, Reference))
+        used = (node.binding for node in _nodes_of(part) if isinstance(node, Reference))
         binders = [binding.binder for binding in dict.fromkeys(used) if binding.binder is not None]
         foreign = [each for each in binders if each.env.context is not root.env.context]
         inside = [each for each in foreign if comes_first(each.span.source)]
@@ -70,6 +72,14 @@ def prelude_parts(root: Syntax) -> list[Syntax]:
 
     roots = [*libraries(root), root]
     return [part for group in components(roots, needs) for part in group if part not in roots]
+
+
+def _nodes_of(part: Syntax) -> Iterable[Syntax]:
+    """The nodes that a definition or a file comes down to. Inference has listed a file's."""
+    if part is not part.env.context.root:
+        return walk(part, lower)
+    inference = inference_of(part)
+    return chain(list(inference.types), *(walk(form, lower) for form in inference.ruled))
 
 
 def inferences_of_libraries(inference: Inference) -> list[Inference]:

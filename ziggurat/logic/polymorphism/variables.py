@@ -12,6 +12,9 @@ from ziggurat.logic.terms import Term, Type
 GENERIC = sys.maxsize
 """The level of a variable that belongs to a scheme, and is copied at each use."""
 
+_PLAIN_DEPTH = 8
+"""How many levels of a type count as one to `descend`. Each takes a single frame."""
+
 Options = Mapping[Hashable, Type]
 """The constructors that a variable may stand for, by their heads, with the default first."""
 
@@ -84,19 +87,29 @@ def variables_in(terms: Iterable[Term]) -> Iterator[TypeVariable]:
                 pending += reversed(term.arguments)
 
 
-def substituted(term: Term, replace: Callable[[Any], Term], done: dict[Term, Term]) -> Term:
+def substituted(
+    term: Term, replace: Callable[[Any], Term], done: dict[Term, Term], depth: int = 0
+) -> Term:
     """The term with each unbound variable replaced. `done` keeps shared parts shared.
 
     A part in which nothing is replaced stays as it is, so it still remembers its cause.
     """
-    whole = known(term)
+    whole = term
+    while type(whole) is TypeVariable and whole.link is not None:
+        whole = whole.link
     if getattr(whole, "ground", False):
         return term
     result = done.get(whole)
     if result is None:
         if isinstance(whole, Type):
-            parts = [descend(substituted, part, replace, done) for part in whole.arguments]
-            is_same = all(new is old for new, old in zip(parts, whole.arguments, strict=True))
+            parts, is_same, depth = [], True, depth + 1
+            for part in whole.arguments:
+                if depth % _PLAIN_DEPTH:
+                    new = substituted(part, replace, done, depth)
+                else:
+                    new = descend(substituted, part, replace, done, depth)
+                parts.append(new)
+                is_same = is_same and new is part
             result = whole if is_same else whole.rebuilt(parts)
         else:
             result = replace(whole)
