@@ -1,6 +1,8 @@
 """The forms that take more than a notation. Each rewrites to `expr`, which types and runs it."""
 
-from functools import reduce
+import operator
+from functools import partial, reduce
+from itertools import chain
 from typing import Annotated
 
 import ml_values
@@ -80,8 +82,9 @@ def construct(use):
     if len(parts) != count:
         message = f"the constructor `{name}` expects {count} argument(s), but is applied here"
         raise SourceError("arity-mismatch", f"{message} to {len(parts)}", use)
-    is_bare = isinstance(use, Expr) and not parts
-    return name if is_bare else use.template("(name parts ...)", name=name, parts=parts)
+    if isinstance(use, Pattern):
+        return use.template("(name parts ...)", name=name, parts=parts)
+    return core.Call(name, parts) if parts else name
 
 
 def link(use):
@@ -110,6 +113,10 @@ for category in (Expr, Pattern):
 class Label(Reference):
     noun = "record field"
 
+    def unbound(self):
+        """In `{M.x = 1; y = 2}`, one label says where to find the others."""
+        return None if hasattr(self, "is_settled") else super().unbound()
+
 
 @miniml.form("record-type")
 class RecordType(core.Definition):
@@ -122,7 +129,7 @@ class RecordType(core.Definition):
     types: list[TypeExpr]
 
     def rewrite(self) -> Expr:
-        self.env.context.results.setdefault(RecordType, []).append(self)
+        self.env.context.results.setdefault(RecordType, {})[self.name.binding] = self
         self.is_mutable = dict(zip(map(str, self.labels), self.mutable, strict=True))
         text = "(define-record (name parameters ...) (keys held) ...)"
         held = self.held(self, self.labels, self.types, TypeExpr)
@@ -143,18 +150,20 @@ class RecordType(core.Definition):
 
 def record_with(labels, known, exactly=False):
     """Of the records with these labels, the one whose type is `known`, or else the latest."""
-    use, names, kind = labels[0], [str(label) for label in labels], kind_of(known)
-    fits = set(names).__eq__ if exactly else set(names).issubset
-    record, *_ = (label.owner for label in labels)  # an unknown label ends the rewrite
-    if kind not in (None, record.delegate.kind) or not fits(set(record.is_mutable)):
-        declared = use.env.context.results.get(RecordType, ())
-        earlier = [r for r in declared if r.span.start < use.span.start and fits(set(r.is_mutable))]
-        record = max([*reversed(earlier), record], key=lambda each: each.delegate.kind is kind)
-    for number, label in enumerate(labels):
+    use = max(labels, key=lambda label: label.binding.bound)
+    declared = use.env.context.results.get(RecordType, {})
+    definition = getattr(kind_of(known), "definition", None)
+    record = declared.get(definition and definition.name.binding) or use.owner
+    fits = partial(operator.eq if exactly else operator.le, set(map(str, labels)))
+    earlier = (each for each in reversed(declared.values()) if each.span.start < use.span.start)
+    record = next((r for r in chain([record], earlier) if fits(r.is_mutable.keys())), record)
+    seen = {}
+    for label in labels:
+        label.is_settled = True
         if str(label) not in record.is_mutable:
             message = f"the field `{label}` does not belong to the type `{record.name}`"
             raise SourceError("unknown-field", message, label)
-        if str(label) in names[:number]:
+        if seen.setdefault(str(label), label) is not label:
             raise SourceError("duplicate-binding", f"the field `{label}` is given twice", label)
     return record
 

@@ -37,7 +37,7 @@ def expected(found, wanted):
         ("Bxo (1, 2)", "Bxo", "unknown constructor `Bxo`; did you mean `Box`?"),
         ("fun p -> p.x <- 1", "p.x <- 1", "the field `x` is not mutable"),
         ("{ x = 1 }", "{ x = 1 }", "the record field `y` is undefined"),
-        ("{ x = 1; y = 2; zzz = 3 }", "zzz", "unknown record field `zzz`"),
+        ("{ x = 1; y = 2; zzz = 3 }", "zzz", "the field `zzz` does not belong to the type `point`"),
         ("List.lenght", "lenght",
          "the module `List` has no variable `lenght`; did you mean `length`?"),
         ("for_each", "for_each", "unknown variable `for_each`"),
@@ -102,6 +102,20 @@ def test_the_repl_keeps_values_while_more_of_the_library_is_used():
     done = zig("repl", "--lang", "miniml", input=entries, cwd=HERE)
     assert done.stderr == ""
     assert "[1; 2]" in done.stdout and "int list" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "is_proved"),
+    [
+        ("let rec size = function [] -> 0 | _ :: rest -> 1 + size rest", True),
+        ("let doubled = List.map (fun n -> 2 * n) [ 1; 2 ]", True),
+        ("let () = while true do () done", False),
+        ("let () = Seq.iter ignore (Seq.unfold (fun n -> Some (n, n)) 0)", False),
+        ("let f = ref succ let _ = f := (fun n -> !f n); !f 0", False),
+    ],
+)
+def test_it_inherits_the_proof_of_termination(text, is_proved):
+    assert load(text).analyze("halts") is is_proved
 
 
 def test_it_is_short():

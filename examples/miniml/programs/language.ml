@@ -147,10 +147,12 @@ let word = "caf\xc3\xa9 naïve \
 line word; show (String.length word); line (String.escaped word)
 
 module Geometry = struct
-  type t = { width : int }
-  let make width = { width }
+  type t = { width : int; height : int }
+  let make width = { width; height = 1 }
   let double t = make (2 * t.width)
 end
+
+let square = { Geometry.width = 2; height = 2 }
 
 module L = List
 open Geometry

@@ -33,7 +33,6 @@ external not : bool -> bool = "not {0}"
 external ( && ) : bool -> bool -> bool = "{0} & {1}"
 external ( || ) : bool -> bool -> bool = "{0} | {1}"
 
-external ( ~+ ) : int -> int = "{0}"
 external ( ~- ) : int -> int = "-{0}"
 external succ : int -> int = "{0} + 1"
 external pred : int -> int = "{0} - 1"
