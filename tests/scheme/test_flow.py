@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from scheme_tools import RandomProgram, unpredicted_calls
-from support import ROOT, long, quick_and_long, zig
+from support import ROOT, extra, long, quick_and_long, zig
 from worst_case import worst_case
 
 from ziggurat import load, loads
@@ -141,3 +141,16 @@ def test_an_option_that_the_language_lacks_is_a_usage_error():
 )
 def test_warnings(text, codes):
     assert [found.code for found in loads(text, "scheme").check().diagnostics] == codes
+
+
+def test_calls_that_share_many_callees_get_what_datalog_gives():
+    extra("clingo")
+    procedures = [f"(lambda (x) (cons x {n}))" for n in range(6)]
+    procedures += ["(lambda (x y) 'two)", "(lambda all all)", "(lambda (f) f)"]
+    text = f"""(define table (list {" ".join(procedures)}))
+               (define one ((list-ref table 1) #t))
+               (define two ((list-ref table 6) 'a 'b))
+               (define three ((list-ref table 2) car))"""
+    program = loads(text, "scheme")
+    ours, theirs = (program.analyze("flow", m=0, engine=name) for name in ("tsuriai", "datalog"))
+    assert ours.to_json() == theirs.to_json()

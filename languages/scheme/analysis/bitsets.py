@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 from languages.scheme.analysis.domain import MOST_CONSTANTS, WIDENING_KINDS, is_exact
 from languages.scheme.data import Scalar
 from languages.scheme.terms import Call, Lambda, Term
 from ziggurat.tsuriai import UNCHANGED, Lattice
 
+Result = TypeVar("Result")
 Context = tuple[Term, ...]
 """The innermost `m` calls and `let`s."""
 
@@ -32,6 +33,20 @@ class Closure(NamedTuple):
 
 
 Value = Scalar | Cell | Closure
+
+
+def cached_by_sets(function: Callable[..., Result]) -> Callable[..., Result]:
+    """As `functools.cache`. Powers of two have only 61 hashes, so each set's length is added."""
+    known: dict[object, Result] = {}
+
+    def cached(*arguments: Any) -> Result:
+        key = *arguments, *[each.bit_length() for each in arguments if type(each) is int]
+        found = known.get(key)
+        if found is None:
+            found = known[key] = function(*arguments)
+        return found
+
+    return cached
 
 
 class ValueSets(Lattice[int]):
@@ -65,7 +80,8 @@ class ValueSets(Lattice[int]):
             yield self._values[number]
 
     def absorb(self, current: int, incoming: int, news: Any) -> tuple[int, Any]:
-        new = incoming & ~current
+        # A large set is a large integer, so one that is only passed on is not copied.
+        new = incoming & ~current if current else incoming
         if new & self._widening:
             for kind, top in self._tops:
                 if arriving := new & (mask := self.of_kind[kind]):
@@ -75,7 +91,7 @@ class ValueSets(Lattice[int]):
                         new = new ^ arriving | top
         if not new:
             return current, news
-        return current | new, new if news is UNCHANGED else news | new
+        return current | new if current else new, new if news is UNCHANGED else news | new
 
     def without(self, current: int, news: Any) -> Any:
         return (current if news is UNCHANGED else current & ~news) or UNCHANGED

@@ -7,14 +7,14 @@ shares its parent's, as in the paper.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache, partial, reduce
 from itertools import product
 from operator import or_
 from typing import Any
 
-from languages.scheme.analysis.bitsets import Cell, Closure, Context, ValueSets
+from languages.scheme.analysis.bitsets import Cell, Closure, Context, ValueSets, cached_by_sets
 from languages.scheme.analysis.domain import CONTINUATION, Literals, folded, widened
 from languages.scheme.analysis.solution import Solution, Values
 from languages.scheme.data import FALSE, MULTIPLE, NULL, TRUE, VOID, Scalar
@@ -37,13 +37,14 @@ from languages.scheme.terms import (
 from ziggurat.tsuriai import Solver, Variable, fresh
 
 Address = Variable[int]
+_MANY_CALLEES = 4
 
 
 def solve(module: Module, m: int, on_step: Callable[[], None] | None = None) -> Solution:
     """Analyse a program with contexts of length `m`. `on_step` may raise to stop it."""
     machine = _Machine(module, m)
     machine.observed[module.body].append(machine.value(module.body, ()))
-    machine.solver.settle(on_step)
+    machine.settle(on_step)
     return Solution(machine.summary, machine.reached, machine.applied)
 
 
@@ -63,11 +64,21 @@ class _Machine:
         self._heap: dict[Hashable, Address] = defaultdict(self._fresh)
         self._results: dict[tuple[Term, Context], Address] = {}
         self._copies: set[tuple[Term, Context, Context]] = set()
-        self._constant = cache(self._holding)
+        self._later_steps: deque[Callable[[], None]] = deque()
+        self._entrance = cached_by_sets(self._shared_entrance)
+        self._constant = cached_by_sets(self._holding)
         self._quotation = cache(self._quoted)
-        self._fields = cache(self._joined_fields)
-        self._fold = cache(self._folded)
-        self._decoded = cache(self._decode)
+        self._fields = cached_by_sets(self._joined_fields)
+        self._fold = cached_by_sets(self._folded)
+        self._decoded = cached_by_sets(self._decode)
+
+    def settle(self, on_step: Callable[[], None] | None) -> None:
+        """A block's next step waits for all else, so it meets whole sets and not their trickle."""
+        self.solver.settle(on_step)
+        while self._later_steps:
+            for _ in range(len(self._later_steps)):
+                self._later_steps.popleft()()
+            self.solver.settle(on_step)
 
     def summary(self, subject: Term | Var) -> Values:
         return self._decoded(reduce(or_, (a.value for a in self.observed.get(subject, ())), 0))
@@ -203,7 +214,8 @@ class _Machine:
             if step.variable:
                 self._flow(value, self._address(step.variable, context))
             if not value.value:
-                self._once([value], partial(self._run, block, number + 1, context, result))
+                go_on = partial(self._run, block, number + 1, context, result)
+                self._once([value], partial(self._later_steps.append, go_on))
                 return
         self._later(block.result, context, result)
 
@@ -235,7 +247,42 @@ class _Machine:
         if call.mode == "apply":
             arguments = [self._items(arguments[0])]
         inner = (call, *context)[: self._m]
-        self._each(operator, "procedure", partial(enter, call, inner, arguments, result))
+        action = partial(enter, call, inner, arguments, result)
+        if inner or call.mode == "apply":
+            self._each(operator, "procedure", action)
+            return
+
+        def reader(news: int) -> None:
+            callees = news & self._sets.of_kind["procedure"]
+            if callees.bit_count() < _MANY_CALLEES:
+                others = list(self._sets.members(callees))
+            else:
+                parameters, returned, others = self._entrance(callees, len(arguments))
+                for argument, parameter in zip(arguments, parameters, strict=True):
+                    self._flow(argument, parameter)
+                self._flow(returned, result)
+            for callee in others:
+                action(callee)
+
+        self.solver.watch(operator, reader)
+
+    def _shared_entrance(
+        self, callees: int, count: int
+    ) -> tuple[list[Address], Address, list[Closure]]:
+        """With no contexts, the calls of one set of procedures can share their edges.
+
+        Gives addresses for the arguments and the result, and the callees that cannot share.
+        """
+        arguments, result, others = [self._fresh() for _ in range(count)], self._fresh(), []
+        for callee in self._sets.members(callees):
+            code = callee.code
+            if isinstance(code, Call) or code.rest:
+                others.append(callee)
+            elif code.accepts(count):
+                for parameter, argument in zip(code.parameters, arguments, strict=True):
+                    self._flow(argument, self._address(parameter, ()))
+                self._enter(code, callee.context, (), result)
+        return arguments, result, others
 
     def _pass(
         self, call: Call, inner: Context, arguments: list[Address], result: Address, callee: Closure

@@ -108,8 +108,12 @@ def warnings(module: Module, solution: Solution) -> Iterator[Diagnostic]:
     """Calls that must fail, and procedures that are made but never called."""
     terms = list(all_terms(module.body))
     calls = [term for term in terms if isinstance(term, Call) and term in solution.applied]
-    entered = {call: callees(call, solution) for call in calls}
-    working = {call.place.node.span for call in calls if entered[call]}  # a macro may copy a call
+    # Many calls may have one large set of operators, which is then looked through only once.
+    sorts = {call: (solution.values(call.operator), call.mode, _count(call)) for call in calls}
+    one_of_each = {sort: call for call, sort in sorts.items()}
+    entered = {sort: callees(call, solution) for sort, call in one_of_each.items()}
+    # A macro may copy a call.
+    working = {call.place.node.span for call in calls if entered[sorts[call]]}
     failing = [call for call in calls if _is_users(call) and call.place.node.span not in working]
     yield from (_must_fail(call, solution.values(call.operator)) for call in failing)
     fails = failing or any(isinstance(term, Failure) and term in solution.reached for term in terms)
