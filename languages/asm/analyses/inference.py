@@ -97,10 +97,10 @@ class _Head(NamedTuple):
 
 
 class _Inference:
-    def __init__(self, dead: Deaths | None = None) -> None:
+    def __init__(self, dead: Deaths | None = None, usual: Type | None = None) -> None:
         self.dead = dead or {}
         self.journal = Journal()
-        self.equations = SchemeEquations(lambda *growth: self.growths.append(growth))
+        self.equations = SchemeEquations(lambda *growth: self.growths.append(growth), usual)
         self.schemes: dict[Syntax, Scheme] = {}
         self.has_code_types = False
         self.growths: list[tuple[Any, Any, Term]] = []
@@ -280,15 +280,17 @@ def type_rule(*forms: type[Syntax]) -> Callable[[Callable[[Any, Typing], Any]], 
 
 @whole_program
 def _inferred(root: Stmt) -> _Inference:
-    inference = _from_start(root, None)
+    inference = _from_start(root, None, WORD)
+    if inference.has_errors and inference.equations.has_lost_evidence:
+        inference = _from_start(root, None)
     if inference.has_errors and inference.has_code_types:
         with suppress(AlreadyReportedError, CycleError):  # some expansion is not to be had
             return _from_start(root, deaths(root, inference.schemes))
     return inference
 
 
-def _from_start(root: Stmt, dead: Deaths | None) -> _Inference:
-    inference = _Inference(dead)
+def _from_start(root: Stmt, dead: Deaths | None, usual: Type | None = None) -> _Inference:
+    inference = _Inference(dead, usual)
     scheme = TypeScope(inference, SharedMap()).infer(root)
     at_start = Row(dict.fromkeys(scheme.names(), WORD))
     Substitution(inference.journal, tolerating=root).equate(scheme.instantiate(), at_start)

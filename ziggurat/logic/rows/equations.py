@@ -16,10 +16,11 @@ from heapq import heappop, heappush
 from itertools import islice
 
 from ziggurat.delegation.graphs import reachable
-from ziggurat.logic.rows.schemes import Scheme, generalize
+from ziggurat.logic.rows.frames import Packing
+from ziggurat.logic.rows.schemes import Scheme, generalize, packed
 from ziggurat.logic.rows.terms import Code
 from ziggurat.logic.rows.unifier import Substitution
-from ziggurat.logic.terms import Term
+from ziggurat.logic.terms import Term, Type
 
 _NOTHING = Scheme()
 _DEEPENINGS_BEFORE_FOLDING = 1
@@ -27,6 +28,7 @@ _MOST_DEEPENINGS = 16
 _USUAL_CHANGES = 10
 _MOST_CHANGES = 200
 _MOST_PARTS = 500
+_LARGEST_UNPACKED_GROUP = 64
 
 
 def _parts(whole: Term) -> Iterable[Term]:
@@ -60,14 +62,22 @@ class _Equation:
         self.stale = True
         self.diverged = False
         self.folds = False
+        self.packs = False
         self.changes = 0
         self.deepenings: Counter[object] = Counter()
 
 
 class SchemeEquations:
-    """Schemes by key. `on_growth` hears of each key, name and type that never settle."""
+    """Schemes by key. `on_growth` hears of each key, name and type that never settle.
 
-    def __init__(self, on_growth: Callable[[Hashable, object, Term], None]) -> None:
+    If a `usual` type is given, a large group of equations keeps no evidence for the names of that
+    type, which makes it much quicker to solve.
+    """
+
+    def __init__(
+        self, on_growth: Callable[[Hashable, object, Term], None], usual: Type | None = None
+    ) -> None:
+        self._packing = usual and Packing(usual)
         self._on_growth = on_growth
         self._schemes: dict[Hashable, Scheme] = {}
         self._readers: dict[Hashable, dict[_Equation, None]] = {}
@@ -75,6 +85,10 @@ class SchemeEquations:
         self._running: _Equation | None = None
         self._nesting = 0
         self._stale: list[_Equation] = []
+
+    @property
+    def has_lost_evidence(self) -> bool:
+        return bool(self._packing and self._packing.names)
 
     def get(self, key: Hashable) -> Scheme:
         """The scheme so far. The equation that is running will run again if it changes."""
@@ -96,6 +110,7 @@ class SchemeEquations:
         for key, compute in reversed(list(equations.items())):
             if key not in self._equations:
                 self._equations[key] = _Equation(key, len(self._equations), compute)
+                self._equations[key].packs = len(equations) > _LARGEST_UNPACKED_GROUP
                 self._run(self._equations[key])
             elif self._nesting <= 1:
                 # One level is enough for loops in sequence; any deeper is left to the sweeps.
@@ -136,6 +151,8 @@ class SchemeEquations:
             self._running = outer
             self._nesting -= 1
         scheme = _folded(scheme) if equation.folds else scheme
+        if equation.packs and self._packing:
+            scheme = packed(scheme, self._packing)
         earlier = self._schemes.get(equation.key, _NOTHING)
         if not scheme.same_as(earlier) and not self._diverges(equation, scheme, earlier):
             self._schemes[equation.key] = scheme
@@ -145,8 +162,7 @@ class SchemeEquations:
         equation.changes += 1
         if equation.changes < 3:
             return False
-        names = list(scheme.changes(earlier))
-        for name in names:
+        for name in scheme.changes(earlier):
             term, before = scheme.get(name), earlier.get(name)
             # A cyclic code type can grow without getting deeper.
             if getattr(term, "depth", 0) > getattr(before, "depth", 0) or (
@@ -164,6 +180,8 @@ class SchemeEquations:
                 equation.diverged = True
                 self._on_growth(equation.key, name, term)
                 break
+            if self._packing and term is self._packing.usual and before is None:
+                break  # only bits follow, and those cannot grow
         return equation.diverged
 
     def _mark_stale(self, equations: list[_Equation]) -> None:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import Any
 
 from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.delegation.stack import descend
+from ziggurat.logic.rows.frames import Frame, PackedFrame, Packing, differences
 from ziggurat.logic.rows.notation import row_text, type_text
 from ziggurat.logic.rows.terms import ANY, Code, Row, same_sealed
 from ziggurat.logic.rows.unifier import Substitution
 from ziggurat.logic.terms import Term, Type, Unknown
 
 _NO_FIELDS: SharedMap[Any, Type] = SharedMap()
+_WIDEST_UNPACKED = 64
 
 
 class Scheme:
@@ -40,7 +43,7 @@ class Scheme:
     def changes(self, earlier: Scheme) -> Iterator[Any]:
         """The names whose types may differ from those in another scheme."""
         yield from self.row.fields
-        for name, _, _ in _frame(self.row.tail).differences(_frame(earlier.row.tail)):
+        for name, _, _ in differences(_frame(self.row.tail), _frame(earlier.row.tail)):
             yield name
 
     def same_as(self, other: Scheme) -> bool:
@@ -53,6 +56,11 @@ class Scheme:
         state.equate(Row({name: Unknown() for name in names}, rest), self.instantiate())
         return generalize(Row({name: Unknown() for name in names}, rest), state)
 
+    def is_wider_than(self, count: int) -> bool:
+        """Whether it has more names than this. The time does not depend on how many more."""
+        names = chain(self.row.fields, _frame(self.row.tail).items())
+        return len(list(islice(names, count + 1))) > count
+
     def text_of(self, name: Any) -> str:
         """The type of one name, as text."""
         return type_text(self.get(name) or ANY)
@@ -61,7 +69,17 @@ class Scheme:
         return row_text(self.row)
 
 
-def _frame(tail: Term) -> SharedMap[Any, Type]:
+def packed(scheme: Scheme, packing: Packing) -> Scheme:
+    """The scheme with its frame as bits, if it is large."""
+    if isinstance(scheme.row.tail.shape, PackedFrame) or not scheme.is_wider_than(_WIDEST_UNPACKED):
+        return scheme
+    row = scheme.instantiate()
+    tail = row.tail if isinstance(row, Row) else row
+    tail.shape = packing.packed(_frame(tail))
+    return Scheme(row if isinstance(row, Row) else Row({}, tail))
+
+
+def _frame(tail: Term) -> Frame:
     return tail.shape or _NO_FIELDS
 
 
@@ -231,5 +249,5 @@ def _bisimilar(first: Row, second: Row) -> bool:
 def _same_shape(left: Term, right: Term) -> bool:
     if isinstance(left.shape, Type) or isinstance(right.shape, Type):
         return same_sealed(left.shape or ANY, right.shape or ANY)
-    differences = _frame(left).differences(_frame(right))
-    return all(same_sealed(ours or ANY, theirs or ANY) for _, ours, theirs in differences)
+    differing = differences(_frame(left), _frame(right))
+    return all(same_sealed(ours or ANY, theirs or ANY) for _, ours, theirs in differing)

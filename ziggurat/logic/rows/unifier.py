@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ziggurat.delegation.sharedmap import SharedMap
 from ziggurat.delegation.stack import descend
+from ziggurat.logic.rows.frames import united
 from ziggurat.logic.rows.terms import ANY, Code, Row, one_level, opened
 from ziggurat.logic.terms import Term, Type, Unknown
 from ziggurat.logic.unifier import VARIABLES, Bindings, alike
@@ -53,7 +53,7 @@ class Substitution(Bindings):
                 self[term] = variable
             elif shape is None or shape is other:
                 self[variable] = term
-            elif type(shape) is SharedMap:
+            elif not isinstance(shape, Type):
                 return self._unite_frames(variable, term, work)
             elif (both := self._meet(shape, other, {})) is not None:
                 self[variable] = self[term] = opened(both)
@@ -97,7 +97,8 @@ class Substitution(Bindings):
             work.append((differing[name], opened(theirs)))
             return None
 
-        rest = Unknown(left.shape.union(right.shape, combine))
+        frame: Any = united(left.shape, right.shape, combine)
+        rest = Unknown(frame)
         self[left] = self[right] = Row(differing, rest) if differing else rest
         return True
 
