@@ -1,10 +1,13 @@
 """What the values of a type may hold."""
 
 from collections.abc import Iterable, Iterator
+from weakref import WeakKeyDictionary
 
 from languages.expr.types.terms import FUNCTION, Kind, kind_of
-from ziggurat import logic
+from ziggurat import logic, reachable
 from ziggurat.logic.polymorphism import TypeVariable, known
+
+_DECLARES_FUNCTION: WeakKeyDictionary[Kind, bool] = WeakKeyDictionary()
 
 
 def types_within(wholes: Iterable[logic.Term]) -> Iterator[logic.Term]:
@@ -23,12 +26,26 @@ def types_within(wholes: Iterable[logic.Term]) -> Iterator[logic.Term]:
 
 
 def holds_function(whole: logic.Term) -> bool:
-    return any(kind_of(part) is FUNCTION for part in types_within([whole]))
+    return any(_declares_function(kind_of(part)) for part in _written_in(whole))
 
 
 def may_hold_function(whole: logic.Term) -> bool:
     """As `holds_function`, but a variable that may become any type counts too."""
-    return any(kind_of(part) is FUNCTION or _is_wide_open(part) for part in types_within([whole]))
+    return holds_function(whole) or any(map(_is_wide_open, _written_in(whole)))
+
+
+def _written_in(whole: logic.Term) -> Iterator[logic.Term]:
+    return reachable([known(whole)], lambda term: map(known, getattr(term, "arguments", ())))
+
+
+def _declares_function(kind: Kind | None) -> bool:
+    """Whether a kind holds functions whatever its arguments. It may have very many parts."""
+    if kind is None or kind.arity is None:
+        return kind is FUNCTION
+    if kind not in _DECLARES_FUNCTION:
+        parts = types_within([kind(*kind.parameters)])
+        _DECLARES_FUNCTION[kind] = any(kind_of(part) is FUNCTION for part in parts)
+    return _DECLARES_FUNCTION[kind]
 
 
 def _is_wide_open(term: logic.Term) -> bool:

@@ -16,6 +16,7 @@ from languages.expr.types.terms import (
     FUNCTION,
     LIST,
     TUPLE,
+    Kind,
     kind_of,
 )
 from ziggurat import logic
@@ -29,7 +30,11 @@ def knots(survey: Survey, inference: Inference) -> Iterator[tuple[Variable, str]
     for use in survey.builtins:
         builtin, its_type = use.builtin, inference.types.get(use)
         if isinstance(builtin, Constructor):
-            if is_knotted(builtin):
+            if builtin.result is EXCEPTION:
+                is_knot = any(map(holds_function, builtin.operands))
+            else:
+                is_knot = is_knotted(kind_of(builtin.result))
+            if is_knot:
                 yield use, "belongs to a recursive type that holds a function"
         elif its_type is not None and may_store(builtin):
             stores = [part for part in types_within([its_type]) if _is_mutable(part)]
@@ -53,12 +58,9 @@ def _may_store(builtin: Builtin) -> bool:
     return any(_is_mutable(part) for row in rows for part in types_within(row))
 
 
-def _is_knotted(constructor: Constructor) -> bool:
-    if constructor.result is EXCEPTION:
-        return any(map(holds_function, constructor.operands))
-    kind = kind_of(constructor.result)
+def _is_knotted(kind: Kind | None) -> bool:
     assert kind is not None
-    inside = {kind_of(part) for part in types_within(kind.parts(constructor.result))}
+    inside = {kind_of(part) for part in types_within(kind.parts(kind(*kind.parameters)))}
     return kind in inside and FUNCTION in inside
 
 
