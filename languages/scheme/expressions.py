@@ -86,7 +86,7 @@ class Variable(Reference, Expr):
             return None
         message = library.why_unbound(name)
         if message.endswith("unbound"):
-            message += did_you_mean(name, [*self.env.visible(Expr), *library.standard_names()])
+            message += did_you_mean(name, self.env.near(Expr, name, library.standard_names))
         return warning("unbound-name", message, self, help="the run fails if it gets here")
 
 

@@ -135,7 +135,8 @@ class File(Code):
             for label in missing:
                 if not (isinstance(number, int) and label_name(label) == number + 1):
                     name = str(label_name(label))
-                    message = f"no line has the label `{name}`{did_you_mean(name, names)}"
+                    near = self.env.near(Labelled, name, lambda: names)
+                    message = f"no line has the label `{name}`{did_you_mean(name, near)}"
                     self.report(error("unbound-name", message, label))
         return missing
 

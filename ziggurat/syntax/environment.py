@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -215,8 +215,13 @@ class Environment(Delegating):
             found.update((name, self.lookup(namespace, name)) for name in names)
         return found
 
-    def near(self, namespace: object, word: str) -> list[str]:
-        """The few visible names that a misspelt word may be, for `did_you_mean`."""
+    def near(
+        self, namespace: object, word: str, others: Callable[[], Iterable[str]] | None = None
+    ) -> list[str]:
+        """The few visible names that a misspelt word may be, for `did_you_mean`.
+
+        `others` gives names that no environment holds. A program calls it once for a namespace.
+        """
         spelling = self.context.results.get((Speller, namespace))
         if spelling is None:
             names = (name for space, name in self.vocabulary.meanings if space == namespace)
@@ -232,6 +237,10 @@ class Environment(Delegating):
         found: list[str] = speller.near(word, lambda name: self.lookup(namespace, name))
         for members in around:
             found += members.near(namespace, word, self.context)
+        if others is not None:
+            if (key := (Speller, namespace, "others")) not in self.context.results:
+                self.context.results[key] = Speller(others())
+            found += self.context.results[key].near(word)
         # A notation may have no way to write some names, such as the keywords of its forms.
         tokens = getattr(self.context.reader, "tokens", None)
         return [name for name in found if tokens is None or len(tokens(Source(name))) == 1]

@@ -129,13 +129,15 @@ def wrong_category(datum: Datum, category: type[Syntax], env: Environment) -> So
     if head is None:
         return _expected(category, f"found {datum.describe()}", datum)
     home = head.name.home if isinstance(head.name, Alias) else env
-    keywords = home.visible(category.namespace)
-    if not keywords or head.text in keywords:
+    # A language has few keywords, but a program may define any number.
+    built_in = (name for space, name in home.vocabulary.meanings if space == category.namespace)
+    keywords = [*filter(None, built_in), *home.near(category.namespace, head.text)]
+    if not keywords or home.lookup(category.namespace, head.text) is not None:
         return _expected(category, f"found {datum.describe()}", datum)
     for (_, keyword), form in home.vocabulary.meanings.items():
         if keyword == head.text and getattr(form, "keyword", None) == keyword:
             return _expected(category, f"{head.describe()} makes {indefinite(form.noun)}", head)
-    suggestion = did_you_mean(head.text, [*keywords, *home.visible(ANY_CATEGORY)])
+    suggestion = did_you_mean(head.text, [*keywords, *home.near(ANY_CATEGORY, head.text)])
     message = f"unknown {category.noun} {head.describe()}{suggestion}"
     owner = env.context.language_of(category.namespace, head.text)
     advice = "" if owner is None else f"the language `{owner}` has it: add (use {owner})"
