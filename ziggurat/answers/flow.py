@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from operator import attrgetter, itemgetter
 from typing import Any
 
+from ziggurat.answers.places import SpanIndex
 from ziggurat.source.text import Span
 
 
@@ -50,12 +53,12 @@ class Flow:
 
     def within(self, span: Span) -> Flow:
         """The part that concerns a piece of the source."""
+        sites, variables = self._indexes
+        return Flow(sites.within(span), variables=variables.within(span))
 
-        def inside(part: Span) -> bool:
-            return part.source is span.source and span.start <= part.start and part.end <= span.end
-
-        sites = [site for site in self.sites if inside(site.span)]
-        return Flow(sites, variables=[entry for entry in self.variables if inside(entry[0])])
+    @cached_property
+    def _indexes(self) -> tuple[SpanIndex[Site], SpanIndex[tuple[Span, list[str]]]]:
+        return SpanIndex(self.sites, attrgetter("span")), SpanIndex(self.variables, itemgetter(0))
 
     def to_json(self) -> dict[str, Any]:
         variables = [

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Collection, Mapping
+from itertools import islice
 from typing import Any
 
 from languages.asm.operands import asm
@@ -123,7 +125,11 @@ def values_of(
         chosen = chosen_domain(domain, assume_no_overflow)
         kept[request] = _whole(entries(root, entry), chosen, inputs, codes)
     whole: Values = kept[request]
-    return whole if node is root else _part(whole, node.datum.site)
+    if node is root:
+        return whole
+    if (request, _start) not in kept:
+        kept[request, _start] = sorted(whole.points, key=_start)
+    return _part(whole, kept[request, _start], node.datum.site)
 
 
 def _whole(starts: list[Entry], domain: Domain[Any], inputs: Inputs, codes: Any) -> Values:
@@ -145,13 +151,19 @@ def _whole(starts: list[Entry], domain: Domain[Any], inputs: Inputs, codes: Any)
     )
 
 
-def _part(whole: Values, span: Span) -> Values:
+def _start(point: Point) -> int:
+    return point.span.start
+
+
+def _part(whole: Values, in_order: list[Point], span: Span) -> Values:
     def inside(part: Span, around: Span = span) -> bool:
         return part.source is around.source and around.start <= part.start <= part.end <= around.end
 
-    points: list[Point] = [point for point in whole.points if inside(point.span)]
+    first, last = (bisect_left(in_order, at, key=_start) for at in (span.start, span.end + 1))
+    points = [point for point in in_order[first:last] if inside(point.span)]
+    around = (in_order[n] for n in reversed(range(last)) if inside(span, in_order[n].span))
     return Values(
-        points or [point for point in whole.points if inside(span, point.span)][-1:],
+        points or list(islice(around, 1)),
         None,
         whole.domain,
         lambda: [found for found in whole.warnings() if inside(found.span)],
