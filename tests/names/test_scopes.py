@@ -1,3 +1,5 @@
+from typing import Annotated
+
 import pytest
 from little import (
     Define,
@@ -12,7 +14,18 @@ from little import (
     messages,
 )
 
-from ziggurat import Language, Reference, Workbench, show, spliced
+from ziggurat import (
+    Binder,
+    Language,
+    Reference,
+    Rest,
+    Scope,
+    Syntax,
+    Workbench,
+    loads,
+    show,
+    spliced,
+)
 
 HIDE = "(define-syntax hide (syntax-rules () ((_ (e exp)) (begin (define x 1) (define y e)))))"
 
@@ -138,3 +151,23 @@ def test_a_suggestion_is_found_among_many_names(typo):
     assert messages(f"{names} (lambda (total_417_nt) 1) {typo}") == [
         f"{typo}: unknown variable `{typo}`; did you mean `total_417_net`?"
     ]
+
+
+def test_a_file_that_is_a_scope_loads_even_if_its_category_does_not_recover():
+    counts = Language("counts")
+
+    class Counter(Reference): ...
+
+    class Item(Syntax): ...
+
+    @counts.form("count")
+    class Count(Item):
+        name: Binder[Counter]
+        start: int
+
+    @counts.program
+    class File(Syntax):
+        items: Annotated[Rest[Item], Scope(Counter)]
+
+    errors = loads("(cont a 1) (count b c) 3", counts).check().errors
+    assert [each.span.text for each in errors] == ["cont", "c", "3"]

@@ -78,12 +78,22 @@ class TopLevel:
             self.env = self.env.successor()
             started += [(form, self.env) for form in forms]
         if self._field.scope is not None:
-            forms = [finish(form, self._category, env) for form, env in started]
+            forms = [self._finish(form, env) for form, env in started]
         else:
             forms = [form for form, _ in started]
             self._resolve_forward_references()
         self._close()
         return forms
+
+    def _finish(self, started: Any, env: Environment) -> Any:
+        """The top level goes on after an error, even if its category does not recover."""
+        try:
+            return finish(started, self._category, env)
+        except SourceError as fault:
+            env.context.report(fault.diagnostic)
+        except AlreadyReportedError:
+            pass
+        return self._category.invalid(getattr(started, "datum", started), env)
 
     def _resolve_forward_references(self) -> None:
         for reference in self.env.context.unresolved if self._field.sees else ():

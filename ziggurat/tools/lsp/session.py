@@ -122,7 +122,7 @@ class Session:
         if language is None:
             reasons = [f"`{name}` is broken: {why}" for name, why in workbench.broken.items()]
             if _project_file(buffer.path) and not self._setup.trusts(buffer.path):
-                reasons.append("a project's own languages load only under the setting `trusted`")
+                reasons.append("a project's own languages load only in a `trusted` folder")
             message = f"no language has the suffix of {buffer.path.name}"
             raise UsageError("; ".join([message, *reasons]))
         return language
