@@ -1,11 +1,23 @@
 """Random Scheme programs, and a trace of a run's calls."""
 
 import random
+import re
 from itertools import pairwise
 
 from languages.scheme.analysis import machine, report
 from languages.scheme.data import number
-from languages.scheme.terms import Block, Call, Const, Lambda, Operation, Ref, Step, Var, all_terms
+from languages.scheme.terms import (
+    Block,
+    Call,
+    Const,
+    Lambda,
+    Operation,
+    Ref,
+    Step,
+    Var,
+    all_terms,
+    definitions,
+)
 
 
 class RandomProgram:
@@ -107,7 +119,7 @@ def unpredicted_calls(program, lengths=(0, 1, 2), **run_options):
     terms = [term for term in all_terms(module.body) if isinstance(term, Call | Lambda)]
     solutions = [machine.solve(module, m) for m in lengths]
     for index, term in enumerate(terms):
-        place, digits = term.place, [0xFF, 128 + index // 100, 128 + index % 100]
+        place, digits = term.place, [0xFF, *(128 + (index >> n & 63) for n in (12, 6, 0))]
         mark = [
             Step(None, Operation(place, "%put-byte", [Const(place, number(n))])) for n in digits
         ]
@@ -121,8 +133,13 @@ def unpredicted_calls(program, lengths=(0, 1, 2), **run_options):
         else:
             term.operator = marked
     output = program.run(**run_options).output
-    trace = [terms[(mark[0] - 128) * 100 + mark[1] - 128] for mark in output.split(b"\xff")[1:]]
-    made = {(a, b) for a, b in pairwise(trace) if isinstance(b, Lambda)}
+    marks = set(pairwise(mark[0] for mark in re.finditer(rb"\xff...", output, re.DOTALL)))
+    steps = [
+        [terms[(m[1] & 63) << 12 | (m[2] & 63) << 6 | m[3] & 63] for m in two] for two in marks
+    ]
+    # A run-time error enters `%signal` from no call.
+    signal = [v for k, v in definitions(module.body) if k and k.text == "%signal"]
+    made = {(a, b) for a, b in steps if isinstance(b, Lambda) and b not in signal}
     for call in {call for call, _ in made if not call.operands}:
         call.operator = call.operator.steps[0].value
     missed = [(a, b) for a, b in made if any(b not in report.callees(a, s) for s in solutions)]

@@ -83,7 +83,7 @@ class Let(WithBody):
     @classmethod
     def parse(cls, datum: List, env: Environment) -> Syntax:
         if len(datum.items) > 1 and isinstance(datum.items[1], Symbol):
-            named: type[Syntax] = scheme.environment.lookup(Expr, "named-let")
+            named: type[Syntax] = scheme.environment.lookup(Expr, "let/named")
             return named.parse(datum, env)
         return super().parse(datum, env)
 
@@ -144,6 +144,10 @@ class Define(Declaration, Expr):
         return scan.later(node, second_pass)
 
 
+class Silent(Declaration, Expr):
+    """A declaration that does nothing where it stands when the program runs."""
+
+
 @scheme.form("define-syntax")
 class DefineSyntax(Declaration, MacroDefinition, Expr):
     """Define a hygienic macro by `syntax-rules`."""
@@ -151,26 +155,9 @@ class DefineSyntax(Declaration, MacroDefinition, Expr):
     standard = True
 
 
-@scheme.form("import")
-class Import(Declaration, Expr):
-    """Name standard libraries, such as `(scheme base)`. Their procedures are always in scope."""
-
-    place = "at the top level"
-
-    libraries: Rest[Datum]
-
-    @classmethod
-    def declare(cls, datum: List, scan: Scan) -> Syntax:
-        if not scan.is_top_level:
-            return cls.parse(datum, scan.env)
-        for name in datum.items[1:]:
-            _check_library(name)
-        return scan.start_form(cls, datum)
-
-
 def runnable(body: Sequence[Expr]) -> list[Expr]:
     """The definitions of variables and the expressions that a body comes to."""
-    items = (item for item in spliced(body) if not isinstance(item, DefineSyntax | Import))
+    items = (item for item in spliced(body) if not isinstance(item, DefineSyntax | Silent))
     return [item.view(Expr) for item in items]
 
 
@@ -178,17 +165,3 @@ def _require(condition: bool, form: type[Syntax], datum: List) -> None:
     if not condition or datum.tail is not None:
         message = f"`{form.keyword}` does not take these operands"
         raise SourceError("bad-syntax", message, datum, help=f"write {form.signature()}")
-
-
-_STANDARD_LIBRARIES = """base case-lambda char complex cxr eval file inexact lazy load
-    process-context r5rs read repl time write"""
-
-
-def _check_library(name: Datum) -> None:
-    while isinstance(name, List) and name.head and name.head.text in ("only", "except"):
-        name = name.items[1] if len(name.items) > 1 else name.head
-    words = [getattr(item, "text", None) for item in getattr(name, "items", ())]
-    if len(words) != 2 or words[0] != "scheme" or words[1] not in _STANDARD_LIBRARIES.split():
-        message = f"cannot import {name.describe()}"
-        advice = "only the standard libraries, such as (scheme base), under their own names"
-        raise SourceError("unsupported-feature", message, name, help=advice)

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 
 from languages.asm import asm
 from languages.scheme import library
-from languages.scheme.data import Data, quoted
+from languages.scheme.data import COMPLEX, Data, label_of, parts, quoted
+from languages.scheme.reader import SchemeDialect
 from ziggurat import (
     Atom,
     Datum,
@@ -32,9 +33,12 @@ internals = Language("scheme-internals", extends=asm, doc="Forms that only Schem
 scheme = Language(
     "scheme",
     uses=internals,
-    suffixes=[".scm", ".ss", ".sch"],
-    doc="Scheme with fixnums, hygienic macros and call/cc, and m-CFA",
+    suffixes=[".scm", ".ss", ".sch", ".sld"],
+    doc="R7RS Scheme, with m-CFA",
+    reader=SchemeDialect(),
 )
+
+NO_COMPLEX_NUMBERS = "complex numbers are not supported"
 
 # Assembly's checks and analyses ask about statements, and a Scheme program shows none.
 for _name in asm.services(services.CHECK):
@@ -78,16 +82,25 @@ class Variable(Reference, Expr):
         name: Any = self.binding.identifier
         while hasattr(name, "home"):
             env, name = name.home, name.original
-        return env.context is not self.env.context
+        return env.context.reader is None  # every program's context has one
 
     def unbound(self) -> Diagnostic | None:
         name = self.binding.text
-        if library.provides(name, private=self.is_from_language):
+        private = self.is_from_language
+        if library.provides(name, private=private) or (private and name[0] == "%"):
             return None
         message = library.why_unbound(name)
         if message.endswith("unbound"):
             message += did_you_mean(name, self.env.near(Expr, name, library.standard_names))
         return warning("unbound-name", message, self, help="the run fails if it gets here")
+
+
+def _value_of(datum: Datum, env: Environment) -> Data:
+    value = quoted(datum, env)
+    if COMPLEX in parts(value):
+        advice = "the run fails if it gets here"
+        env.context.report(warning("unsupported-feature", NO_COMPLEX_NUMBERS, datum, help=advice))
+    return value
 
 
 @scheme.atom
@@ -100,7 +113,9 @@ class Constant(Atom, Expr):
 
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self | None:
-        return cls(quoted(datum, env)) if isinstance(datum, Literal | Vector) else None
+        if label_of(datum):
+            raise SourceError("bad-syntax", "a datum label belongs in a quotation", datum)
+        return cls(_value_of(datum, env)) if isinstance(datum, Literal | Vector) else None
 
     def written(self) -> Datum:
         return self.datum
@@ -115,12 +130,12 @@ class Quote(Expr):
     @classmethod
     def parse(cls, datum: List, env: Environment) -> Syntax:
         node = super().parse(datum, env).view(Quote)
-        _ = node.value  # so that a check finds the numbers that are no fixnums
+        _ = node.value  # so that a check finds the complex numbers
         return node
 
     @cached_property
     def value(self) -> Data:
-        return quoted(self.text, self.env)
+        return _value_of(self.text, self.env)
 
 
 @scheme.form("if")
@@ -145,6 +160,20 @@ class Begin(Expr):
     """Evaluate in order, and give the last value. In a body it may also hold definitions."""
 
     expressions: Annotated[Rest[Expr], Spliced]
+
+
+@scheme.form("syntax-error")
+class SyntaxFault(Expr):
+    """Be an error with this message, as a macro's template may be for operands that it refuses."""
+
+    message: str
+    details: Rest[Datum]
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        fault = super().parse(datum, env).view(SyntaxFault)
+        details = (detail.describe() for detail in fault.details)
+        raise SourceError("bad-syntax", " ".join([fault.message, *details]), datum)
 
 
 @scheme.form()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 from languages.asm import Stmt
 from languages.scheme.bodies import LetrecSyntax, LetSyntax, runnable
 from languages.scheme.expressions import Expr, internals, scheme
+from languages.scheme.libraries import library_items
 from ziggurat import (
     Body,
     Datum,
@@ -21,6 +22,7 @@ from ziggurat import (
     finish,
     libraries,
     services,
+    spliced,
 )
 
 if TYPE_CHECKING:
@@ -85,7 +87,9 @@ class File(Syntax):
         from languages.scheme.linker import link
 
         forms = [form for file in (*libraries(self), self) for form in file.forms]
-        return link(self, [item for form in forms for item in form.items], echo=self.echoes)
+        imported = library_items(spliced(form._item for form in forms))
+        own = [item for form in forms for item in form.items]
+        return link(self, [*imported, *own], echo=self.echoes)
 
     @cached_property
     def flow(self) -> Solution:
@@ -120,12 +124,12 @@ class CoreProgram(_Level):
     def written(self) -> Any:
         from languages.scheme.compiler import notation
 
-        return notation.core(self._file.module.body)
+        return notation.core(self._file.module.executable.body)
 
     def rewrite(self) -> Syntax:
         from languages.scheme.compiler.conversion import convert
 
-        return CpsProgram(self._file, convert(self._file.module))
+        return CpsProgram(self._file, convert(self._file.module.executable.body))
 
 
 class CpsProgram(_Level):
@@ -158,7 +162,8 @@ class ClosedProgram(_Level):
     def rewrite(self) -> Stmt:
         from languages.scheme.compiler.generator import generate
 
-        return generate(self._procedures, lambda: self._file.flow, self)
+        program = self._file.module.executable
+        return generate(self._procedures, program, lambda: self._file.flow, self)
 
 
 def _echoing(root: File) -> Syntax:

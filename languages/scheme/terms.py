@@ -5,8 +5,9 @@ The compiler and both engines of the analysis start from these terms.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Set
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from languages.scheme.data import Data
@@ -76,6 +77,8 @@ class Lambda(Term):
     free: list[Var]
     """The local variables of enclosing scopes that the body uses."""
     name: str | None = None
+    blames_caller: bool = False
+    """Whether it has a failure that does."""
 
     def accepts(self, count: int) -> bool:
         return count >= len(self.parameters) if self.rest else count == len(self.parameters)
@@ -116,6 +119,8 @@ class Call(Term):
     operands: list[Term]
     mode: Literal["call", "apply", "capture"] = "call"
     """`apply` passes the items of its one operand, and `capture` the current continuation."""
+    only_escapes: bool = False
+    """Whether that continuation is called only before this call returns, and with one value."""
 
 
 @dataclass(eq=False, slots=True)
@@ -127,15 +132,34 @@ class Operation(Term):
 @dataclass(eq=False, slots=True)
 class Failure(Term):
     message: str
+    blames_caller: bool = False
+
+
+class Executable(NamedTuple):
+    """A program with all that a run needs of the library."""
+
+    body: Term
+    routines: dict[str, Lambda]
+    """The procedures in it that compiled code calls of its own accord."""
+    features: Set[str]
+    mentions_floats: bool
+    """Whether the user's own code is likely to calculate with floats."""
 
 
 @dataclass(eq=False)
 class Module:
+    """A program as the analyses see it. An opaque procedure has only its stand-in for a body."""
+
     body: Term
-    variables: list[Var] = field(default_factory=list)
+    variables: list[Var]
     """Those that have a binder in the user's program."""
-    standard_calls: dict[Term, Place] = field(default_factory=dict)
+    standard_calls: dict[Term, Place]
     """The terms that have replaced the user's calls of standard procedures."""
+    complete: Callable[[], Executable]
+
+    @cached_property
+    def executable(self) -> Executable:
+        return self.complete()
 
 
 def subterms(term: Term) -> list[Term]:

@@ -13,7 +13,10 @@ CASES = [line.split("\t") for line in Path(__file__).with_name("flow.tsv").read_
 FIGURE_6 = "(let ((f (lambda (x) x))) (let ((a (f #t)) (b (f #f))) (if a 4 5)))"
 PROGRAMS = [
     *sorted((ROOT / "examples/scheme").glob("*.scm")),
-    *(ROOT / f"tests/programs/scheme/{name}.scm" for name in ("continuations", "derived-forms")),
+    *(
+        ROOT / f"tests/programs/scheme/{name}.scm"
+        for name in ("continuations", "derived-forms", "exceptions")
+    ),
 ]
 
 
@@ -57,6 +60,12 @@ def test_worst_case_terms_lose_precision_exactly_when_padded_to_m(padding, m):
         ),
         ("(car (cdr ((lambda all all) 1 car 3)))", ["procedure"]),
         ("(eq? 'a 'b)", ["#f"]),
+        ("(let ((a 'a) (b 'b)) (eqv? a b))", ["#f"]),
+        ("(if (eqv? 1.5 (* 3 .5)) #u8() (eof-object))", ["bytevector", "eof"]),
+        ("(let ((big 2305843009213693951)) (+ big 1))", ["number"]),
+        ("(guard (e (#t 'caught)) (car 1))", ["caught"]),
+        ("(with-exception-handler (lambda (e) 7) (lambda () (raise-continuable 1)))", ["7"]),
+        ("(let ((p (make-parameter 1))) (parameterize ((p 2)) (p)))", ["1", "2"]),
     ],
 )
 def test_how_results_are_shown(text, result):

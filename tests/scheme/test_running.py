@@ -3,12 +3,14 @@ import subprocess
 
 import pytest
 from scheme_tools import RandomProgram
-from support import ROOT, outside_program, quick_and_long, zig
+from support import ROOT, long, outside_program, quick_and_long, zig
 
 from languages.scheme import Expr, scheme
 from languages.scheme.compiler import runtime
-from languages.scheme.data import FIXNUM_LIMIT
-from languages.scheme.library import standard_names
+from languages.scheme.library import provides, standard_names, why_unbound
+from languages.scheme.library.exports import AUXILIARY, standard_library
+from languages.scheme.primitives import UNANALYSED
+from languages.scheme.terms import all_terms
 from ziggurat import Language, RunError, load, loads
 
 
@@ -42,33 +44,23 @@ def test_recursion_is_limited_only_by_memory():
         program.run(memory=100_000)
 
 
-def test_arithmetic_is_exact_or_fails():
-    edges = [0, 1, -1, 3, 1 << 30, -(1 << 30), 1 << 31, 1 << 32, FIXNUM_LIMIT - 1, -FIXNUM_LIMIT]
-    choose = random.Random(5).choice
-    for _ in range(60):
-        operator, a, b = choose("+-**"), choose(edges), choose(edges)
-        exact = {"+": a + b, "-": a - b, "*": a * b}[operator]
-        left, right = choose([a, "a"]), choose([b, "b"])
-        text = f"(define (f a b) ({operator} {left} {right})) (exit (= (f {a} {b}) EXACT))"
-        if -FIXNUM_LIMIT <= exact < FIXNUM_LIMIT:
-            assert loads(text.replace("EXACT", str(exact)), "scheme").run().status == 0
-        else:
-            with pytest.raises(RunError, match="overflow"):
-                run(text.replace("EXACT", "0"))
-
-
 @pytest.mark.parametrize(
     ("failing", "message"),
     [
         ("(cadr '(1))", "`cadr` needs a pair"),
         ("(+ 1 'a)", "`+` needs a number"),
-        ("(/ 7 2)", "`/` leaves a remainder, and fractions are not supported"),
-        (
-            "(sqrt (- (sqrt 16) 2))",
-            "in `sqrt`: the root is not an integer, and floats are not supported",
-        ),
+        ("(/ 1.5 0)", "division by zero"),
+        ("(even? 1.5)", "`even?` needs an integer"),
+        ("(sqrt -4)", "in `sqrt`: the result is a complex number, and those are not supported"),
+        ("'(1 +i)", "complex numbers are not supported"),
+        ('(string->number "1+2i")', "in `string->number`: complex numbers are not supported"),
+        ("(exact +inf.0)", "in `exact`: an infinity or a NaN has no exact form"),
+        ("(raise 'up)", "uncaught exception: up"),
+        ("(read-char (current-output-port))", "in `read-char`: the port is not for input"),
+        ('(read (open-input-string "(a"))', "in `read`: the text ends inside a datum"),
+        ("(bytevector 256)", "in `bytevector`: a byte is an integer from 0 to 255"),
+        ("(vector-ref #(1) 0.0)", "`vector-ref` needs a number that is a small exact integer"),
         ("(modulo 1 0)", "division by zero"),
-        ("(quotient -2305843009213693952 -1)", "fixnum overflow in `quotient`"),
         ("(vector-ref (vector 1) -1)", "`vector-ref`: the index -1 is out of range"),
         ('(string-set! "a" 0 #\\b)', "a literal string cannot be changed"),
         ("(make-vector -1)", "the length is negative"),
@@ -84,11 +76,21 @@ def test_arithmetic_is_exact_or_fails():
         ('(error "{} é:" "x" \'(1 #\\a))', '{} é: "x" (1 #\\a)'),
     ],
 )
-def test_a_failure_names_its_place(failing, message):
+@pytest.mark.parametrize("around", ["(list 1\n  {})", long("(guard (e (#f 0))\n  {})")])
+def test_a_failure_names_its_place(failing, message, around):
     with pytest.raises(RunError) as caught:
-        run(f"(list 1\n  {failing})")
+        run(around.format(failing))
     found = caught.value.diagnostic
     assert (found.message, found.span.line) == (message, 2)
+
+
+def test_a_record_of_the_wrong_type_is_the_callers_fault():
+    text = "(define-record-type point (make-point x) point? (x point-x))\n(let ()\n (point-x 7))"
+    with pytest.raises(RunError) as caught:
+        run(text)
+    found = caught.value.diagnostic
+    assert found.message == "`point-x` needs a record of the type `point`"
+    assert (found.span.line, found.notes) == (3, ())
 
 
 def test_an_error_about_a_cycle_ends():
@@ -106,7 +108,15 @@ def test_an_error_about_a_cycle_ends():
         ("(display if)", "is a keyword"),
         ("(let ((1 2)) 3)", "expected a variable"),
         ("(import (srfi 1))", "cannot import"),
-        ("2305843009213693952", "overflows a fixnum"),
+        ("#u8(1 256)", "a byte is an integer"),
+        ("'#0#", "no `#0=` comes before this"),
+        ("'#0=#0#", "stands only for itself"),
+        ("(list #0=1)", "belongs in a quotation"),
+        ("'|a b", "this symbol is never closed"),
+        ("#e1e99999", "exponent is too large"),
+        ('(syntax-error "no" (a b))', "no `(a b)`"),
+        ("(do ((i 0 1 2)) (#t))", "`do` does not take these operands"),
+        ("(case 1 (2 3))", "`case` does not take these operands"),
         ("(define-syntax m (syntax-rules () ((_) (m)))) (m)", "expansion depth"),
     ],
 )
@@ -120,6 +130,14 @@ def test_every_standard_procedure_is_a_value_and_the_library_is_closed():
     assert not program.check().diagnostics
     assert "unbound" not in program.expand(1)
     assert program.run().status == len(standard_names()) % 256
+    analysed = {getattr(term, "primitive", None) for term in all_terms(program.root.module.body)}
+    assert analysed.isdisjoint(UNANALYSED)
+
+
+def test_the_standard_libraries_have_nothing_unbound_but_eval():
+    missing = {name for name in standard_library(["scheme", "r5rs"]) if not provides(name)}
+    missing -= {*AUXILIARY, *(form.keyword for form in scheme.forms)}
+    assert missing and all("not supported" in why_unbound(name) for name in missing)
 
 
 def test_deep_source():

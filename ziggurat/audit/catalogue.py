@@ -11,7 +11,7 @@ from ziggurat.loading import services
 from ziggurat.loading.language import Language
 from ziggurat.source.data import Datum, Symbol
 from ziggurat.source.diagnostics import ZigguratError
-from ziggurat.source.reader import read
+from ziggurat.source.reader import read, reads_brackets
 from ziggurat.syntax.context import Context
 from ziggurat.syntax.environment import Environment
 from ziggurat.syntax.fields import Field
@@ -89,7 +89,7 @@ class Catalogue:
         self.top = language.top_category
         self._vocabulary = language.vocabulary
         self._env = Environment(language.vocabulary, Context())
-        self.has_grammar = language.reader is not read
+        self.has_grammar = not reads_brackets(language.reader)
         """A grammar may keep strings and the like from places where fields would allow them."""
         self._samples = language.services(services.SAMPLES)
         plain = [form for (_, name), form in self._vocabulary.meanings.items() if name is None]

@@ -22,7 +22,7 @@ from ziggurat.loading.program import Program
 from ziggurat.loading.workbench import Workbench
 from ziggurat.source.data import Datum, List, Name, Symbol
 from ziggurat.source.diagnostics import Diagnostic, ZigguratError
-from ziggurat.source.reader import read
+from ziggurat.source.reader import read, reads_brackets
 from ziggurat.source.text import Source
 from ziggurat.syntax.fields import annotations_of
 from ziggurat.syntax.walk import lower, walk
@@ -41,7 +41,7 @@ _REHEARSALS = 3
 
 
 def in_s_expressions(language: Language) -> Language:
-    if language.reader is read:
+    if reads_brackets(language.reader):
         return language
     return Language(language.name, extends=language, reader=read, comment=";")
 
@@ -49,7 +49,7 @@ def in_s_expressions(language: Language) -> Language:
 def suffix_for(language: Language) -> str:
     lineage = reversed(language.lineage(exported_only=True))
     own = next((each.suffixes[0] for each in lineage if each.suffixes), SUFFIX)
-    return own if language.reader is read else SUFFIX
+    return own if reads_brackets(language.reader) else SUFFIX
 
 
 def _tree(datum: Datum) -> Tree:

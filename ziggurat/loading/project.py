@@ -166,6 +166,8 @@ class Links:
         self.project = project
         self.imported: dict[Program, Datum] = {}
         """The libraries that it imports itself, each with the text that names it."""
+        self._included: dict[Source, list[Path | None]] = {}
+        """For each included text, the files that lead to it."""
         self.wanted: dict[Path, Datum] = {}
         """The files that it has asked for, whether or not they could be read."""
         self._path = path
@@ -176,6 +178,7 @@ class Links:
         self._context = context
         context.shared = self._shared
         context.import_library = lambda name: self.library(name).context
+        context.include = self._include
 
     def language(self, name: str) -> Language:
         """The language that a program asks for by name. May raise UsageError."""
@@ -202,6 +205,34 @@ class Links:
             self._context.lacks_names = True
             raise AlreadyReportedError
         return library
+
+    def _include(self, at: Datum) -> Source:
+        """The text of a file that is to be part of this one."""
+        workbench, name = self.project.workbench, str(getattr(at, "value", ""))
+        find_text, around = workbench.library_text, at.span.source
+        try:
+            path = Path(name) if find_text else self._path_of(name, at)
+            resolved = path if find_text else path.resolve()
+            self.wanted.setdefault(resolved, at)
+            self.project._importers[resolved].add(self._path)
+            if resolved in (chain := self._included.get(around, [self._path])):
+                raise ValueError("it includes itself, directly or not")
+            if find_text is not None:
+                if (text := find_text(name)) is None:
+                    raise ValueError("there is no such file")
+                source = Source(text, name)
+            elif path.exists() and not path.is_file():
+                raise ValueError("it is not a regular file")
+            else:
+                source, warnings = workbench.read(path)
+                for found in warnings:
+                    self._context.report(found)
+        except (OSError, ValueError, RuntimeError) as fault:
+            self._context.lacks_names = True
+            reason = getattr(fault, "strerror", None) or fault
+            raise SourceError("bad-library", f"cannot read `{name}`: {reason}", at) from None
+        self._included[source] = [*chain, resolved]
+        return source
 
     def _find(self, at: Datum, language: Language | None) -> Program:
         project, find_text = self.project, self.project.workbench.library_text

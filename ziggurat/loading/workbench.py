@@ -15,7 +15,7 @@ from ziggurat.loading.python_files import ModuleLoader, project_modules, reveal_
 from ziggurat.source.diagnostics import Diagnostic, SourceError, did_you_mean
 from ziggurat.source.files import read_source
 from ziggurat.source.limits import Limits
-from ziggurat.source.reader import read
+from ziggurat.source.reader import reads_brackets
 from ziggurat.source.text import Source
 
 if TYPE_CHECKING:
@@ -129,7 +129,9 @@ class Workbench:
             return self._installed(_DEFAULT)
         namesake = self._installed(suffix[1:])
         likely = [*self._added.values(), *([namesake] if namesake else [])]
-        for candidates in (likely, self.languages()):
+        # `.scm` should not cost the import of every language that comes before `scheme`.
+        alike = (name for name in sorted(self._entry_points) if name[:2] == suffix[1:3])
+        for candidates in (likely, filter(None, map(self._installed, alike)), self.languages()):
             for language in candidates:
                 if suffix in language.suffixes:
                     return language
@@ -138,7 +140,9 @@ class Workbench:
     def language_of(self, namespace: object, keyword: str) -> str | None:
         """The name of a language of s-expressions that has a keyword."""
         for language in self.loaded if self.library_text else self._every_language:
-            if (namespace, keyword) in language.vocabulary.meanings and language.reader is read:
+            if (namespace, keyword) in language.vocabulary.meanings and reads_brackets(
+                language.reader
+            ):
                 return language.name
         return None
 

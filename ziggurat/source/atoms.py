@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 
-from ziggurat.source.data import Char, Datum, Literal, LiteralValue, Symbol
+from ziggurat.source.data import Char, Datum, Foreign, Literal, LiteralValue, Symbol
 from ziggurat.source.diagnostics import SourceError
 from ziggurat.source.text import Span
 
@@ -79,11 +79,13 @@ def reject_look_alikes(span: Span) -> None:
 
 
 def read_string(span: Span) -> Literal:
-    """The string written at `span`, quotes included."""
+    """The string written at `span`, quotes included. Bars may stand for the quotes."""
+
+    escapes = {**_ESCAPES, "|": "|"}
 
     def meaning(match: re.Match[str]) -> str | None:
         code, continuation, letter = match.groups()
-        return "" if continuation else _code_point(code) if code else _ESCAPES.get(letter)
+        return "" if continuation else _code_point(code) if code else escapes.get(letter)
 
     return _unescaped(span, _ESCAPE, meaning)
 
@@ -131,6 +133,8 @@ def _code_point(digits: str) -> str | None:
 
 def write_literal(value: LiteralValue) -> str:
     """Text that reads back as `value`."""
+    if isinstance(value, Foreign):
+        return value.text
     if isinstance(value, bool):
         return "#t" if value else "#f"
     if isinstance(value, Char):

@@ -92,7 +92,14 @@ class Char(NamedTuple):
     text: str
 
 
-LiteralValue = int | float | bool | str | Char | Decimal | date
+class Foreign(NamedTuple):
+    """A constant that only its own language understands, and that prints as it was written."""
+
+    text: str
+    meaning: object
+
+
+LiteralValue = int | float | bool | str | Char | Decimal | date | Foreign
 
 
 class Literal(Datum):

@@ -113,7 +113,8 @@ def macro_chain(at: Place) -> list[Note]:
     notes: dict[Span, Note] = {}
     datum = _datum(at)
     while (origin := datum.origin) is not None:
-        if datum.span != origin.use.span and datum.span not in notes:
+        is_new = datum.span != origin.use.span and datum.span not in notes
+        if is_new and not datum.span.source.is_internal:
             notes[datum.span] = Note(f"in the expansion of `{origin.keyword}`", datum.span)
         datum = origin.use
     chain = list(notes.values())

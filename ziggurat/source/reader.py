@@ -4,13 +4,15 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ziggurat.source.atoms import read_char, read_string, read_word
-from ziggurat.source.data import Datum, List, Symbol, Vector
+from ziggurat.source.data import Datum, List, Literal, Symbol, Vector
 from ziggurat.source.diagnostics import Diagnostic, Note, SourceError
 from ziggurat.source.limits import Limits
 from ziggurat.source.text import Source, Span
-from ziggurat.source.tokens import CLOSERS, NEXT_CODE_TOKEN, block_end
+from ziggurat.source.tokens import CLOSERS, block_end, token_pattern
 
 _PREFIXES = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing"}
+_HOLDERS = {*CLOSERS, "", "#;"}
+"""The marks that are not put together with the datum that follows."""
 
 
 class IncompleteError(SourceError):
@@ -24,6 +26,47 @@ class Reading(NamedTuple):
     diagnostics: Sequence[Diagnostic] = ()
     lost_names: Collection[str] = ()
     """The names in text that was skipped. It may have bound them, so none is called unknown."""
+
+
+class Dialect:
+    """A reader of s-expressions that spells atoms in its own way. Override what differs.
+
+    It also reads `|a symbol|` as one word, and `#u8` and `#0=` as marks on the next datum. Each
+    text is read by a new instance, which may keep state.
+    """
+
+    has_bars = True
+
+    def __call__(self, source: Source | Span, limits: Limits | None = None) -> list[Datum]:
+        return _read(source, limits or Limits(), type(self)())
+
+    def word(self, text: str, span: Span) -> Datum | None:
+        """The datum for a run of characters between delimiters; None if it is only a directive."""
+        return read_word(text, span)
+
+    def unescaped(self, span: Span) -> str:
+        """The text between two quotes or bars."""
+        return str(read_string(span).value)
+
+    def character(self, span: Span) -> Literal:
+        return read_char(span)
+
+    def begin(self, mark: str) -> None:
+        """Hear of a prefix, before the datum that follows it is read."""
+
+    def marked(self, mark: str, datum: Datum, span: Span) -> Datum:
+        """What a mark and the datum after it stand for."""
+        at = Span(span.source, span.start, span.start + len(mark))
+        raise SourceError("bad-literal", f"`{mark}` is not a known use of `#`", at)
+
+
+class _Usual(Dialect):
+    has_bars = False
+
+
+def reads_brackets(reader: object) -> bool:
+    """Whether a language's reader is `read` or a dialect of it."""
+    return reader is read or isinstance(reader, Dialect)
 
 
 class _Open:
@@ -43,30 +86,39 @@ class _Open:
 
 def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datum]:
     """The data in a source, a part of one, or a string. Raises SourceError at the first fault."""
-    limits = limits or Limits()
-    source = Source(source) if isinstance(source, str) else source
+    return _read(
+        Source(source) if isinstance(source, str) else source, limits or Limits(), _Usual()
+    )
+
+
+def _read(source: Source | Span, limits: Limits, dialect: Dialect) -> list[Datum]:
     whole = source if isinstance(source, Span) else source.span
     source, text, position = whole.source, whole.source.text, whole.start
     top = current = _Open("", position)
     outer: list[_Open] = []
-    next_token, end = NEXT_CODE_TOKEN.match, whole.end
+    next_token = token_pattern(skips_comments=True, has_bars=dialect.has_bars).match
+    end, is_usual = whole.end, isinstance(dialect, _Usual)
     while True:
         match = next_token(text, position, end)
         assert match is not None and match.lastgroup is not None
         kind = match.lastgroup
         start, position = match.span(kind)
         token = text[start:position]
-        if kind == "name":
+        if kind == "name" and is_usual:
             datum: Datum = Symbol(token, Span(source, start, position))
-        elif kind == "word":
+        elif kind in ("name", "word", "barred"):
             span = Span(source, start, position)
             if token == ".":
                 _note_dot(current, span)
                 continue
-            datum = read_word(token, span)
+            if (word := dialect.word(token, span)) is None:
+                continue
+            datum = word
         elif kind in ("open", "prefix"):
             outer.append(current)
             current = _Open(token, start)
+            if kind == "prefix":
+                dialect.begin(token)
             if len(outer) > limits.nesting:
                 message = f"this is nested deeper than {limits.describe('nesting')}"
                 raise SourceError("limit-exceeded", message, current.span(source))
@@ -77,20 +129,23 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
         elif kind == "string":
             datum = read_string(Span(source, start, position))
         elif kind == "char":
-            datum = read_char(Span(source, start, position))
+            datum = dialect.character(Span(source, start, position))
         elif kind == "block":
             position = _skip_block(Span(source, start, position), end)
             continue
-        elif kind == "unclosed":
-            span = Span(source, start, start + 1)
-            raise IncompleteError("unbalanced", "this string is never closed", span)
+        elif kind in ("unclosed", "unbarred"):
+            span, noun = Span(source, start, start + 1), "string" if token[0] == '"' else "symbol"
+            raise IncompleteError("unbalanced", f"this {noun} is never closed", span)
         elif current is top:
             return top.items
         else:
             raise _unfinished(current, source, IncompleteError)
-        while current.mark in _PREFIXES:
-            keyword = Symbol(_PREFIXES[current.mark], current.span(source))
-            datum = List((keyword, datum), Span(source, current.start, position))
+        while current.mark not in _HOLDERS:
+            span = Span(source, current.start, position)
+            if current.mark in _PREFIXES:
+                datum = List((Symbol(_PREFIXES[current.mark], current.span(source)), datum), span)
+            else:
+                datum = dialect.marked(current.mark, datum, span)
             current = outer.pop()
         if current.mark == "#;":
             current = outer.pop()

@@ -10,9 +10,11 @@ from functools import cached_property
 class Source:
     """A named text in which every line ends with a line feed alone."""
 
-    def __init__(self, text: str, path: str = "<text>") -> None:
+    def __init__(self, text: str, path: str = "<text>", *, is_internal: bool = False) -> None:
         self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
         self.path = path
+        self.is_internal = is_internal
+        """Whether it is part of a language, and would mean nothing to that language's users."""
 
     @cached_property
     def _line_starts(self) -> list[int]:

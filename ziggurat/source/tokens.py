@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 CLOSERS = {"(": ")", "[": "]", "{": "}", "#(": ")"}
@@ -11,14 +12,22 @@ WORD = rf"{WORD_CHARACTER}++(?:'{WORD_CHARACTER}*+)*+"
 # A `name` is a word that cannot be a number or a misspelling, so the reader takes it as it is.
 _TOKEN = rf"""(?:
         (?P<name>[a-zA-Z*][a-zA-Z0-9*?!-]*+(?=[\s()])) | (?P<open>[(\[{{]|\#\()
-      | (?P<close>[)\]}}]) | (?P<comment>;[^\n]*) | (?P<block>\#\|) | (?P<prefix>\#;|'|`|,@?)
+      | (?P<close>[)\]}}]) | (?P<comment>;[^\n]*) | (?P<block>\#\|)
+      | (?P<prefix>\#;|'|`|,@?|\#[0-9]+=|\#[uU]8(?=\())
       | (?P<char>\#\\.{WORD_CHARACTER}*) | (?P<word>{WORD})
       | (?P<string>"(?:[^"\\]+|\\.)*+") | (?P<unclosed>"[^\n]*) | (?P<end>\Z))"""
-_NEXT_TOKEN = re.compile(rf"\s*+{_TOKEN}", re.VERBOSE | re.DOTALL)
+_BARRED = r"(?P<barred>\|(?:[^|\\]+|\\.)*+\|) | (?P<unbarred>\|[^\n]*)"
 
-NEXT_CODE_TOKEN = re.compile(rf"(?:\s+|;[^\n]*)*+{_TOKEN}", re.VERBOSE | re.DOTALL)
-"""Matches anywhere, past blanks and line comments. The group that matches names the kind."""
 
+@cache
+def token_pattern(*, skips_comments: bool, has_bars: bool) -> re.Pattern[str]:
+    """Matches anywhere, past blanks. The group that matches names the kind."""
+    skipped = r"(?:\s+|;[^\n]*)*+" if skips_comments else r"\s*+"
+    token = f"(?:{_BARRED}|{_TOKEN})" if has_bars else _TOKEN
+    return re.compile(skipped + token, re.VERBOSE | re.DOTALL)
+
+
+_KINDS = {"name": "word", "barred": "word", "unbarred": "unclosed"}
 _BLOCK_MARK = re.compile(r"#\||\|#")
 
 
@@ -42,18 +51,20 @@ class Token(NamedTuple):
         return self.kind in ("comment", "block")
 
 
-def tokenize(text: str) -> Iterator[Token]:
+def tokenize(text: str, reader: object = None) -> Iterator[Token]:
     """The tokens that `read` sees in a text, comments included. Only blanks lie between them.
 
     Nothing is an error: an unclosed string ends with its line, and an unclosed block with the text.
+    If a language's `reader` is given and is a `Dialect`, a symbol between bars is one word.
     """
     position = 0
-    while (match := _NEXT_TOKEN.match(text, position)) and match.lastgroup != "end":
+    pattern = token_pattern(skips_comments=False, has_bars=getattr(reader, "has_bars", False))
+    while (match := pattern.match(text, position)) and match.lastgroup != "end":
         kind = str(match.lastgroup)
         start, position = match.span(kind)
         if kind == "block":
             position = block_end(text, start, len(text)) or len(text)
-        yield Token("word" if kind == "name" else kind, text[start:position], start)
+        yield Token(_KINDS.get(kind, kind), text[start:position], start)
 
 
 def block_end(text: str, start: int, limit: int) -> int | None:

@@ -49,6 +49,8 @@ class Context:
         """The file's part in its project, if its language shares names among files."""
         self.import_library: Callable[[Datum], Any] = _no_libraries
         """Gives the context of the library that a string or a symbol names."""
+        self.include: Callable[[Datum], Any] = _no_libraries
+        """Gives the Source of the file that a string names, to be read as part of this one."""
         self.libraries: dict[Context, Datum] = {}
         """The contexts of the libraries that the file itself imports, each with its name there."""
         self.lost_names: set[str] = set()

@@ -53,7 +53,7 @@ def formatted(program: Program, width: int = WIDTH, text: str | None = None) -> 
         text = program.source.text
         language.reader(program.source, program.workbench.limits)
     forms = _local_macros(program) | keywords(program)
-    return _Writer(forms, width).file(_items(text, forms))
+    return _Writer(forms, width).file(_items(text, forms, program.language.reader))
 
 
 def _local_macros(program: Program) -> dict[str, type[Syntax]]:
@@ -85,10 +85,10 @@ class _Item:
         return self.kind in ("comment", "block")
 
 
-def _items(text: str, forms: Mapping[str, type[Syntax]]) -> list[_Item]:
+def _items(text: str, forms: Mapping[str, type[Syntax]], reader: object) -> list[_Item]:
     open_lists = [_Item("", 0, 0, "open")]
     position = 0
-    for token in tokenize(text):
+    for token in tokenize(text, reader):
         blank, position = text[position : token.start], token.end
         if token.kind == "close":
             _measure(open_lists.pop(), forms)

@@ -81,6 +81,8 @@ class Code:
         self._unlikely: list[str] = []
         self._sites = sites
         self._names = 0
+        self.doubles: dict[str, str] = {}
+        """For each word that a float instruction has given, the float itself."""
         self._failures: dict[str, list[list[str]]] = {}
         self.start("start")
 

@@ -22,7 +22,9 @@ def float_operation(code: Code, operator: str, words: list[str]) -> str:
     """Write an instruction, and give the word that is its result."""
     if operator == "itof":
         return code.let(f"bitcast double {code.let(f'sitofp i64 {words[0]} to double')} to i64")
-    numbers = [code.let(f"bitcast i64 {word} to double") for word in words]
+    numbers = [
+        code.doubles.get(word) or code.let(f"bitcast i64 {word} to double") for word in words
+    ]
     if operator == "ftoi":
         return code.let(f"call i64 @llvm.fptosi.sat.i64.f64(double {numbers[0]})")
     if operator in _COMPARISONS:
@@ -37,4 +39,6 @@ def float_operation(code: Code, operator: str, words: list[str]) -> str:
         result = code.let(f"call double @{operator[1:]}({arguments}) nobuiltin")
     is_nan = code.let(f"fcmp uno double {result}, 0.0")
     bits = code.let(f"bitcast double {result} to i64")
-    return code.let(f"select i1 {is_nan}, i64 {NAN}, i64 {bits}, !prof !1")
+    word = code.let(f"select i1 {is_nan}, i64 {NAN}, i64 {bits}, !prof !1")
+    code.doubles[word] = result  # no float instruction can tell one NaN from another
+    return word

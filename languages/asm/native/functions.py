@@ -9,13 +9,13 @@ from languages.asm.forms.failures import Failure
 from languages.asm.native.code import CONVENTION, Code, Path, Site, Word
 from languages.asm.native.homes import FUEL, SLOTS, TICKS, Homes
 from languages.asm.native.instructions import Instructions
-from languages.asm.native.regions import Region
+from languages.asm.native.regions import Region, joins_among
 from languages.asm.native.registers import RegisterFile
 from ziggurat import Syntax
 
 
-def function_name(region: Region) -> str:
-    return f"region{region.number}"
+def function_name(region: Region, is_copy: bool = False) -> str:
+    return f"{'copy' if is_copy else 'region'}{region.number}"
 
 
 def call(callee: str, slots: Iterable[str]) -> str:
@@ -23,48 +23,46 @@ def call(callee: str, slots: Iterable[str]) -> str:
 
 
 class Function:
-    """The `text` of a region's function. It adds the ways in which it can fail to `sites`."""
+    """The `text` of a region's function, or of the copy that its side entries lead to.
 
-    def __init__(self, region: Region, homes: Homes, sites: list[Site]) -> None:
-        self._region = region
+    It adds the ways in which it can fail to `sites`.
+    """
+
+    def __init__(
+        self, region: Region, homes: Homes, sites: list[Site], *, is_copy: bool = False
+    ) -> None:
+        self._members = set(region.copied) if is_copy else region.members
         self._homes = homes
         self._liveness = homes.liveness
         self._code = code = Code(sites)
-        self._registers = RegisterFile(code, homes, region)
+        self._registers = RegisterFile(code, homes, None if is_copy else region)
         self._instructions = Instructions(code, self._registers)
-        self._joins = {block: code.name() for block in region.joins}
+        joins = joins_among(region.copied, region.side_entries) if is_copy else region.joins
+        self._joins = {block: code.name() for block in joins}
         self._branches: list[tuple[str, Path, Operand | None, Syntax]] = []
-        if region.side_entries:
-            self._admit_rejoins()
-        self._follow(self._go(region.entry, region.entry.jump))
+        if is_copy:
+            self._choose_entry(region)
+        self._follow(None if is_copy else self._go(region.entry, region.entry.jump))
         for block, label in self._joins.items():
             code.start(label)
             self._registers.path = Path()
             self._follow(block)
         slots = "".join(f", i64 %slot{slot}" for slot in range(SLOTS))
         header = (
-            f"define internal {CONVENTION} i64 @{function_name(region)}(ptr noalias %memory{slots})"
-            f" noinline nounwind {'' if region.repeats else 'optnone '}{{"
+            f"define internal {CONVENTION} i64 @{function_name(region, is_copy)}"
+            f"(ptr noalias %memory{slots})"
+            f" noinline nounwind {'' if region.repeats and not is_copy else 'optnone '}{{"
         )
         self.text = "\n".join([header, *code.finished(), "}"])
 
-    def _admit_rejoins(self) -> None:
+    def _choose_entry(self, region: Region) -> None:
         """A `rejoin` leaves every register in its home, and its target's number in `@rejoining`."""
-        code, registers = self._code, self._registers
-        number, usual, aside = code.let("load i64, ptr @rejoining"), code.name(), code.name()
-        is_usual = code.let(f"icmp eq i64 {number}, 0")
-        code.do(f"br i1 {is_usual}, label %{usual}, label %{aside}, !prof !0")
-        path, labels = registers.path, {block: code.name() for block in self._region.side_entries}
-        code.start(aside)
-        code.do("store i64 0, ptr @rejoining")
-        cases = [f"i64 {n}, label %{labels[b]}" for b, n in self._region.side_entries.items()]
-        code.do(f"switch i64 {number}, label %{code.aside('unreachable')} [{' '.join(cases)}]")
-        for block, label in labels.items():
-            code.start(label)
-            registers.take_from_homes(self._liveness.before[block])
-            code.do(f"br label %{self._joins[block]}")
-        code.start(usual)
-        registers.path = path
+        code, cases = self._code, []
+        for block, number in region.side_entries.items():
+            cases.append(f"i64 {number}, label %{(label := code.name())}")
+            self._branches.append((label, Path(), block, block.jump))
+        chosen = code.let("load i64, ptr @rejoining")
+        code.do(f"switch i64 {chosen}, label %{code.aside('unreachable')} [{' '.join(cases)}]")
 
     def _follow(self, block: BasicBlock | None) -> None:
         """Write a block, and all that nothing else leads to."""
@@ -90,7 +88,7 @@ class Function:
         is_zero = code.let(f"icmp eq i64 {code.text(registers.read(block.test))}, 0")
         registers.prepare_to_branch(self._liveness.after(block))
         taken, untaken = code.name(), code.name()
-        code.do(f"br i1 {is_zero}, label %{taken}, label %{untaken}{_odds(block, layout.doomed)}")
+        code.do(f"br i1 {is_zero}, label %{taken}, label %{untaken}{_odds(block, layout.seldom)}")
         self._branches.append((taken, registers.path.fork(), block.target, block.jump))
         self._branches.append((untaken, registers.path, block.otherwise, block.jump))
         return None
@@ -109,16 +107,16 @@ class Function:
         elif target in self._joins:
             registers.save(self._liveness.before[target])
             code.do(f"br label %{self._joins[target]}")
-        elif target in self._region.members:
+        elif target in self._members:
             return target
         else:
             region = self._homes.layout.region_of[target]
             signature = self._homes.signature(region)
-            if target is not region.entry:
+            if is_aside := target is not region.entry:
                 signature = [None] * SLOTS
                 code.do(f"store i64 {region.side_entries[target]}, ptr @rejoining")
             slots = registers.hand_over(self._liveness.before[target], signature)
-            self._leave(f"@{function_name(region)}", slots)
+            self._leave(f"@{function_name(region, is_aside)}", slots)
         return None
 
     def _leave(self, callee: str, slots: list[str]) -> None:
@@ -153,8 +151,7 @@ class Function:
         self._registers.write(TICKS, Word(ticks))
 
 
-def _odds(block: BasicBlock, doomed: set[BasicBlock]) -> str:
-    """A branch seldom goes where the run is sure to fail."""
-    if block.otherwise in doomed:
+def _odds(block: BasicBlock, seldom: set[BasicBlock]) -> str:
+    if block.otherwise in seldom:
         return ", !prof !0"
-    return ", !prof !1" if block.target in doomed else ""
+    return ", !prof !1" if block.target in seldom else ""

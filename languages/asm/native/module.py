@@ -35,6 +35,11 @@ class Module:
         """Where each register is in `@registers`."""
         self.sites: list[Site] = []
         self._functions = [Function(r, self._homes, self.sites).text for r in self.layout.regions]
+        self._functions += [
+            Function(region, self._homes, self.sites, is_copy=True).text
+            for region in self.layout.regions
+            if region.side_entries
+        ]
         self.loops = [function_name(region) for region in self.layout.regions if region.looping]
         """The functions that have loops."""
         self.most_shown = max([1, *(place.stop for site in self.sites for place in site.places())])

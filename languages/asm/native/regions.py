@@ -2,20 +2,21 @@
 
 A region has one entry. Each label that is used as a value starts one, so a computed jump is a tail
 call and no function has an edge to every label. Regions are of bounded size, which keeps the
-compile time linear whatever LLVM does within one. Only a `rejoin` may enter a region elsewhere,
-so that a rare detour does not cut the usual path in two.
+compile time linear whatever LLVM does within one. A `rejoin` from outside goes to a second,
+unoptimized copy of the rest of the region, so a rare detour costs the usual path nothing.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from languages.asm.base import Rejoin
 from languages.asm.engines.blocks import BasicBlock, repeatable, reverse_postorder
 from languages.asm.native.accesses import assured_words
-from ziggurat import components, on_cycles
+from ziggurat import components, on_cycles, reachable
 
 _LARGEST = 1000
 _LONGEST_PREAMBLE = 200
@@ -32,7 +33,7 @@ class Region:
     repeats: bool = False
     """Whether any of it may run twice. If not, it is not worth optimizing."""
     side_entries: dict[BasicBlock, int] = field(default_factory=dict)
-    """The blocks that a `rejoin` enters from outside, numbered from 1."""
+    """The blocks that a `rejoin` enters from outside, and their numbers."""
 
     @property
     def entry(self) -> BasicBlock:
@@ -50,8 +51,20 @@ class Region:
     @cached_property
     def joins(self) -> list[BasicBlock]:
         """The blocks with more than one way in."""
-        ways = Counter([self.entry, *(s for block in self.blocks for s in block.successors())])
-        return [block for block in self.blocks if ways[block] > 1 or block in self.side_entries]
+        return joins_among(self.blocks, [self.entry])
+
+    @cached_property
+    def copied(self) -> list[BasicBlock]:
+        """The blocks that the side entries lead to, short of the entry."""
+        inner = self.members - {self.entry}
+        return list(
+            reachable(self.side_entries, lambda b: [s for s in b.successors() if s in inner])
+        )
+
+
+def joins_among(blocks: Sequence[BasicBlock], entries: Iterable[BasicBlock]) -> list[BasicBlock]:
+    ways = Counter([*entries, *(s for block in blocks for s in block.successors())])
+    return [block for block in blocks if ways[block] > 1]
 
 
 def _usual_successors(block: BasicBlock) -> list[BasicBlock]:
@@ -91,15 +104,24 @@ class Layout:
             is_direct = isinstance(block.target, BasicBlock)
             if block.fails or (is_direct and self.doomed.issuperset(block.successors())):
                 self.doomed.add(block)
+        self.seldom = self.doomed | {b for b in self._order if isinstance(b.jump, Rejoin)}
+        """Blocks that a branch seldom goes to."""
         self._first, self._assured = blocks[0], assured_words(blocks[0])
-        self.region_of = self._partition({blocks[0], *self.labels})
-        self.regions = list(dict.fromkeys(self.region_of[b] for b in (blocks[0], *self._order)))
+        entries = {blocks[0], *self.labels}
+        self._cut(entries, rejoining)
+        # A run should not stay in a copy, so a loop that one would hold gets a region to itself.
+        if copied_loops := self._heads.intersection(b for r in self.regions for b in r.copied):
+            self._cut(entries | copied_loops, rejoining)
+
+    def _cut(self, entries: set[BasicBlock], rejoining: list[BasicBlock]) -> None:
+        self.region_of = self._partition(entries)
+        self.regions = list(dict.fromkeys(self.region_of[b] for b in (self._first, *self._order)))
         for block in rejoining:
             target = block.rejoined
             assert target is not None
             region = self.region_of[target]
             if region is not self.region_of[block] and target is not region.entry:
-                region.side_entries.setdefault(target, len(region.side_entries) + 1)
+                region.side_entries.setdefault(target, len(region.side_entries))
 
     def assured_words(self, block: BasicBlock) -> int:
         """How many words are sure to be allocated when a block starts."""

@@ -17,13 +17,23 @@ def home(index: int) -> str:
 
 
 class RegisterFile:
-    """Where paths join, a carried register is in a variable, and any other is in its home."""
+    """Where paths join, a carried register is in a variable, and any other is in its home.
 
-    def __init__(self, code: Code, homes: Homes, region: Region) -> None:
+    With no region, all of them start in their homes.
+    """
+
+    def __init__(self, code: Code, homes: Homes, region: Region | None) -> None:
         self.path = Path()
         self._code = code
         self._homes = homes
         self._holds = homes.liveness.holds
+        self._variables: dict[Identifier, str] = {}
+        self._away: list[Identifier] = []
+        if region is not None:
+            self._receive(region)
+
+    def _receive(self, region: Region) -> None:
+        code, homes = self._code, self._homes
         arriving = homes.signature(region)
         carried = homes.carried(region) if region.joins and region.repeats else []
         self._variables = {name: code.let("alloca i64") for name in carried}
@@ -62,13 +72,6 @@ class RegisterFile:
             if self._holds(live, name):
                 self._store(name, self._place(name))
         self.path.unsaved = {}
-
-    def take_from_homes(self, live: Registers) -> None:
-        """Put the live registers, which are all in their homes, where a join expects them."""
-        for name, variable in self._variables.items():
-            if self._holds(live, name):
-                value = self._code.let(f"load i64, ptr {self._home(name)}")
-                self._code.do(f"store i64 {value}, ptr {variable}")
 
     def hand_over(self, live: Registers, signature: Signature) -> list[str]:
         """Put the live registers where another function expects them, and give its slots."""

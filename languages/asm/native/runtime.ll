@@ -8,7 +8,7 @@
 @read_at = internal global i64 0
 @read_end = internal global i64 0
 @status = internal global i64 0
-@rejoining = internal global i64 0  ; nonzero as a `rejoin` enters a function: where to go on
+@rejoining = internal global i64 0  ; as a `rejoin` enters the copy of a region: where to go on
 @fuel = internal global i64 0
 @limit = internal global i64 0     ; the words that the program may allocate
 @capacity = internal global i64 0  ; those of them that the system has granted

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from languages.scheme.expressions import scheme
 from languages.scheme.levels import File
-from ziggurat import Diagnostic, Flow, Syntax, UsageError, libraries, whole_program
+from languages.scheme.libraries import DefineLibrary
+from ziggurat import Diagnostic, Flow, Span, Syntax, UsageError, whole_program
 
 
 @scheme.analysis("flow")
@@ -65,6 +66,16 @@ def _export(root: File, folder: Path) -> None:
 def _(root: File) -> Iterable[Diagnostic]:
     from languages.scheme.analysis.report import warnings
 
-    imported = {library.span.source for library in libraries(root)}
     found = warnings(root.module, root.flow)
-    return [d for d in found if d.code != "never-called" or d.span.source not in imported]
+    shared = [
+        node.span
+        for form in root.forms
+        for node in form.children()
+        if isinstance(node, DefineLibrary)
+    ]
+
+    def is_for_others(span: Span) -> bool:
+        within = (s.source is span.source and s.start <= span.start < s.end for s in shared)
+        return span.source is not root.span.source or any(within)
+
+    return [d for d in found if d.code != "never-called" or not is_for_others(d.span)]

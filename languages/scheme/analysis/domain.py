@@ -24,7 +24,8 @@ CONTINUATION = Scalar("procedure")
 
 
 class Literals:
-    """A program's constants. Beyond the first ten thousand, each stands for its kind."""
+    """A program's constants. Its kind stands for each number but a fixnum, and for each past
+    the first ten thousand."""
 
     def __init__(self, module: Module) -> None:
         constants = (term.value for term in all_terms(module.body) if isinstance(term, Const))
@@ -36,7 +37,8 @@ class Literals:
         """A scalar, or the kind of a pair or a vector. A quotation allocates one of each kind."""
         if isinstance(data, Structure):
             return data.kind
-        return Scalar(data.kind) if data in self._vague else data
+        is_object = data.kind == "bytevector" or (data.kind == "number" and not data.is_fixnum)
+        return Scalar(data.kind) if is_object or data in self._vague else data
 
     def fields(self, data: Data) -> Iterator[tuple[str, str, Scalar | str]]:
         """What the pair and the vector of a quotation hold: a kind, a field and a value."""
@@ -59,8 +61,9 @@ def folded(primitive: str, *operands: int) -> Scalar | None:
         return None
     if kind == "boolean":
         return boolean(bool(result))
-    low, high = (0, 0x110000) if kind == "char" else (-FIXNUM_LIMIT, FIXNUM_LIMIT)
-    return Scalar(kind, result) if low <= result < high else None
+    if kind == "char":
+        return Scalar(kind, result) if 0 <= result < 0x110000 else None
+    return Scalar(kind, result if -FIXNUM_LIMIT <= result < FIXNUM_LIMIT else None)
 
 
 def is_exact(value: Scalar) -> bool:

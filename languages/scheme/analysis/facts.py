@@ -143,7 +143,8 @@ class Facts:
                 yield "call", term.mode, term.operator
                 yield from _operands(term.operands)
             case Operation():
-                yield "operation", term.primitive
+                # The two differ only for numbers that are never told apart here.
+                yield "operation", "eq?" if term.primitive == "eqv?" else term.primitive
                 yield from _operands(term.operands)
                 fields = filled_fields(PRIMITIVES[term.primitive], len(term.operands))
                 yield from (("initializes", n, field) for n, field in enumerate(fields) if field)
@@ -166,7 +167,7 @@ class Facts:
                 self._add("accessor", name, takes, primitive.reads)
             elif primitive.fold:
                 self._add("arithmetic", name, takes, gives)
-            elif name != "eq?" and gives != "nothing":
+            elif name not in ("eq?", "eqv?") and gives != "nothing":
                 self._add("opaque", name, gives)
             if primitive.writes:
                 self._add("mutator", name, takes, primitive.writes, len(primitive.takes) - 1)

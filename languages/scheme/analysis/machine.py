@@ -356,7 +356,7 @@ class _Machine:
                 join(result, self._true * bool(matching) | self._false * (matching != news))
 
             self.solver.watch(operands[0], test)
-        elif primitive.fold or term.primitive == "eq?":
+        elif primitive.fold or term.primitive in ("eq?", "eqv?"):
             function = partial(self._calculate, term.primitive) if primitive.fold else self._compare
             for operand in operands:
                 self.solver.watch(operand, lambda _: join(result, function(operands)))

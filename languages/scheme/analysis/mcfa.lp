@@ -184,6 +184,7 @@ kind(E, C, N, K) :- shape(E, C, N, k(K, _)).
 
 any("boolean", k("boolean", "#t"); "boolean", k("boolean", "#f"); "void", k("void", "void")).
 any(K, k(K, "")) :- counted(K).
+any("bytevector", k("bytevector", "")).
 value(E, C, V) :- ready(E, C), operation(E, P), opaque(P, K), any(K, V).
 
 tests(E, K) :- operation(E, P), predicate(P, K).

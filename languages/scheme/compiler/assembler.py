@@ -6,12 +6,14 @@ from typing import Any
 
 from languages.asm import (
     ARITHMETIC,
+    FLOATING,
     Alloc,
     Bez,
     Clause,
     Const,
     Exp,
     Fail,
+    Getc,
     Halt,
     Jmp,
     Label,
@@ -19,12 +21,15 @@ from languages.asm import (
     Mv,
     Putc,
     Register,
+    Rejoin,
     Seq,
     St,
     Stmt,
+    Sys,
 )
-from languages.scheme.compiler.layout import CALLER, MESSAGE, Statics, T, Word
-from languages.scheme.terms import Place
+from languages.scheme.compiler.layout import ARGUMENTS, CALLER, MESSAGE, Statics, T, Word
+from languages.scheme.data import Scalar
+from languages.scheme.terms import Executable, Place
 from ziggurat import Binding, Datum, Name, Syntax
 
 Source = Word | Name
@@ -32,15 +37,21 @@ Source = Word | Name
 
 _FORMS: dict[str, Any] = {
     **ARITHMETIC,
-    **{str(form.keyword): form for form in (Mv, Ld, St, Bez, Jmp, Putc, Halt, Alloc)},
+    **FLOATING,
+    **{
+        str(form.keyword): form
+        for form in (Mv, Ld, St, Bez, Jmp, Rejoin, Putc, Getc, Sys, Halt, Alloc)
+    },
 }
+_RAISING = ("error", "raise", "raise-continuable")
 
 
 class Assembler:
     """Statements go to `code`, and are attributed to `place`."""
 
-    def __init__(self, place: Place) -> None:
+    def __init__(self, place: Place, program: Executable) -> None:
         self.place = place
+        self.program = program
         self.code: list[Stmt] = []
         self.statics = Statics()
         self.blame = Binding("*blame")
@@ -69,6 +80,15 @@ class Assembler:
 
     def emit(self, keyword: str, *operands: Source) -> None:
         self.code.append(self.statement(keyword, *operands))
+
+    def demand(self, comparison: str, left: Source, right: Source, otherwise: Binding) -> None:
+        """Go elsewhere unless a comparison holds."""
+        self.emit(comparison, T, left, right)
+        self.emit("bez", T, otherwise)
+
+    def routine_entry(self, name: str) -> Binding:
+        """The label of one of the program's routines."""
+        raise NotImplementedError
 
     def section(self, label: Binding) -> list[Stmt]:
         """The statements that a label names, for the caller to fill."""
@@ -102,26 +122,44 @@ class Assembler:
         key = self.place.node, message, shown
         if key not in self._failures:
             label = self._failures[key] = Binding("*fail")
-            self.section(label).append(self.placed(Fail(message, [*map(self.atom, shown)])))
+            if "handlers" in self.program.features:
+                blamed = self._note(Place(self.place.node))
+                self.section(label).extend([blamed, *self._raised(message, *shown)])
+            else:
+                self.section(label).append(self.placed(Fail(message, [*map(self.atom, shown)])))
         return self._failures[key]
 
     def callers_failure(self, message: str) -> Binding:
         key = None, message, ()
         if key not in self._failures:
             label = self._failures[key] = Binding("*fail")
-            text, code = message.encode()[:400] + b"\0", self.section(label)
-            for start in range(0, len(text), 8):
-                word = int.from_bytes(text[start : start + 8], "little", signed=True)
-                code.append(self.statement("st", MESSAGE + start // 8, word))
-            code.append(self.statement("jmp", self.blame))
+            is_handled = "handlers" in self.program.features
+            self.section(label).extend(self._raised(message) if is_handled else self._said(message))
         return self._failures[key]
+
+    def _said(self, message: str) -> list[Stmt]:
+        text, code = message.encode()[:400] + b"\0", []
+        for start in range(0, len(text), 8):
+            word = int.from_bytes(text[start : start + 8], "little", signed=True)
+            code.append(self.statement("st", MESSAGE + start // 8, word))
+        return [*code, self.statement("jmp", self.blame)]
+
+    def _raised(self, message: str, *shown: Source) -> list[Stmt]:
+        """A tail call that raises an error. It never returns, so the frame can go."""
+        texts = message.rsplit("{}", len(shown))
+        before, *after = (self.statics.word(Scalar("string", text)) for text in texts)
+        moves = [*zip(ARGUMENTS[1:], (*shown, *after), strict=False), (ARGUMENTS[0], before)]
+        routine = self.routine_entry("%failed-at" if shown else "%failed")
+        return [*(self.statement("mv", *move) for move in moves), self.statement("jmp", routine)]
 
     def note_caller(self) -> list[Stmt]:
         """What tells a callee whom to blame. The library passes the blame on to its own caller."""
-        if self.place.in_library:
-            return []
-        number = self._callers.setdefault(self.place, len(self._callers) + 1)
-        return [self.statement("st", CALLER, number)]
+        return [] if self.place.in_library else [self._note(self.place)]
+
+    def _note(self, caller: Place) -> Stmt:
+        return self.statement(
+            "st", CALLER, self._callers.setdefault(caller, len(self._callers) + 1)
+        )
 
     def _dispatch_blame(self) -> None:
         whole_program = self.place
@@ -129,8 +167,13 @@ class Assembler:
         self.emit("ld", T, CALLER)
         for caller in self._callers:
             self.place, name = caller, caller.procedure
-            prefix = "" if not name or name == "error" or name[0] == "%" else f"in `{name}`: "
+            prefix = "" if not name or name in _RAISING or name[0] == "%" else f"in `{name}`: "
             self.emit("sub", T, T, 1)
-            self.emit("bez", T, self.failure(prefix + "{text}", MESSAGE))
+            self.emit("bez", T, self._ending(prefix))
         self.place = whole_program
-        self.emit("jmp", self.failure("{text}", MESSAGE))
+        self.emit("jmp", self._ending(""))
+
+    def _ending(self, prefix: str) -> Binding:
+        label = Binding("*fail")
+        self.section(label).append(self.placed(Fail(prefix + "{text}", [self.atom(MESSAGE)])))
+        return label

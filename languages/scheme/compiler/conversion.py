@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from languages.scheme.compiler.cps import (
     Branch,
@@ -19,7 +19,7 @@ from languages.scheme.compiler.cps import (
     Transfer,
     in_order,
 )
-from languages.scheme.data import FALSE, UNDEFINED, VOID
+from languages.scheme.data import FALSE, TRUE, UNDEFINED, VOID, Flonum, Scalar
 from languages.scheme.primitives import PRIMITIVES
 from languages.scheme.terms import (
     Assign,
@@ -30,7 +30,6 @@ from languages.scheme.terms import (
     If,
     Lambda,
     Let,
-    Module,
     Operation,
     Place,
     Procedures,
@@ -41,13 +40,11 @@ from languages.scheme.terms import (
 )
 from ziggurat import descend
 
-_ALLOCATORS = ("%make-vector", "%make-string")
 
-
-def convert(module: Module) -> list[Procedure]:
+def convert(program: Term) -> list[Procedure]:
     """A program's procedures, each after those inside it. The last is the program itself."""
     converter = _Converter()
-    converter.fill(Procedure(Temp("program"), module.body.place, None), [], module.body)
+    converter.fill(Procedure(Temp("program"), program.place, None), [], program)
     return converter.procedures
 
 
@@ -88,7 +85,8 @@ class _Loops:
                 calls + self._tail_calls(procedure.body),
                 (variable, len(procedure.parameters)),
             )
-            if procedure.rest or not calls[key] or merged.pop(key) != variable.references:
+            is_plain = not (procedure.rest or procedure.blames_caller)
+            if not is_plain or not calls[key] or merged.pop(key) != variable.references:
                 break
             calls = merged
             loops.append((variable, procedure))
@@ -104,6 +102,8 @@ class _Converter:
         """A variable's value, or the box that holds it."""
         self._labels: dict[Var, Continuation] = {}
         self._loops = _Loops()
+        self._bits: dict[tuple[Continuation, Operand], Operand] = {}
+        """The bare bits of floats, for as long as no collection can have come between."""
 
     def fill(self, procedure: Procedure, formals: list[Var], body: Term) -> None:
         outer = self._current
@@ -132,12 +132,12 @@ class _Converter:
             case Assign():
                 self._write(term.variable, self._value(term.value), place)
                 return VOID
-            case Operation():
+            case Operation() if not _only_branches(term):
                 return self._operation(term)
             case Call():
                 return self._call(term, Continuation("k", [Temp()]))
             case Failure():
-                self._end(Stop(place, term.message))
+                self._end(Stop(place, term.message, term.blames_caller))
                 return VOID
             case Let() | Block() if not self._has_loops(term):
                 return self._value(self._enter(term))
@@ -154,6 +154,9 @@ class _Converter:
                 self._test(term.test, yes, no)
                 for self._current, branch in ((yes, term.then), (no, term.otherwise)):
                     descend(self._deliver, branch, target)
+            case Operation() if _only_branches(term):
+                truth = If(term.place, term, Const(term.place, TRUE), Const(term.place, FALSE))
+                self._deliver(truth, target)
             case Let() | Block():
                 loops = self._loops.of(term) if isinstance(term, Block) else {}
                 for variable, loop in loops.items():
@@ -189,7 +192,7 @@ class _Converter:
             case Let() | Block() if not self._has_loops(term):
                 descend(self._test, self._enter(term), yes, no)
             case Operation() if PRIMITIVES[term.primitive].gives == "boolean":
-                operands = [self._value(operand) for operand in term.operands]
+                operands = self._operands(term)
                 self._branch(Instruction(place, term.primitive, operands, term=term), yes, no)
             case _:
                 value = self._value(term)
@@ -213,7 +216,7 @@ class _Converter:
 
     def _call(self, call: Call, then: Continuation | None) -> Operand:
         operands = [self._value(term) for term in (call.operator, *call.operands)]
-        routine = None if call.mode == "call" else call.mode
+        routine = None if call.mode == "call" else "escape" if call.only_escapes else call.mode
         invoke = Invoke(call.place, operands, then, routine, call)
         if not (then and call.place.in_library and invoke.callee is None):
             return self._invoke(invoke)
@@ -231,19 +234,50 @@ class _Converter:
         return invoke.then.parameters[0]
 
     def _operation(self, term: Operation) -> Operand:
-        place, name = term.place, term.primitive
-        operands = [self._value(operand) for operand in term.operands]
-        gives = PRIMITIVES[name].gives
+        place, name, primitive = term.place, term.primitive, PRIMITIVES[term.primitive]
+        operands = self._operands(term)
         if name == "%raise-message":
             self._end(Stop(place, None))
             return VOID
-        result = None if gives in ("void", "nothing") else Temp(kind=gives)
-        if name in _ALLOCATORS:
-            assert result is not None
-            self._current.steps.append(Instruction(place, "%check-operands", operands, term=term))
+        gives = primitive.gives
+        if gives in ("void", "nothing"):
+            self._current.steps.append(Instruction(place, name, operands, term=term))
+            return VOID
+        result = Temp(kind=gives if gives == "boolean" else primitive.made_of or gives)
+        if name == "%make-vector":
             return self._invoke(Invoke(place, operands, Continuation("k", [result]), gives))
         self._current.steps.append(Instruction(place, name, operands, result, term=term))
-        return result or VOID
+        if not _gives_bits(term):
+            return result
+        wrapped = self._emit(place, "%wrap", [result], Temp(kind="flonum"))
+        self._bits[self._current, wrapped] = result
+        return wrapped
+
+    def _operands(self, term: Operation) -> list[Operand]:
+        """Operations on floats have no effects, so those inside one can wait for all else."""
+        values = [self._value(leaf) for leaf in _leaves(term)]
+        if PRIMITIVES[term.primitive].routine:
+            self._bits.clear()
+        return self._assembled(term, iter(values))
+
+    def _assembled(self, term: Operation, leaves: Iterator[Operand]) -> list[Operand]:
+        operands = []
+        for operand in term.operands:
+            if not _takes_bits(term):
+                operands.append(next(leaves))
+            elif isinstance(operand, Operation) and _gives_bits(operand):
+                inner = descend(self._assembled, operand, leaves)
+                operands.append(self._emit(operand.place, operand.primitive, inner, Temp()))
+            else:
+                operands.append(self._unwrapped(next(leaves), term.place))
+        return operands
+
+    def _unwrapped(self, value: Operand, place: Place) -> Operand:
+        if isinstance(value, Scalar) and isinstance(value.value, Flonum):
+            return Scalar("bits", value.value.bits)
+        if (self._current, value) not in self._bits:
+            self._bits[self._current, value] = self._emit(place, "%unwrap", [value], Temp())
+        return self._bits[self._current, value]
 
     def _emit(
         self,
@@ -320,6 +354,30 @@ class _Converter:
             self._emit(place, "%set-global!", [value], variable=variable)
         else:
             self._emit(place, "%set-box!", [self._bound[variable], value])
+
+
+def _only_branches(term: Operation) -> bool:
+    """Whether it is a test whose code has several paths, each of which branches for itself."""
+    primitive = PRIMITIVES[term.primitive]
+    return primitive.gives == "boolean" and primitive.routine is not None
+
+
+def _takes_bits(term: Operation) -> bool:
+    return "flonum" in PRIMITIVES[term.primitive].takes
+
+
+def _gives_bits(term: Operation) -> bool:
+    primitive = PRIMITIVES[term.primitive]
+    return (primitive.gives, primitive.made_of) == ("number", "flonum")
+
+
+def _leaves(term: Operation) -> list[Term]:
+    """An operation's operands, with those that pass it bare bits replaced by their own."""
+    leaves = []
+    for operand in term.operands:
+        is_inner = _takes_bits(term) and isinstance(operand, Operation) and _gives_bits(operand)
+        leaves += descend(_leaves, operand) if is_inner else [operand]  # type: ignore[arg-type]
+    return leaves
 
 
 def _after_or(let: Let) -> Term | None:

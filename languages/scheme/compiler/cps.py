@@ -93,6 +93,7 @@ class Stop:
 
     place: Place
     message: str | None
+    blames_caller: bool = False
 
 
 Transfer = Jump | Branch | Invoke | Stop

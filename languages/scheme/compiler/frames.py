@@ -15,8 +15,8 @@ from languages.asm import Stmt
 from languages.scheme.compiler.assembler import Assembler, Source
 from languages.scheme.compiler.closures import is_static
 from languages.scheme.compiler.cps import Operand, Procedure, Temp
-from languages.scheme.compiler.layout import ARGUMENTS, SP, TAGS, U
-from languages.scheme.terms import Place
+from languages.scheme.compiler.layout import ARGUMENTS, HP, SP, TAGS, U
+from languages.scheme.terms import Executable, Place
 from ziggurat import Binding, Name
 
 
@@ -58,7 +58,7 @@ class Frame:
             self.kinds.pop(temp, None)
 
     def kind(self, operand: Operand) -> str | None:
-        return operand.kind or (self.kinds.get(operand) if isinstance(operand, Temp) else None)
+        return (self.kinds.get(operand) if isinstance(operand, Temp) else None) or operand.kind
 
     @property
     def size(self) -> int:
@@ -69,8 +69,8 @@ class Frame:
 class Mover(Assembler):
     """An assembler that keeps `frame` true as it fetches and moves variables."""
 
-    def __init__(self, main: Procedure) -> None:
-        super().__init__(main.place)
+    def __init__(self, main: Procedure, program: Executable) -> None:
+        super().__init__(main.place, program)
         self.frame = Frame()
         self.procedure = main
         self.captured: dict[Temp, int] = {}
@@ -115,6 +115,13 @@ class Mover(Assembler):
         """Note that the heap must have room."""
         for region in self.frame.regions:
             region.words += words
+
+    def allocate(self, result: Name, kind: str, words: Sequence[Source]) -> None:
+        self.reserve(len(words))
+        for offset, word in enumerate(words):
+            self.store(HP, offset, word)
+        self.emit("add", result, HP, TAGS[kind])
+        self.emit("add", HP, HP, len(words))
 
     def save(self, live: set[Temp]) -> None:
         """Put into slots the variables that must outlive a call."""

@@ -41,13 +41,15 @@ from languages.scheme.compiler.operations import Operations
 from languages.scheme.compiler.runtime import Runtime
 from languages.scheme.data import NULL
 from languages.scheme.primitives import PRIMITIVES
-from languages.scheme.terms import Call, Lambda
+from languages.scheme.terms import Call, Executable, Lambda
 from ziggurat import Binding, Name, Syntax
 
 if TYPE_CHECKING:
     from languages.scheme.analysis.solution import Solution
 
 _MOST_REGIONS = 8
+_KEPT_ARGUMENTS = 2
+"""A collection takes the rest on the stack, or they would be live across every return."""
 _RUNTIME_WORDS = 32
 """What the runtime may push and allocate between two checks of the heap."""
 
@@ -60,16 +62,22 @@ class _Arrival(NamedTuple):
     operands: list[Operand]
 
 
-def generate(procedures: list[Procedure], flow: Callable[[], Solution], owner: Syntax) -> Stmt:
+def generate(
+    procedures: list[Procedure], program: Executable, flow: Callable[[], Solution], owner: Syntax
+) -> Stmt:
     """The assembly of a program, as a rewrite of `owner`."""
-    return _Generator(procedures, flow, owner).program()
+    return _Generator(procedures, program, flow, owner).whole()
 
 
 class _Generator(Operations):
     def __init__(
-        self, procedures: list[Procedure], flow: Callable[[], Solution], owner: Syntax
+        self,
+        procedures: list[Procedure],
+        program: Executable,
+        flow: Callable[[], Solution],
+        owner: Syntax,
     ) -> None:
-        super().__init__(procedures[-1], flow)
+        super().__init__(procedures[-1], program, flow)
         self._runtime = Runtime(self, owner)
         self._by_term = {procedure.term: procedure for procedure in procedures}
         self._entries: dict[tuple[Procedure, bool], Binding] = {}
@@ -79,9 +87,10 @@ class _Generator(Operations):
         self._arrivals: dict[Continuation, list[_Arrival]] = defaultdict(list)
         self._loops: dict[Continuation, tuple[Binding, Frame]] = {}
 
-    def program(self) -> Stmt:
+    def whole(self) -> Stmt:
         main = self.procedure
         start = self.entry(main, checked=False)
+        self._runtime.prepare()
         for procedure, checked in self._wanted:  # it grows meanwhile
             self.place, self.code = procedure.place, self.section(self._entries[procedure, checked])
             if checked:
@@ -105,6 +114,12 @@ class _Generator(Operations):
             self._entries[procedure, checked] = Binding(f"*{procedure.name}{'/checked' * checked}")
             self._wanted.append((procedure, checked))
         return self._entries[procedure, checked]
+
+    def routine_entry(self, name: str) -> Binding:
+        return self.entry(self._by_term[self.program.routines[name]], checked=False)
+
+    def detour_to(self, routine: str) -> Binding:
+        return self._runtime.detour(self.routine_entry(routine))
 
     # Procedures and continuations
 
@@ -148,7 +163,8 @@ class _Generator(Operations):
     def _continuation(self, continuation: Continuation) -> None:
         uses = partial(needed, procedure=self.procedure, captured=self.captured.keys())
         transfer = continuation.transfer
-        live = live_after(continuation) | uses(operands_of(transfer))
+        afterwards = live_after(continuation)
+        live = afterwards | uses(operands_of(transfer))
         dying = []
         for step in reversed(continuation.steps):
             mentioned = uses(operands_of(step)).union(results_of(step))
@@ -157,10 +173,10 @@ class _Generator(Operations):
             live.difference_update(results_of(step))
         self.frame = self.frame.only(live)
         for step in continuation.steps:
-            self.place = step.place
+            self.place, self.dying = step.place, dying.pop()
             self._close(step) if isinstance(step, Close) else self.perform(step)
-            self.frame.forget(dying.pop())
-        self.place = transfer.place
+            self.frame.forget(self.dying)
+        self.place, self.dying = transfer.place, self.frame.registers.keys() - afterwards
         match transfer:
             case Branch():
                 self._branch(transfer)
@@ -168,8 +184,11 @@ class _Generator(Operations):
                 self._jump(transfer)
             case Invoke():
                 self._invoke(transfer)
-            case Stop(message=message):
-                self.emit("jmp", self.blame if message is None else self.failure(message))
+            case Stop(message=None):
+                self.emit("jmp", self.blame)
+            case Stop(message=str(message)):
+                failure = self.callers_failure if transfer.blames_caller else self.failure
+                self.emit("jmp", failure(message))
 
     def _arrive(self, continuation: Continuation, arrivals: list[_Arrival]) -> None:
         """Agree on a frame, and finish each piece of code that leads here."""
@@ -220,11 +239,10 @@ class _Generator(Operations):
     # Transfers
 
     def _branch(self, branch: Branch) -> None:
-        self.test(branch.test)
-        self.emit("bez", T, otherwise := Binding("*else"))
+        self.test(branch.test, otherwise := Binding("*else"))
         yes = self.frame.only(branch.yes.live)
-        tested, kind = branch.test.operands[0], PRIMITIVES[branch.test.operator].tests
-        if kind and isinstance(tested, Temp):
+        tested, primitive = branch.test.operands[0], PRIMITIVES[branch.test.operator]
+        if (kind := primitive.tests or primitive.made_of) and isinstance(tested, Temp):
             yes.kinds[tested] = kind
         self._arrivals[branch.yes].append(_Arrival(self.code, yes, []))
         self._arrivals[branch.no].append(_Arrival(self.section(otherwise), self.frame, []))
@@ -284,7 +302,8 @@ class _Generator(Operations):
 
     def _known_call(self, callee: Procedure, count: int) -> list[Stmt]:
         gathers = bool(callee.term and callee.term.rest)
-        code = self.note_caller() if callee.place.in_library else []
+        blames = callee.place.in_library or (callee.term and callee.term.blames_caller)
+        code = self.note_caller() if blames else []
         if gathers:
             code.append(self.statement("mv", ARGC, count))
         return [*code, self.statement("jmp", self.entry(callee, checked=gathers))]
@@ -326,16 +345,20 @@ class _Generator(Operations):
         self.emit("lt", T, T, SP)
         self.emit("bez", T, full := Binding("*full"))
         region.code[:0], self.code = self.code, self.section(full)
-        resume = region.start
+        resume, arguments = region.start, region.arguments
         if region.frame:
             resume = self._spill_around_collection(region.start, region.frame)
+        elif arguments > _KEPT_ARGUMENTS:
+            others = {Temp(): register for register in ARGUMENTS[_KEPT_ARGUMENTS:arguments]}
+            resume = self._spill_around_collection(region.start, Frame(others))
+            arguments = _KEPT_ARGUMENTS
         if not region.keeps_self:
             self.emit("mv", SELF, 0)
         self.emit("st", RESUME, resume)
         # Memory grows here, rather than in the collector, so that running out names the Scheme.
         self.emit("ld", T, GROWTH)
         self.emit("alloc", T, T)
-        self.emit("jmp", self._runtime.collect(region.arguments))
+        self.emit("jmp", self._runtime.collect(arguments))
 
     def _spill_around_collection(self, start: Binding, frame: Frame) -> Binding:
         code, resume = self.code, Binding("*resume")

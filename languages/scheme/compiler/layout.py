@@ -1,37 +1,55 @@
 """How values are laid out in words, and what is where in memory.
 
-A fixnum is itself. Any other value is at least 2^62, with its kind in the top byte; the rest is a
-code or an address. A pair or a record is two words. Any other object is a count and that many
-words. Labels are smaller than 2^61, so the collector takes them for fixnums.
+| Words from | Are |
+| --- | --- |
+| -2^61 | fixnums, each of which is itself |
+| 2^61 | floats: zeros, infinities, NaNs, and all from about 1e-38 to 1e38 in size |
+| 3 * 2^61 | a kind in the top byte, and then a code or an address |
+
+Such a float's bits are biased and turned two places, which brings its exponent's middle bits to the
+top; so arithmetic on floats seldom allocates. A pair, a record and any other number are two words.
+Any other object is a count and that many words. Labels are small, so the collector takes them for
+fixnums.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
+from languages.asm import wrap
 from languages.scheme.data import (
+    EOF,
     FALSE,
+    FIXNUM_LIMIT,
     MULTIPLE,
     NULL,
+    RECORD_TYPES,
     TRUE,
     UNDEFINED,
     VOID,
     Data,
+    Flonum,
+    Ratio,
     Scalar,
     Structure,
+    number,
 )
-from languages.scheme.linker import MESSAGE_CAPACITY
+from languages.scheme.library.constants import MESSAGE_CAPACITY
 from ziggurat import Binding, Name, descend
 
 TAG_SHIFT = 56
-_KINDS = ("special", "char", "symbol", "string", "vector", "procedure", "record", "pair", "moved")
-TAGS = {kind: (0x40 + number) << TAG_SHIFT for number, kind in enumerate(_KINDS)}
+_KINDS = """special char symbol string bytevector vector procedure flonum bignum ratnum record pair
+    moved"""
+TAGS = {kind: (0x60 + code) << TAG_SHIFT for code, kind in enumerate(_KINDS.split())}
 """In this order, one comparison finds the pointers, the two-word objects or the pairs."""
 ADDRESS_MASK = (1 << TAG_SHIFT) - 1
 SPECIALS = {
     value: TAGS["special"] + code
-    for code, value in enumerate((FALSE, TRUE, NULL, VOID, UNDEFINED, MULTIPLE))
+    for code, value in enumerate((FALSE, TRUE, NULL, VOID, UNDEFINED, MULTIPLE, EOF, *RECORD_TYPES))
 }
+FLOAT_BIAS = 1 << 60
+LOW_HALF = (1 << 32) - 1
+_DIGIT_BITS = 30  # as in library/tower.scm
 
 # The runtime's own words, at the start of memory.
 CALLER, RESUME, GROWTH, REQUEST, SPACE_SIZE, STACK_TOP, MESSAGE = range(1, 8)
@@ -73,23 +91,47 @@ class Statics:
         """The word that stands for a constant."""
         if isinstance(data, Structure):
             address = self._placed.get(data) or descend(self._structure, data)
-        elif data.kind in ("string", "symbol"):
-            address = self._placed.get(data) or self._text(data)
+        elif data.kind in ("string", "symbol", "bytevector"):
+            address = self._placed.get(data) or self._sequence(data)
         elif data.kind == "char":
             address = data.value
+        elif data.is_fixnum or data.kind == "bits":
+            return int(data.value)
         else:
-            return int(data.value) if data.kind == "number" else SPECIALS[data]
+            return self._number(data) if data.kind == "number" else SPECIALS[data]
         return TAGS[data.kind] + address
 
-    def _text(self, text: Scalar) -> int:
-        return self.place(text, [len(text.value), *(TAGS["char"] + ord(c) for c in text.value)])
+    def _sequence(self, data: Scalar) -> int:
+        is_text = isinstance(data.value, str)
+        items = [TAGS["char"] + ord(char) for char in data.value] if is_text else data.value
+        return self.place(data, [len(items), *items])
+
+    def _number(self, data: Scalar) -> int:
+        match data.value:
+            case Flonum(bits):
+                biased = wrap(bits + FLOAT_BIAS)
+                turned = wrap(biased << 2 | biased >> 62 & 3)
+                if FIXNUM_LIMIT <= turned < TAGS["special"]:
+                    return turned
+                return TAGS["flonum"] + self.place(data, [bits >> 32, bits & LOW_HALF])
+            case Ratio(top, bottom):
+                words = [self.word(number(top)), self.word(number(bottom))]
+                return TAGS["ratnum"] + self.place(data, words)
+        size, base = abs(data.value), 1 << _DIGIT_BITS
+        digits = [(size >> at) % base for at in range(0, size.bit_length(), _DIGIT_BITS)]
+        vector = TAGS["vector"] + self.place((data, "digits"), [len(digits), *digits])
+        return TAGS["bignum"] + self.place(data, [-1 if data.value < 0 else 1, vector])
 
     def _structure(self, data: Structure) -> int:
+        """It gets its address before its parts do, since it may be one of them."""
+        size = len(data.items) + 1 if data.tail is None else 2 * len(data.items)
+        address = self.place(data, [0] * size)
         items = [self.word(item) for item in data.items]
         if data.tail is None:
-            return self.place(data, [len(items), *items])
-        tail = self.word(data.tail)
-        links = [TAGS["pair"] + self.end + 2 * number for number in range(1, len(items))]
-        return self.place(
-            data, [w for pair in zip(items, [*links, tail], strict=True) for w in pair]
-        )
+            words = [len(items), *items]
+        else:
+            links = [TAGS["pair"] + address + offset for offset in range(2, size, 2)]
+            pairs = zip(items, [*links, self.word(data.tail)], strict=True)
+            words = [word for pair in pairs for word in pair]
+        self.words[address - ROOTS : address - ROOTS + size] = words
+        return address

@@ -26,13 +26,17 @@ def _form(keyword: str, *parts: Any) -> list[Any]:
     return [_Word(keyword), *parts]
 
 
-def _datum(data: Data) -> Any:
-    if isinstance(data, Scalar):
-        return _Word(data)
-    items = [descend(_datum, item) for item in data.items]
+def _datum(data: Data, shown: set[Structure]) -> Any:
+    """A part that has been `shown` already, as one of a cycle has, is left out."""
+    if isinstance(data, Scalar) or data in shown:
+        return _Word(data if isinstance(data, Scalar) else "...")
+    shown.add(data)
+    items = [descend(_datum, item, shown) for item in data.items]
     if data.tail is None:
         return _form("#", *items)
-    return items if data.tail.kind == "null" else [*items, _Word("."), descend(_datum, data.tail)]
+    if data.tail.kind == "null":
+        return items
+    return [*items, _Word("."), descend(_datum, data.tail, shown)]
 
 
 def _operands(operands: Iterable[cps.Operand]) -> list[Any]:
@@ -41,7 +45,7 @@ def _operands(operands: Iterable[cps.Operand]) -> list[Any]:
 
 def _constant(data: Data) -> Any:
     is_quoted = isinstance(data, Structure) or data.kind in ("symbol", "null")
-    return _form("quote", _datum(data)) if is_quoted else _datum(data)
+    return _form("quote", _datum(data, set())) if is_quoted else _datum(data, set())
 
 
 def core(term: terms.Term) -> Any:

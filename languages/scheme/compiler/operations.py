@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from languages.asm import If, Seq, Stmt
+from languages.asm import Stmt
+from languages.scheme.compiler.arithmetic import Arithmetic
 from languages.scheme.compiler.assembler import Source
 from languages.scheme.compiler.checks import Checked
 from languages.scheme.compiler.cps import Instruction, Operand, Procedure, Temp
-from languages.scheme.compiler.frames import Mover
 from languages.scheme.compiler.layout import (
+    ADDRESS_MASK,
     CALLER,
-    HP,
     MESSAGE,
     SPECIALS,
     TAG_SHIFT,
@@ -22,52 +22,70 @@ from languages.scheme.compiler.layout import (
     U,
 )
 from languages.scheme.data import FALSE, FIXNUM_LIMIT, UNDEFINED
-from languages.scheme.primitives import PRIMITIVES
-from languages.scheme.terms import Term
+from languages.scheme.primitives import PRIMITIVES, Primitive
+from languages.scheme.terms import Executable, Term
 from ziggurat import Binding, Name
 
 if TYPE_CHECKING:
     from languages.scheme.analysis.solution import Solution
 
-_COMPARISONS = {"=": "eq", "<": "lt", "<=": "le", "eq?": "eq"}
 _SECOND_WORD = ("cdr", "contents")
+_SEQUENCES = ("vector", "string", "bytevector")
 _NOUNS = {"char": "character"}
-_HALF_WIDTH = 30
-"""Two numbers of so many bits and a sign have a product that is a fixnum."""
 
 
-class Operations(Mover):
+class Operations(Arithmetic):
     """`flow` is called only if `-O` asks whether a check is needed."""
 
-    def __init__(self, main: Procedure, flow: Callable[[], Solution]) -> None:
-        super().__init__(main)
+    def __init__(self, main: Procedure, program: Executable, flow: Callable[[], Solution]) -> None:
+        super().__init__(main, program)
         self.flow = flow
         self.heap_starts: list[Stmt] = []
         """Comparisons whose left operand is to be the end of the constants, once that is known."""
+        self._boxes_numbers = "bignums" in program.features  # floats and ratios bring that too
 
-    def test(self, step: Instruction) -> None:
-        """Set `T` to 1 if a predicate holds, and otherwise to 0."""
+    def test(self, step: Instruction, no: Binding) -> None:
+        """Go on if a predicate holds, and otherwise go to `no`."""
         sources = self._checked_operands(step)
-        if kind := PRIMITIVES[step.operator].tests:
+        if not self._may_detour(step):
+            self._truth(step, sources)
+            self.emit("bez", T, no)
+        elif step.operator == "eqv?":
+            self.equivalent(sources, no)
+        else:
+            self.compare(step, sources, no)
+
+    def _may_detour(self, step: Instruction) -> bool:
+        has_routine = PRIMITIVES[step.operator].routine is not None
+        return has_routine and (step.operator != "eqv?" or self._boxes_numbers)
+
+    def _truth(self, step: Instruction, sources: list[int | Name]) -> None:
+        """Set `T` to 1 if a predicate holds, and otherwise to 0."""
+        primitive = PRIMITIVES[step.operator]
+        if kind := primitive.tests or primitive.made_of:
             self.code += self.kind_test(sources[0], kind)
         else:
-            self.emit(_COMPARISONS[step.operator], T, *sources)
+            self.emit(str(primitive.instruction), T, *sources)
 
     def perform(self, step: Instruction) -> None:
         primitive = PRIMITIVES.get(step.operator)
         if primitive and primitive.gives == "boolean":
             assert step.result is not None
-            self.test(step)
+            self._truth(step, self._checked_operands(step))
             self.emit("add", self.define(step.result), T, SPECIALS[FALSE])
             return
         sources = self._checked_operands(step)
         result = self.define(step.result) if step.result else T
         if primitive is None:
             self._variable_operation(step, result, sources)
+        elif primitive.routine:
+            self.generic(step, result, sources)
+        elif primitive.instruction:
+            self.emit(primitive.instruction, result, *sources)
         elif primitive.fills:
             header = [] if primitive.takes else [len(sources)]
             self.allocate(result, str(primitive.gives), [*header, *sources])
-        elif primitive.takes[:2] in (("vector", "number"), ("string", "number")):
+        elif primitive.takes[1:2] == ("number",) and primitive.takes[0] in _SEQUENCES:
             self._element(step, result, *sources)
         elif field := primitive.reads or primitive.writes:
             offset = (field in _SECOND_WORD) - TAGS[str(primitive.takes[0])]
@@ -75,44 +93,52 @@ class Operations(Mover):
                 self.load(result, sources[0], offset)
             else:
                 self.store(sources[0], offset, sources[1])
-        elif primitive.takes == ("number", "number"):
-            self._arithmetic(step, result, *sources)
         else:
-            self._conversion_or_output(step.operator, result, sources)
-
-    def allocate(self, result: Name, kind: str, words: Sequence[Source]) -> None:
-        self.reserve(len(words))
-        for offset, word in enumerate(words):
-            self.store(HP, offset, word)
-        self.emit("add", result, HP, TAGS[kind])
-        self.emit("add", HP, HP, len(words))
+            self._other(step, primitive, result, sources)
 
     def kind_test(self, source: Source, kind: str) -> list[Stmt]:
-        if kind == "number":
-            return [self.statement("lt", T, source, FIXNUM_LIMIT)]
-        if kind == "pair":
-            return [self.statement("le", T, TAGS["pair"], source)]
-        top_byte = self.statement("shr", T, source, TAG_SHIFT)
-        return [top_byte, self.statement("eq", T, T, TAGS[kind] >> TAG_SHIFT)]
+        """Statements that set `T` to whether a value is of a kind, or is a sort of number."""
+        code, self.code = self.code, []
+        if kind == "fixnum":
+            self.emit("lt", T, source, FIXNUM_LIMIT)
+        elif kind == "pair":
+            self.emit("le", T, TAGS["pair"], source)
+        elif kind == "number":
+            self.emit("lt", T, source, TAGS["special"])
+            self._or_between(source, "flonum", "record")
+        elif kind == "flonum":
+            self.emit("sub", T, source, FIXNUM_LIMIT)
+            self.emit("shr", T, T, 62)
+            self.emit("eq", T, T, 0)
+            self._or_between(source, "flonum", "bignum")
+        else:
+            self.emit("shr", T, source, TAG_SHIFT)
+            self.emit("eq", T, T, TAGS[kind] >> TAG_SHIFT)
+        test, self.code = self.code, code
+        return test
 
-    def _name(self, step: Instruction) -> str:
-        """What the user called."""
-        name = None if step.place.in_library else step.place.procedure
-        return name if name and name[0] != "%" else step.operator.lstrip("%")
+    def _or_between(self, source: Source, first: str, past: str) -> None:
+        if self._boxes_numbers:
+            for bound in (first, past):
+                self.emit("le", U, TAGS[bound], source)
+                self.emit("xor", T, T, U)
 
     def _checked_operands(self, step: Instruction) -> list[int | Name]:
+        """Fetch the operands, and check all but numbers, which the operation itself sorts out."""
         sources = [self.fetch(operand) for operand in step.operands]
-        if step.term:
-            takes = PRIMITIVES[step.term.primitive].takes
-            for kind, operand, term in zip(takes, step.operands, step.term.operands, strict=False):
-                if kind and self.frame.kind(operand) != kind:
-                    self._require(operand, kind, term, self._name(step))
+        if step.term and not (primitive := PRIMITIVES[step.operator]).trusts:
+            wanted = zip(primitive.takes, step.operands, step.term.operands, strict=False)
+            for kind, operand, term in wanted:
+                if kind not in (None, "number", self.frame.kind(operand)):
+                    self._require(operand, str(kind), term, self.called(step).lstrip("%"))
         return sources
 
     def _require(self, operand: Operand, kind: str, term: Term, name: str) -> None:
-        needs = "the argument must be" if name == "check-operands" else f"`{name}` needs"
-        failure = self.failure(f"{needs} a {_NOUNS.get(kind, kind)}")
-        check = [*self.kind_test(self.fetch(operand), kind), self.statement("bez", T, failure)]
+        noun = _NOUNS.get(kind, kind)
+        is_internal = self.place.in_library and name not in ("car", "cdr")
+        message = f"the argument is not a {noun}" if is_internal else f"`{name}` needs a {noun}"
+        check = self.kind_test(self.fetch(operand), kind)
+        check.append(self.statement("bez", T, self.failure(message)))
         self.code.append(
             self.placed(Checked(check, unless=partial(self._proven, term, kind, name)))
         )
@@ -124,96 +150,78 @@ class Operations(Mover):
             return None
         return [], f"flow proves that this operand of `{name}` is a {_NOUNS.get(kind, kind)}"
 
-    def _demand(self, comparison: str, left: Source, right: Source, failure: Binding) -> None:
-        self.emit(comparison, T, left, right)
-        self.emit("bez", T, failure)
-
     def _element(self, step: Instruction, result: Name, *sources: int | Name) -> None:
         whole, index, *value = sources
-        kind = str(PRIMITIVES[step.operator].takes[0])
-        outside = self.failure(f"`{self._name(step)}`: the index {{}} is out of range", index)
-        self.emit("sub", U, whole, TAGS[kind])
-        if value and kind == "string":  # the analysis takes a literal's text for granted
+        primitive = PRIMITIVES[step.operator]
+        self.emit("sub", U, whole, TAGS[str(primitive.takes[0])])
+        if value and primitive.takes[0] == "string":  # the analysis trusts a literal's text
             self.heap_starts.append(compare := self.statement("le", T, 0, U))
             self.code.append(compare)
             self.emit("bez", T, self.failure("a literal string cannot be changed"))
-        self.emit("ld", T, U)
-        self._demand("lt", index, T, outside)
-        if not (isinstance(index, int) and index >= 0):
-            self._demand("le", 0, index, outside)
+        if not primitive.trusts:
+            outside = self._bad_index(step, index)
+            self.emit("ld", T, U)
+            self.demand("lt", index, T, outside)
+            if not (isinstance(index, int) and index >= 0):
+                self.demand("le", 0, index, outside)
+            if isinstance(checked := step.operands[1], Temp):
+                self.frame.kinds[checked] = "fixnum"
         self.emit("add", U, U, index)
         if value:
             self.store(U, 1, value[0])
         else:
             self.load(result, U, 1)
 
-    def _arithmetic(self, step: Instruction, result: Name, *sources: int | Name) -> None:
-        operator, (left, right) = step.operator, sources
-        if operator in ("quotient", "remainder"):
-            if not (isinstance(right, int) and right):
-                self.emit("bez", right, self.failure("division by zero"))
-            self.emit("div" if operator == "quotient" else "rem", result, left, right)
-            if operator == "quotient" and not (isinstance(right, int) and right > 0):
-                self._demand("lt", result, FIXNUM_LIMIT, self._overflow(step))
-            return
-        overflow = self._overflow(step)
-        if operator != "-" and isinstance(left, int):
-            left, right = right, left
-        self.emit({"+": "add", "-": "sub", "*": "mul"}[operator], result, left, right)
-        if operator == "*":
-            self._check_product(result, left, right, overflow)
-        elif not isinstance(right, int):
-            self.code += self._is_fixnum(result, overflow)
-        elif (right > 0) == (operator == "+"):
-            self._demand("lt", result, FIXNUM_LIMIT, overflow)
-        else:
-            self._demand("le", -FIXNUM_LIMIT, result, overflow)
+    def _bad_index(self, step: Instruction, index: int | Name) -> Binding:
+        """Whatever is not a fixnum is past the end, so only a failure needs to tell which it is."""
+        name = self.called(step)
+        outside = self.failure(f"`{name}`: the index {{}} is out of range", index)
+        if self.is_fixnum(step.operands[1]):
+            return outside
+        code, label = self.code, Binding("*bad-index")
+        self.code = self.section(label)
+        wrong = self.failure(f"`{name}` needs a number that is a small exact integer")
+        self.demand("lt", index, FIXNUM_LIMIT, wrong)
+        self.emit("jmp", outside)
+        self.code = code
+        return label
 
-    def _overflow(self, step: Instruction) -> Binding:
-        return self.failure(f"fixnum overflow in `{self._name(step)}`")
-
-    def _is_fixnum(self, word: Name, overflow: Binding) -> list[Stmt]:
-        return [
-            self.statement("add", T, word, FIXNUM_LIMIT),
-            self.statement("shr", T, T, FIXNUM_LIMIT.bit_length()),
-            self.statement("eq", T, T, 0),
-            self.statement("bez", T, overflow),
-        ]
-
-    def _check_product(self, product: Name, left: Source, right: Source, overflow: Binding) -> None:
-        if isinstance(right, int) and right > 0:
-            self._demand("le", left, (FIXNUM_LIMIT - 1) // right, overflow)
-            self._demand("le", -(FIXNUM_LIMIT // right), left, overflow)
-            return
-        self.emit("add", T, left, 1 << _HALF_WIDTH)
-        self.emit("add", U, right, 1 << _HALF_WIDTH)
-        self.emit("or", T, T, U)
-        self.emit("shr", T, T, _HALF_WIDTH + 1)
-        undone = [
-            *self._is_fixnum(product, overflow),
-            self.statement("div", T, product, left),
-            self.statement("eq", T, T, right),
-            self.statement("bez", T, overflow),
-        ]
-        self.code.append(self.placed(If(self.atom(T), If(self.atom(left), Seq(undone)))))
-
-    def _conversion_or_output(self, operator: str, result: Name, sources: list[int | Name]) -> None:
-        first, primitive = sources[0], PRIMITIVES[operator]
-        match operator:
-            case "vector-length" | "string-length":
-                self.load(result, first, -TAGS[str(primitive.takes[0])])
+    def _other(
+        self, step: Instruction, primitive: Primitive, result: Name, sources: list[int | Name]
+    ) -> None:
+        match step.operator:
+            case "%flonum-high" | "%flonum-low" | "%make-flonum":
+                self.on_halves(step, result, sources)
+            case "%make-bignum" | "%make-ratnum":
+                self.allocate(result, str(primitive.made_of), sources)
+            case "%first" | "%second":
+                self.emit("and", U, sources[0], ADDRESS_MASK)
+                self.load(result, U, int(step.operator == "%second"))
+            case "%items":
+                self.emit("and", result, sources[0], ADDRESS_MASK)
+                self.emit("add", result, result, TAGS["vector"])
+            case "%length" | "vector-length" | "string-length" | "bytevector-length":
+                self.load(result, sources[0], -TAGS[str(primitive.takes[0])])
             case "%put-byte":
-                self.emit("putc", first)
+                self.emit("putc", *sources)
+            case "%get-byte":
+                self.emit("getc", result)
+            case "%sys":
+                self.emit("sys", result, *sources)
             case "%exit":
-                self.emit("halt", first)
+                self.emit("halt", *sources)
+            case "%caller":
+                self.emit("ld", result, CALLER)
+            case "%set-caller!":
+                self.emit("st", CALLER, *sources)
             case "%put-message-byte":
-                self._put_message_byte(first, sources[1])
+                self._put_message_byte(*sources)
             case _:
                 old, new = (TAGS.get(str(k), 0) for k in (primitive.takes[0], primitive.gives))
-                self.emit("add", result, first, new - old)
+                self.emit("add", result, sources[0], new - old)
 
     def _put_message_byte(self, index: Source, byte: Source) -> None:
-        """The message starts out as zeros, and a run ends with its first error."""
+        """The message starts out as zeros, and a run ends with its first uncaught error."""
         address = Name("address")
         self.emit("shr", address, index, 3)
         self.emit("add", address, address, MESSAGE)
@@ -242,7 +250,7 @@ class Operations(Mover):
                 self.emit(
                     "bez", T, self.failure(f"`{step.variable}` is used before its definition")
                 )
-            case "%caller":
-                self.emit("ld", result, CALLER)
-            case "%set-caller!":
-                self.emit("st", CALLER, sources[0])
+            case "%wrap":
+                self.wrap(result, sources[0])
+            case "%unwrap":
+                self.unwrap(result, sources[0])

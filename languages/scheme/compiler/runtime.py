@@ -91,6 +91,20 @@ _CAPTURE = """
      (mv from sp) (while count (ld t from) (st hp t) (inc from) (inc hp) (dec count))
      (mv argc 1) call)"""
 
+# One that only escapes holds the depth of the stack, whose frames below that are still there.
+_ESCAPE = """
+(seq (mv self 0) (mv words 3) reserve
+     (mv self r0) (add r0 hp PROCEDURE) (st hp 2) (inc hp) (st hp *unwind) (inc hp)
+     (ld t STACK-TOP) (sub t t sp) (st hp t) (inc hp) (mv argc 1) call)"""
+
+_UNWIND = """
+(seq (sub t self PROCEDURE) (add t t 2) (ld t t)
+     (ld sp STACK-TOP) (sub sp sp t) (ld t sp) (jmp t))"""
+
+# The code that a detour rejoins has checked the heap already, so the room must be there again.
+_DETOUR = "(seq (dec sp) (st sp *detoured) (jmp *routine))"
+_MAKE_ROOM = "(seq (mv self 0) (mv words 0) reserve (ld t sp) (jmp t))"
+
 _THROW = """
 (let ((*several (seq (st hp MULTIPLE) (add t hp 1) (st t r0) (add r0 hp RECORD) (add hp hp 2)
                      (jmp *reinstate))))
@@ -125,7 +139,7 @@ _CONSTANTS: dict[str, Any] = {
     "extras": ARGUMENTS[-1],
     "CDR": TAGS["pair"] - 1,
     "POINTERS": TAGS["symbol"],
-    "TWO-WORDS": TAGS["record"],
+    "TWO-WORDS": TAGS["flonum"],
     "PROCEDURE-BYTE": TAGS["procedure"] >> layout.TAG_SHIFT,
     "NULL": SPECIALS[NULL],
     "MULTIPLE": SPECIALS[MULTIPLE],
@@ -140,7 +154,13 @@ class Runtime:
         self._owner = owner
         self._labels: dict[tuple[str, int], Binding] = {}
         self._wanted: list[tuple[str, int, Place]] = []
+        self._detours: list[Binding] = []
         self._room = 0
+
+    def prepare(self) -> None:
+        """Ask for the routines' failures, which may need constants, while there can be more."""
+        self.not_a_procedure()
+        self._not_a_list()
 
     def routine(self, name: str, variant: int = 0) -> Binding:
         if (name, variant) not in self._labels:
@@ -155,6 +175,15 @@ class Runtime:
     def gather(self, position: int) -> Binding:
         """Makes a rest argument in the register at a position, and goes to `RESUME`."""
         return self.routine("gather", position)
+
+    def detour(self, entry: Binding) -> Binding:
+        """Calls a procedure, and makes room on the heap before it returns."""
+        if entry not in self._detours:
+            self._detours.append(entry)
+        return self.routine("detour", self._detours.index(entry))
+
+    def _not_a_list(self) -> Binding:
+        return self._assembler.callers_failure("the last argument is not a list")
 
     def not_a_procedure(self) -> Binding:
         return self._assembler.callers_failure("the operator of this call is not a procedure")
@@ -193,12 +222,24 @@ class Runtime:
                 values = {"position": position, "argument": argument, "rest": ARGUMENTS[variant]}
                 return self._template(_GATHER, **values)
             case "apply":
-                failure = self._assembler.callers_failure("the last argument is not a list")
-                values = {"spread": ARGUMENTS[:IN_REGISTERS], "*not-a-list": failure}
+                values = {"spread": ARGUMENTS[:IN_REGISTERS], "*not-a-list": self._not_a_list()}
                 return self._template(_APPLY, **values, **self._parts(name, 2))
             case "capture":
                 values = {"*throw": self.routine("throw")}
                 return self._template(_CAPTURE, **values, **self._parts(name, 1))
+            case "escape":
+                values = {"*unwind": self.routine("unwind")}
+                return self._template(_ESCAPE, **values, **self._parts(name, 1))
+            case "unwind":
+                return self._template(_UNWIND)
+            case "detour":
+                values = {"*routine": self._detours[variant], "*detoured": self.routine("detoured")}
+                return self._template(_DETOUR, **values)
+            case "detoured":
+                values = {"*next-step": self.routine("make-room")}
+                return self._template("(seq (inc sp) (jmp *next-step))", **values)
+            case "make-room":
+                return self._template(_MAKE_ROOM, **self._parts(name, 1))
             case "throw":
                 values = {"*reinstate": self.routine("reinstate"), "*gather": self.gather(0)}
                 return self._template(_THROW, **values)

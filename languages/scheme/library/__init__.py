@@ -1,72 +1,89 @@
-"""The standard procedures that are written in Scheme, and the names that are left out."""
+"""The standard procedures that are written in Scheme, and the names that are left out.
+
+A program gets only the definitions that it needs. Each starts a line, and its other lines are
+indented. Names that start with % are private, and `name/2` is `name` for calls with two arguments.
+
+| Definition | Meaning |
+| --- | --- |
+| `(define-inline (f x) body ...)` | the body takes the place of each call |
+| `(define-opaque (f x) stand-in body ...)` | the analyses see only `stand-in` |
+| `(define-with feature (f x) body ...)` | this is `f` in a program that has the feature |
+
+An opaque body may call no procedure of the program's, and change nothing that analysed code reads.
+A program has a feature, such as `floats` or `ports`, once one of its constants or primitives needs
+it, or its part of the library says `(%enable 'feature)`. In a program without it, `f` has its plain
+definition if there is one, and otherwise cannot be reached.
+"""
 
 from __future__ import annotations
 
 import re
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from languages.scheme.primitives import PRIMITIVES
-from ziggurat import List, Source, Span, read
+from ziggurat import List, Source, Span
 
-_FILES = ("numbers", "lists", "text", "control", "output")
-_SPECIAL = ("%fail", "%apply", "%call/cc")  # the linker makes terms of these
-_DEFINITION = re.compile(r"^\(define(-inline)? \(?([^\s()]+).*(?:\n[ \t].*)*", re.MULTILINE)
+_FILES = """numbers tower numerals lists graphs vectors characters strings control exceptions output
+    ports read process"""
+_SPECIAL = ("%fail", "%refuse", "%apply", "%call/cc", "%call/ec", "%enable")  # the linker's own
+_DEFINITION = re.compile(
+    r"^\(define(?:-(inline|opaque|with) )?(?:(?<=with )(\w+))? ?(\(?)([^\s()]+).*(?:\n[ \t].*)*",
+    re.MULTILINE,
+)
+_LEFT_OUT = """eval environment scheme-report-environment null-environment interaction-environment
+    load"""
 
-_LEFT_OUT = {
-    "floats": """exact->inexact inexact exp log sin cos tan asin acos atan rationalize
-        make-rectangular make-polar real-part imag-part magnitude angle current-second""",
-    "files and ports": """open-input-file open-output-file close-input-port close-output-port
-        close-port call-with-input-file call-with-output-file with-input-from-file read-line
-        with-output-to-file current-input-port current-error-port input-port? output-port? read
-        read-char peek-char char-ready? eof-object? load file-exists? delete-file
-        open-input-string open-output-string get-output-string""",
-    "`eval` and its environments": """eval scheme-report-environment null-environment
-        interaction-environment environment""",
-    "exception handlers": "guard raise raise-continuable with-exception-handler",
-    "parameters": "make-parameter parameterize",
-    "bytevectors": "bytevector make-bytevector bytevector-u8-ref bytevector-u8-set!",
-}
+FEATURES = ("r7rs", "exact-closed", "ratios", "ieee-float", "full-unicode", "ziggurat")
+"""What `cond-expand` and `features` know of."""
+
+
+class Definition(NamedTuple):
+    span: Span
+    style: str | None
+    """What follows `define-`."""
+    feature: str | None
+    is_procedure: bool
+
+    def read(self) -> List:
+        from languages.scheme.reader import SchemeDialect
+
+        (datum,) = SchemeDialect()(self.span)
+        assert isinstance(datum, List)
+        return datum
 
 
 def source_of(name: str) -> Source:
-    """One of the library's files."""
+    """One of the library's files. Diagnostics do not quote them."""
     path = Path(__file__).with_name(f"{name}.scm")
-    return Source(path.read_text(encoding="utf-8"), str(path))
+    return Source(path.read_text(encoding="utf-8"), str(path), is_internal=True)
 
 
 @cache
-def _index() -> dict[str, tuple[Span, bool]]:
+def _index() -> dict[str, list[Definition]]:
     """Where each definition is, so that a program pays for reading only those that it needs."""
-    return {
-        match[2]: (Span(source, *match.span()), bool(match[1]))
-        for source in map(source_of, _FILES)
-        for match in _DEFINITION.finditer(source.text)
-    }
+    index: dict[str, list[Definition]] = {}
+    for source in map(source_of, _FILES.split()):
+        for match in _DEFINITION.finditer(source.text):
+            found = Definition(Span(source, *match.span()), match[1], match[2], bool(match[3]))
+            index.setdefault(match[4], []).append(found)
+    return index
 
 
-def definition(name: str) -> List | None:
-    """The text that defines a name. `name/2` is `name` for calls with two arguments."""
-    if name not in _index():
-        return None
-    (datum,) = read(_index()[name][0])
-    assert isinstance(datum, List)
-    return datum
+def definitions(name: str) -> list[Definition]:
+    """The definitions of a name: perhaps a plain one, and then perhaps one for a feature."""
+    return _index().get(name, [])
 
 
-def defines(name: str) -> bool:
-    return name in _index()
-
-
-def is_inline(name: str) -> bool:
-    """Whether a call is replaced by the procedure's body."""
-    return name in _index() and _index()[name][1]
+def has_style(name: str, style: str) -> bool:
+    return any(definition.style == style for definition in definitions(name))
 
 
 def provides(name: str, *, private: bool = False) -> bool:
     """Whether there is such a procedure. Only the language's own code sees the private ones."""
-    hidden = name[:1] == "%" or re.search(r"./\d$", name)
-    return (defines(name) or name in PRIMITIVES or name in _SPECIAL) and (private or not hidden)
+    exists = name in _index() or name in PRIMITIVES or name in _SPECIAL
+    return exists and (private or not (name[0] == "%" or re.search(r"./\d$", name)))
 
 
 def standard_names() -> list[str]:
@@ -75,9 +92,6 @@ def standard_names() -> list[str]:
 
 def why_unbound(name: str) -> str:
     """The message for a name that nothing defines."""
-    if re.fullmatch(r"[+-]?\d+/\d+", name):
-        return f"`{name}` is a fraction, and fractions are not supported"
-    for feature, names in _LEFT_OUT.items():
-        if name in names.split():
-            return f"`{name}` is unbound: {feature} are not supported"
+    if name in _LEFT_OUT.split():
+        return f"`{name}` is unbound: `eval` and its environments are not supported"
     return f"`{name}` is unbound"

@@ -1,4 +1,4 @@
-;;; Procedures that call procedures, multiple values, promises and records.
+;;; Procedures that call procedures, multiple values, continuations, parameters and promises.
 
 (define-inline (apply/2 procedure arguments) (%apply procedure arguments))
 (define (apply procedure first . others)
@@ -19,7 +19,7 @@
 (define (for-each/2 procedure items)
   (do ((items items (cdr items))) ((null? items)) (procedure (car items))))
 (define (for-each procedure items . others)
-  (do ((lists (cons items others) (%cdrs lists))) ((memq '() lists) (begin))
+  (do ((lists (cons items others) (%cdrs lists))) ((memq '() lists) %void)
     (apply procedure (%cars lists))))
 
 (define (%cars lists) (if (null? lists) '() (cons (caar lists) (%cars (cdr lists)))))
@@ -36,10 +36,6 @@
 (define (string-for-each procedure . texts) (apply for-each procedure (map string->list texts)))
 
 (define-inline (%instance? object type) (and (%record? object) (eq? (%record-type object) type)))
-(define-inline (%fields record type)
-  (if (%instance? record type)
-      (%record-contents record)
-      (%fail "the argument is not a record of this type")))
 
 (define-inline (values/1 value) value)
 (define (values . items)
@@ -53,36 +49,71 @@
 (define-inline (call/cc receiver) (%call/cc receiver))
 (define-inline (call-with-current-continuation receiver) (%call/cc receiver))
 
-;; The (before . after) of each `dynamic-wind` that control is in, innermost first.
+;; For each `dynamic-wind` that control is in, innermost first: ((before . after) depth . handlers).
 (define %winders '())
+(define (%depth winders) (if (null? winders) 0 (cadar winders)))
 
 (define (dynamic-wind before during after)
+  (%enable 'winding)
   (before)
-  (set! %winders (cons (cons before after) %winders))
+  (set! %winders
+        (cons (cons (cons before after) (cons (%+ (%depth %winders) 1) %handlers)) %winders))
   (let ((result (during)))
     (set! %winders (cdr %winders))
     (after)
     result))
 
-;; This takes the place of `call/cc` in a program that mentions `dynamic-wind`.
+;; This takes the place of `call/cc` in a program that has `dynamic-wind` or handlers.
 (define (%winding-call/cc receiver)
   (define winders %winders)
-  (%call/cc (lambda (k) (receiver (lambda results (%rewind winders) (apply k results))))))
+  (define handlers %handlers)
+  (%call/cc (lambda (k)
+              (receiver (lambda results
+                          (%rewind winders)
+                          (set! %handlers handlers)
+                          (apply k results))))))
 
 (define (%rewind target)
   (cond ((eq? %winders target))
-        ((< (length %winders) (length target))
+        ((%< (%depth %winders) (%depth target))
          (%rewind (cdr target))
-         ((caar target))
+         (set! %handlers (cddar target))
+         ((caaar target))
          (set! %winders target))
         (else
-         (let ((after (cdar %winders)))
+         (let ((after (cdaar %winders)))
+           (set! %handlers (cddar %winders))
            (set! %winders (cdr %winders))
            (after)
            (%rewind target)))))
 
+;; A parameter's cell holds (value converter ...). Only `parameterize` knows how to ask for it.
+(define (make-parameter value . converter)
+  (define cell (%record %parameter-type (cons (%converted value converter) converter)))
+  (lambda request (%parameter cell request)))
+(define-inline (%converted value converter)
+  (if (null? converter) value ((%optional converter #f) value)))
+(define-inline (%parameter cell request)
+  (cond ((null? request) (car (%record-contents cell)))
+        ((eq? (car request) %parameter-type) cell)
+        (else (%fail "a parameter takes no arguments"))))
+
+;; Gives (the contents of the cell . the value that is to take its turn there).
+(define (%binding parameter value)
+  (define cell (and (procedure? parameter) (parameter %parameter-type)))
+  (unless (%instance? cell %parameter-type) (%fail "`parameterize` needs a parameter"))
+  (cons (%record-contents cell) (%converted value (cdr (%record-contents cell)))))
+
+(define (%parameterize bindings body)
+  (define (swap! bindings)
+    (unless (null? bindings)
+      (let ((held (caaar bindings)))
+        (%set-car! (caar bindings) (cdar bindings))
+        (%set-cdr! (car bindings) held)
+        (swap! (cdr bindings)))))
+  (dynamic-wind (lambda () (swap! bindings)) body (lambda () (swap! (reverse bindings)))))
+
 ;; A promise holds a box, and the box (done? . value or thunk), which chained promises share.
-(define %promise-type '(promise))
 (define-inline (%promise done? contents) (%record %promise-type (list (cons done? contents))))
 (define-inline (%promise-state promise) (car (%record-contents promise)))
 (define (promise? x) (%instance? x %promise-type))
@@ -93,11 +124,9 @@
         ((car (%promise-state promise)) (cdr (%promise-state promise)))
         (else
          (let* ((next ((cdr (%promise-state promise)))) (state (%promise-state promise)))
+           (unless (promise? next) (%fail "`delay-force` needs a promise"))
            (unless (car state)
-             (set-car! state (car (%promise-state next)))
-             (set-cdr! state (cdr (%promise-state next)))
-             (set-car! (%record-contents next) state))
+             (%set-car! state (car (%promise-state next)))
+             (%set-cdr! state (cdr (%promise-state next)))
+             (%set-car! (%record-contents next) state))
            (force promise)))))
-
-(define (exit . status)
-  (%exit (cond ((or (null? status) (eq? (car status) #t)) 0) ((car status)) (else 1))))

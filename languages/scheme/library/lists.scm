@@ -1,21 +1,13 @@
-;;; Equivalence, lists and vectors.
+;;; Booleans, pairs and lists.
 
 (define-inline (not x) (if x #f #t))
 (define-inline (boolean? x) (if (eq? x #t) #t (eq? x #f)))
 (define-inline (null? x) (eq? x '()))
-(define-inline (eqv? a b) (eq? a b))
-
-(define (equal? a b)
-  (cond ((eq? a b) #t)
-        ((pair? a) (and (pair? b) (equal? (car a) (car b)) (equal? (cdr a) (cdr b))))
-        ((string? a) (and (string? b) (string=? a b)))
-        ((vector? a)
-         (and (vector? b)
-              (= (vector-length a) (vector-length b))
-              (let next ((at 0))
-                (or (= at (vector-length a))
-                    (and (equal? (vector-ref a at) (vector-ref b at)) (next (+ at 1)))))))
-        (else #f)))
+(define (boolean=? first second . others)
+  (%chain? (lambda (a b)
+             (if (and (boolean? a) (boolean? b)) (eq? a b) (%fail "the argument is not a boolean")))
+           first
+           (cons second others)))
 
 (define-inline (caar x) (car (car x)))
 (define-inline (cadr x) (car (cdr x)))
@@ -56,12 +48,23 @@
 
 (define (length items)
   (let count ((items items) (n 0))
-    (cond ((pair? items) (count (cdr items) (+ n 1)))
+    (cond ((pair? items) (count (cdr items) (%+ n 1)))
           ((null? items) n)
           (else (%fail "the argument is not a list")))))
 
+(define-inline (%size n)
+  (cond ((not (%fixnum? n)) (%fail "the length is not a small exact integer"))
+        ((%< n 0) (%fail "the length is negative"))
+        (else n)))
+
+;; The one optional argument in a rest list.
+(define-inline (%optional rest default)
+  (cond ((null? rest) default)
+        ((null? (cdr rest)) (car rest))
+        (else (%fail "there are too many arguments"))))
+
 (define (make-list n . fill)
-  (do ((n n (- n 1)) (items '() (cons (if (pair? fill) (car fill)) items))) ((<= n 0) items)))
+  (do ((n (%size n) (%- n 1)) (items '() (cons (%optional fill %void) items))) ((%<= n 0) items)))
 (define (list-copy items) (if (pair? items) (cons (car items) (list-copy (cdr items))) items))
 
 (define (append . lists)
@@ -74,12 +77,14 @@
 (define (reverse items)
   (do ((items items (cdr items)) (result '() (cons (car items) result))) ((null? items) result)))
 
-(define (list-tail items n) (if (= n 0) items (list-tail (cdr items) (- n 1))))
+(define (list-tail items n)
+  (unless (and (%fixnum? n) (%<= 0 n)) (%fail "the index is out of range"))
+  (do ((items items (cdr items)) (n n (%- n 1))) ((%= n 0) items)))
 (define (list-ref items n) (car (list-tail items n)))
 (define (list-set! items n value) (set-car! (list-tail items n) value))
 
 (define (memq x items) (cond ((null? items) #f) ((eq? x (car items)) items) (else (memq x (cdr items)))))
-(define-inline (memv x items) (memq x items))
+(define (memv x items) (cond ((null? items) #f) ((eqv? x (car items)) items) (else (memv x (cdr items)))))
 (define (member/2 x items)
   (cond ((null? items) #f) ((equal? x (car items)) items) (else (member x (cdr items)))))
 (define (member x items . same?)
@@ -90,7 +95,8 @@
 
 (define (assq key entries)
   (cond ((null? entries) #f) ((eq? key (caar entries)) (car entries)) (else (assq key (cdr entries)))))
-(define-inline (assv key entries) (assq key entries))
+(define (assv key entries)
+  (cond ((null? entries) #f) ((eqv? key (caar entries)) (car entries)) (else (assv key (cdr entries)))))
 (define (assoc/2 key entries)
   (cond ((null? entries) #f)
         ((equal? key (caar entries)) (car entries))
@@ -100,36 +106,3 @@
         ((null? entries) #f)
         (((car same?) key (caar entries)) (car entries))
         (else (assoc key (cdr entries) (car same?)))))
-
-(define-inline (%size n) (if (< n 0) (%fail "the length is negative") n))
-
-;; The optional bounds of a part of a string or a vector.
-(define (%start bounds) (if (pair? bounds) (car bounds) 0))
-(define (%end bounds whole) (if (and (pair? bounds) (pair? (cdr bounds))) (cadr bounds) whole))
-
-(define (vector . items) (list->vector items))
-(define (make-vector n . fill) (make-vector n (if (pair? fill) (car fill))))
-(define-inline (make-vector/1 n) (make-vector n (begin)))
-(define-inline (make-vector/2 n fill) (%make-vector (%size n) fill))
-
-(define (list->vector items)
-  (if (null? items)
-      (vector)
-      (do ((result (make-vector (length items) (car items)))
-           (items items (cdr items))
-           (at 0 (+ at 1)))
-          ((null? items) result)
-        (vector-set! result at (car items)))))
-
-(define (vector->list items . bounds)
-  (do ((start (%start bounds))
-       (at (%end bounds (vector-length items)) (- at 1))
-       (result '() (cons (vector-ref items (- at 1)) result)))
-      ((= at start) result)))
-
-(define (vector-fill! items value . bounds)
-  (do ((end (%end bounds (vector-length items))) (at (%start bounds) (+ at 1))) ((= at end))
-    (vector-set! items at value)))
-
-(define (vector-copy items . bounds) (list->vector (apply vector->list items bounds)))
-(define (vector-append . vectors) (list->vector (apply append (map vector->list vectors))))

@@ -1,6 +1,6 @@
-;;; The derived forms. Those with a docstring are in scope in every program.
+;;; The derived forms. One named `form/part` only helps `form`, and programs do not see it.
 
-(define-syntax named-let
+(define-syntax let/named
   (syntax-rules ()
     ((_ name ((variable value) ...) first body ...)
      ((letrec ((name (lambda (variable ...) first body ...))) name) value ...))))
@@ -51,22 +51,22 @@
 (define-syntax case "Take the first clause that lists a datum `eqv?` to the key."
   (syntax-rules ()
     ((_ key (data first body ...) ...)
-     (let ((value key)) (case-clauses value (data first body ...) ...)))))
+     (let ((value key)) (case/clauses value (data first body ...) ...)))))
 
-(define-syntax case-clauses
+(define-syntax case/clauses
   (syntax-rules (else =>)
     ((_ value) (begin))
     ((_ value (else => receiver)) (receiver value))
     ((_ value (else body ...)) (begin body ...))
     ((_ value ((datum ...) => receiver) clause ...)
-     (case-clauses value ((datum ...) (receiver value)) clause ...))
+     (case/clauses value ((datum ...) (receiver value)) clause ...))
     ((_ value ((datum ...) body ...) clause ...)
-     (if (one-of? value datum ...) (begin body ...) (case-clauses value clause ...)))))
+     (if (case/one-of? value datum ...) (begin body ...) (case/clauses value clause ...)))))
 
-(define-syntax one-of?
+(define-syntax case/one-of?
   (syntax-rules ()
     ((_ value) #f)
-    ((_ value datum more ...) (if (eq? value 'datum) #t (one-of? value more ...)))))
+    ((_ value datum more ...) (if (eqv? value 'datum) #t (case/one-of? value more ...)))))
 
 (define-syntax do "Step the variables until `test` holds, and then give the results' last."
   (syntax-rules ()
@@ -74,9 +74,9 @@
      (let loop ((variable start) ...)
        (if test
            (begin result ...)
-           (begin body ... (loop (do-step variable step ...) ...)))))))
+           (begin body ... (loop (do/step variable step ...) ...)))))))
 
-(define-syntax do-step
+(define-syntax do/step
   (syntax-rules ()
     ((_ variable) variable)
     ((_ variable step) step)))
@@ -91,20 +91,20 @@
 
 (define-syntax quasiquote "Quote a datum, but for the parts marked with `,` or `,@`."
   (syntax-rules ()
-    ((_ datum) (quasi datum ()))))
+    ((_ datum) (quasiquote/at datum ()))))
 
 ;; The second operand is as long as the quasiquotations are nested.
-(define-syntax quasi
+(define-syntax quasiquote/at
   (syntax-rules (quasiquote unquote unquote-splicing)
     ((_ (unquote value) ()) value)
-    ((_ (unquote datum) (_ . depth)) (list 'unquote (quasi datum depth)))
-    ((_ (quasiquote datum) depth) (list 'quasiquote (quasi datum (inner . depth))))
+    ((_ (unquote datum) (_ . depth)) (list 'unquote (quasiquote/at datum depth)))
+    ((_ (quasiquote datum) depth) (list 'quasiquote (quasiquote/at datum (inner . depth))))
     ((_ ((unquote-splicing items)) ()) items)
-    ((_ ((unquote-splicing items) . more) ()) (append items (quasi more ())))
-    ((_ (unquote-splicing datum) (_ . depth)) (cons 'unquote-splicing (quasi (datum) depth)))
-    ((_ (unquote . data) (_ . depth)) (cons 'unquote (quasi data depth)))
-    ((_ (first . more) depth) (cons (quasi first depth) (quasi more depth)))
-    ((_ #(item ...) depth) (list->vector (quasi (item ...) depth)))
+    ((_ ((unquote-splicing items) . more) ()) (append items (quasiquote/at more ())))
+    ((_ (unquote-splicing datum) (_ . depth)) (cons 'unquote-splicing (quasiquote/at (datum) depth)))
+    ((_ (unquote . data) (_ . depth)) (cons 'unquote (quasiquote/at data depth)))
+    ((_ (first . more) depth) (cons (quasiquote/at first depth) (quasiquote/at more depth)))
+    ((_ #(item ...) depth) (list->vector (quasiquote/at (item ...) depth)))
     ((_ datum depth) 'datum)))
 
 (define-syntax let*-values "Bind the values of each expression in turn."
@@ -115,44 +115,63 @@
 
 (define-syntax let-values "Bind the values of each expression."
   (syntax-rules ()
-    ((_ ((formals value) ...) body ...) (with-producers ((formals value) ...) () body ...))))
+    ((_ ((formals value) ...) body ...) (let-values/produce ((formals value) ...) () body ...))))
 
-(define-syntax with-producers
+(define-syntax let-values/produce
   (syntax-rules ()
     ((_ () bindings body ...) (let*-values bindings body ...))
     ((_ ((formals value) more ...) (binding ...) body ...)
      (let ((produced value))
-       (with-producers (more ...) (binding ... (formals produced)) body ...)))))
+       (let-values/produce (more ...) (binding ... (formals produced)) body ...)))))
 
 (define-syntax define-values "Define a variable for each of an expression's values."
   (syntax-rules ()
     ((_ (variable ...) value)
-     (define-items (call-with-values (lambda () value) (lambda (variable ...) (list variable ...)))
+     (define-values/each (call-with-values (lambda () value) (lambda (variable ...) (list variable ...)))
        variable ...))
     ((_ (variable ... . rest) value)
-     (define-items (call-with-values (lambda () value)
+     (define-values/each (call-with-values (lambda () value)
                      (lambda (variable ... . rest) (list variable ... rest)))
        variable ... rest))))
 
-(define-syntax define-items
+(define-syntax define-values/each
   (syntax-rules ()
     ((_ items) (define unused items))
     ((_ items variable more ...)
-     (begin (define all items) (define variable (car all)) (define-items (cdr all) more ...)))))
+     (begin (define all items) (define variable (car all)) (define-values/each (cdr all) more ...)))))
 
 (define-syntax case-lambda "A procedure that takes the first clause whose formals fit the call."
   (syntax-rules ()
     ((_ (formals body ...) ...)
      (lambda arguments
-       (cond ((fits? formals arguments) (apply (lambda formals body ...) arguments))
+       (cond ((case-lambda/fits? formals arguments) (apply (lambda formals body ...) arguments))
              ...
-             (else (%fail "no clause of this `case-lambda` takes so many arguments")))))))
+             (else (%refuse "no clause of this `case-lambda` takes so many arguments")))))))
 
-(define-syntax fits?
+(define-syntax case-lambda/fits?
   (syntax-rules ()
     ((_ () arguments) (null? arguments))
-    ((_ (first . more) arguments) (and (pair? arguments) (fits? more (cdr arguments))))
+    ((_ (first . more) arguments) (and (pair? arguments) (case-lambda/fits? more (cdr arguments))))
     ((_ rest arguments) #t)))
+
+(define-syntax parameterize "Give parameters other values for as long as control is in the body."
+  (syntax-rules ()
+    ((_ ((parameter value) ...) first body ...)
+     (%parameterize (list (%binding parameter value) ...) (lambda () first body ...)))))
+
+(define-syntax guard "Evaluate the body. If it raises an object, take the first clause that applies."
+  (syntax-rules ()
+    ((_ (variable clause ...) first body ...)
+     (%guard (lambda () first body ...) (lambda (variable) (guard/clauses clause ...))))))
+
+(define-syntax guard/clauses
+  (syntax-rules (else =>)
+    ((_) #f)
+    ((_ (else first body ...)) (lambda () first body ...))
+    ((_ (test => receiver) clause ...)
+     (let ((value test)) (if value (lambda () (receiver value)) (guard/clauses clause ...))))
+    ((_ (test) clause ...) (let ((value test)) (if value (lambda () value) (guard/clauses clause ...))))
+    ((_ (test body ...) clause ...) (if test (lambda () body ...) (guard/clauses clause ...)))))
 
 (define-syntax define-record-type "Define a type, its constructor, predicate and accessors."
   (syntax-rules ()
@@ -162,14 +181,23 @@
        (define constructor
          (let ((field #f) ...) (lambda (argument ...) (%record type (vector field ...)))))
        (define (predicate object) (%instance? object type))
-       (define-fields type 0 (accessor ...) ...)))))
+       (define-record-type/fields type 0 (accessor ...) ...)))))
 
-(define-syntax define-fields
+(define-syntax define-record-type/fields
   (syntax-rules ()
     ((_ type index) (begin))
     ((_ type index (getter) more ...)
-     (begin (define (getter record) (vector-ref (%fields record type) index))
-            (define-fields type (+ index 1) more ...)))
+     (begin (define (getter record)
+              (%ref (define-record-type/contents getter type record) index))
+            (define-record-type/fields type (%+ index 1) more ...)))
     ((_ type index (getter setter) more ...)
-     (begin (define (setter record value) (vector-set! (%fields record type) index value))
-            (define-fields type index (getter) more ...)))))
+     (begin (define (setter record value)
+              (%set! (define-record-type/contents setter type record) index value))
+            (define-record-type/fields type index (getter) more ...)))))
+
+(define-syntax define-record-type/contents
+  (syntax-rules ()
+    ((_ accessor type record)
+     (if (%instance? record type)
+         (%record-contents record)
+         (%refuse "`" 'accessor "` needs a record of the type `" 'type "`")))))

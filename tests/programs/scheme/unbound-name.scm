@@ -1,3 +1,3 @@
-(define (wave n) (sin n)) ;=> warning: floats are not supported
+(define (wave n) (eval n)) ;=> warning: `eval` and its environments are not supported
 (display "fine") ;=> output: fine
 (lenght '(1)) ;=> runtime-error: `lenght` is unbound

@@ -17,7 +17,7 @@ from ziggurat.loading.workbench import Workbench
 from ziggurat.search.trees.protocol import OPERATOR, Dialect, Kind, Lexicon, Node, Role, Token
 from ziggurat.source.data import Char, Datum, List, Literal, Symbol, Vector
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
-from ziggurat.source.reader import read
+from ziggurat.source.reader import reads_brackets
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.embedding import Embedded
 from ziggurat.syntax.leaves import Reference
@@ -39,7 +39,7 @@ class WorkbenchDialect(Dialect):
     def __init__(self, language: Language, workbench: Workbench) -> None:
         self.language, self.workbench = language, workbench
         self.name, self.suffixes = language.name, language.suffixes
-        self.is_bracketed = language.reader is read
+        self.is_bracketed = reads_brackets(language.reader)
         self.lexicon = _S_EXPRESSIONS if self.is_bracketed else _SURFACE_SYNTAX
 
     @cached_property

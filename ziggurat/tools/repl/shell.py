@@ -21,11 +21,11 @@ from ziggurat import (
     Syntax,
     UsageError,
     did_you_mean,
-    read,
     render,
     services,
     tokenize,
 )
+from ziggurat.source.reader import reads_brackets
 from ziggurat.source.render import printable
 from ziggurat.tools.repl.session import Session, asked
 from ziggurat.tools.repl.stepping import Stepping
@@ -71,8 +71,10 @@ class Shell:
     def _is_still_open(self, text: str) -> bool:
         """An entry with a mistake is read to its end, so that its later lines are not run alone."""
         reader = self.session.program.language.reader
-        if reader is read:
-            depths = accumulate((t.kind == "open") - (t.kind == "close") for t in tokenize(text))
+        if reads_brackets(reader):
+            depths = accumulate(
+                (t.kind == "open") - (t.kind == "close") for t in tokenize(text, reader)
+            )
             *before, last = 0, *depths
             return last > 0 and min(before) >= 0
         return hasattr(reader, "is_open") and bool(reader.is_open(Source(text)))

@@ -1,0 +1,92 @@
+;;; Walking data that may have cycles. The collector moves objects, so no table can hold them by
+;;; address. A walk puts a mark in place of an object's first item, and puts the item back at its end.
+
+(define-inline (%markable? x) (or (pair? x) (and (vector? x) (%< 0 (%length x)))))
+(define (%first-item x) (if (pair? x) (%car x) (%ref x 0)))
+(define (%set-first-item! x item) (if (pair? x) (%set-car! x item) (%set! x 0 item)))
+(define (%marked? x) (%instance? (%first-item x) %mark-type))
+
+;; A mark holds a pair: the item that it replaces, and what the walk knows of the object.
+(define (%mark-of x) (%record-contents (%first-item x)))
+(define (%mark! x note) (%set-first-item! x (%record %mark-type (cons (%first-item x) note))))
+(define (%unmark! objects)
+  (do ((objects objects (cdr objects))) ((null? objects))
+    (%set-first-item! (car objects) (car (%mark-of (car objects))))))
+
+;; An entry (object . #f) for each object that lies inside itself, or if `all?` is met twice.
+(define (%repeated whole all?)
+  (define marked '())
+  (define found '())
+  (let visit ((x whole))
+    (cond ((not (%markable? x)))
+          ((not (%marked? x))
+           (%mark! x 'open)
+           (set! marked (cons x marked))
+           (visit (car (%mark-of x)))
+           (if (pair? x)
+               (visit (cdr x))
+               (do ((at 1 (%+ at 1))) ((eq? at (%length x))) (visit (%ref x at))))
+           (if (eq? (cdr (%mark-of x)) 'open) (%set-cdr! (%mark-of x) 'closed)))
+          ((or (eq? (cdr (%mark-of x)) 'open) (and all? (eq? (cdr (%mark-of x)) 'closed)))
+           (%set-cdr! (%mark-of x) 'found)
+           (set! found (cons (cons x #f) found)))))
+  (%unmark! marked)
+  found)
+
+(define (%cycles x) '())
+(define-with cycles (%cycles x) (if (%markable? x) (%repeated x #f) '()))
+
+(define-opaque (equal? a b) (%any-boolean)
+  (define left (%equal-within a b (%steps-before-marking)))
+  (and left (or (%< 0 left) (%equal-graphs? a b))))
+
+(define (%steps-before-marking) (%shl 1 60))
+(define-with cycles (%steps-before-marking) 2000)
+
+;; #f if they differ; otherwise how many of the steps are left, which is none if it gave up.
+(define (%equal-within a b steps)
+  (cond ((or (eq? a b) (%<= steps 0)) steps)
+        ((pair? a)
+         (let ((left (and (pair? b) (%equal-within (car a) (car b) (%- steps 1)))))
+           (and left (%equal-within (cdr a) (cdr b) left))))
+        ((vector? a)
+         (and (vector? b)
+              (eq? (%length a) (%length b))
+              (let next ((at 0) (left (%- steps 1)))
+                (if (and left (%< at (%length a)))
+                    (next (%+ at 1) (%equal-within (%ref a at) (%ref b at) left))
+                    left))))
+        (else (and (%equal-atoms? a b) steps))))
+
+(define (%equal-atoms? a b)
+  (if (or (and (string? a) (string? b)) (and (bytevector? a) (bytevector? b)))
+      (let ((a (%items a)) (b (%items b)))
+        (and (eq? (%length a) (%length b))
+             (let next ((at 0))
+               (or (eq? at (%length a)) (and (eq? (%ref a at) (%ref b at)) (next (%+ at 1)))))))
+      (eqv? a b)))
+
+;; Hopcroft and Karp's method: objects are taken to be equal while their parts are compared, and
+;; their marks form a union-find forest.
+(define-with cycles (%equal-graphs? a b)
+  (define marked '())
+  (define (class-of x)
+    (unless (%marked? x) (%mark! x #f) (set! marked (cons x marked)))
+    (let root ((mark (%mark-of x)))
+      (if (cdr mark) (let ((top (root (cdr mark)))) (%set-cdr! mark top) top) mark)))
+  (define (same? a b)
+    (cond ((eq? a b) #t)
+          ((not (and (%markable? a) (%markable? b))) (%equal-within a b 2))
+          ((not (if (pair? a) (pair? b) (and (vector? b) (eq? (%length a) (%length b))))) #f)
+          ((eq? (class-of a) (class-of b)) #t)
+          (else
+           (%set-cdr! (class-of a) (class-of b))
+           (and (same? (car (%mark-of a)) (car (%mark-of b)))
+                (if (pair? a)
+                    (same? (cdr a) (cdr b))
+                    (let next ((at 1))
+                      (or (eq? at (%length a))
+                          (and (same? (%ref a at) (%ref b at)) (next (%+ at 1))))))))))
+  (define answer (same? a b))
+  (%unmark! marked)
+  (and answer #t))

@@ -1,0 +1,226 @@
+;;; Ports. Each carries bytes, and a textual one reads and writes them as UTF-8. A port's state is
+;;; a vector, which only opaque procedures look into.
+
+(define-inline (%port-state input? textual? device buffer)
+  (%enable 'ports)
+  (vector input? textual? #t device buffer 0 #f #f))
+(define-inline (%input? state) (%ref state 0))
+(define-inline (%textual? state) (%ref state 1))
+(define-inline (%open? state) (%ref state 2))
+(define-inline (%set-open! state open?) (%set! state 2 open?))
+;; `memory`, `console`, or a handle of the system.
+(define-inline (%device state) (%ref state 3))
+;; In memory: a vector of the bytes to read, or a list of those written, the latest first.
+(define-inline (%buffer state) (%ref state 4))
+(define-inline (%set-buffer! state buffer) (%set! state 4 buffer))
+(define-inline (%position state) (%ref state 5))
+(define-inline (%set-position! state at) (%set! state 5 at))
+(define-inline (%peeked state) (%ref state 6))
+(define-inline (%set-peeked! state item) (%set! state 6 item))
+(define-inline (%folds-case? state) (%ref state 7))
+(define-inline (%set-folds-case! state folds?) (%set! state 7 folds?))
+
+(define-inline (%port state) (%record %port-type state))
+(define-inline (%standard-cell input? device)
+  (%record %parameter-type (list (%port (%port-state input? #t device #f)))))
+(define %input-cell (%standard-cell #t 'console))
+(define %output-cell (%standard-cell #f 'console))
+(define %error-cell (%standard-cell #f 0))
+(define (current-input-port . request) (%parameter %input-cell request))
+(define (current-output-port . request) (%parameter %output-cell request))
+(define (current-error-port . request) (%parameter %error-cell request))
+
+(define (port? x) (%instance? x %port-type))
+(define (%state port) (if (port? port) (%record-contents port) (%fail "the argument is not a port")))
+(define-opaque (input-port? x) (%any-boolean) (and (port? x) (%input? (%state x))))
+(define-opaque (output-port? x) (%any-boolean) (and (port? x) (not (%input? (%state x)))))
+(define-opaque (textual-port? x) (%any-boolean) (and (port? x) (%textual? (%state x))))
+(define-opaque (binary-port? x) (%any-boolean) (and (port? x) (not (%textual? (%state x)))))
+(define-opaque (input-port-open? port) (%any-boolean) (and (%open? (%state port)) (input-port? port)))
+(define-opaque (output-port-open? port) (%any-boolean) (and (%open? (%state port)) (output-port? port)))
+
+(define (%usable port input? textual?)
+  (define state (%state port))
+  (cond ((not (eq? (%input? state) input?))
+         (if input? (%fail "the port is not for input") (%fail "the port is not for output")))
+        ((not (eq? (%textual? state) textual?))
+         (if textual? (%fail "the port is not textual") (%fail "the port is not binary")))
+        ((not (%open? state)) (%fail "the port is closed"))
+        (else state)))
+(define (%sink port textual?) (%usable port #f textual?))
+(define (%source rest textual?)
+  (%usable (%optional rest (car (%record-contents %input-cell))) #t textual?))
+
+;;; Opening and closing.
+
+(define (%memory-port input? textual? buffer) (%port-state input? textual? 'memory buffer))
+(define-opaque (%open-bytes bytes textual?) #f (%memory-port #t textual? (vector-copy (%bytes bytes))))
+(define-opaque (%open-buffer textual?) #f (%memory-port #f textual? '()))
+(define (open-input-string text) (%port (%open-bytes (string->utf8 text) #t)))
+(define (open-input-bytevector bytes) (%port (%open-bytes bytes #f)))
+(define (open-output-string) (%port (%open-buffer #t)))
+(define (open-output-bytevector) (%port (%open-buffer #f)))
+
+(define (%gathered state) (%vector->bytevector (list->vector (reverse (%buffer state)))))
+(define (%output-so-far port textual?)
+  (define state (%state port))
+  (if (and (eq? (%device state) 'memory) (not (%input? state)) (eq? (%textual? state) textual?))
+      (%gathered state)
+      (%fail "the port does not gather such output")))
+(define-opaque (get-output-string port) (%any-string) (utf8->string (%output-so-far port #t)))
+(define-opaque (get-output-bytevector port) (%any-bytevector) (%output-so-far port #f))
+
+;; Makes a request of the system about a named file.
+(define (%about-file name request first)
+  (define bytes (%items (string->utf8 name)))
+  (do ((at 0 (%+ at 1))) ((eq? at (%length bytes)) (%sys request first 0))
+    (%sys %sys-name (%ref bytes at) 0)))
+(define (%file-error action name) (%signal 'file (string-append "cannot " action " \"" name "\"")))
+
+(define-opaque (%open-file name input? textual?) #f
+  (define handle (%about-file name %sys-open (if input? 0 1)))
+  (if (%< handle 0) (%file-error (if input? "read" "write") name))
+  (%port-state input? textual? handle #f))
+(define (open-input-file name) (%port (%open-file name #t #t)))
+(define (open-binary-input-file name) (%port (%open-file name #t #f)))
+(define (open-output-file name) (%port (%open-file name #f #t)))
+(define (open-binary-output-file name) (%port (%open-file name #f #f)))
+(define-opaque (file-exists? name) (%any-boolean) (eq? (%about-file name %sys-exists 0) 0))
+(define-opaque (delete-file name) %void
+  (if (%< (%about-file name %sys-delete 0) 0) (%file-error "delete" name)))
+
+(define (%transfer request handle byte)
+  (define answer (%sys request handle byte))
+  (if (%< answer -1) (%signal 'file "the system cannot read or write this port") answer))
+
+(define-opaque (close-port port) %void
+  (define state (%state port))
+  (define holds-file? (and (%open? state) (%fixnum? (%device state)) (%< 0 (%device state))))
+  (%set-open! state #f)
+  (if holds-file? (%transfer %sys-close (%device state) 0))
+  %void)
+(define (close-input-port port)
+  (if (input-port? port) (close-port port) (%fail "the argument is not an input port")))
+(define (close-output-port port)
+  (if (output-port? port) (close-port port) (%fail "the argument is not an output port")))
+
+(define (call-with-port port receiver)
+  (%state port)
+  (define result (receiver port))
+  (close-port port)
+  result)
+(define (call-with-input-file name receiver) (call-with-port (open-input-file name) receiver))
+(define (call-with-output-file name receiver) (call-with-port (open-output-file name) receiver))
+(define (with-input-from-file name thunk)
+  (call-with-input-file name (lambda (port) (parameterize ((current-input-port port)) (thunk)))))
+(define (with-output-to-file name thunk)
+  (call-with-output-file name (lambda (port) (parameterize ((current-output-port port)) (thunk)))))
+
+;;; Writing.
+
+(define-with ports (%put-in-port byte state)
+  (case (%device state)
+    ((memory) (%set-buffer! state (cons byte (%buffer state))))
+    ((console) (%put-byte byte))
+    (else (%transfer %sys-put (%device state) byte)))
+  %void)
+
+(define (%output-port rest) (if (null? rest) (current-output-port) (car rest)))
+
+(define-opaque (flush-output-port . rest) %void
+  (define port (%optional rest (current-output-port)))
+  (define device (%device (%sink port (textual-port? port))))
+  (cond ((eq? device 'console) (%sys %sys-flush 0 0))
+        ((%fixnum? device) (%transfer %sys-flush device 0)))
+  %void)
+(define-opaque (write-u8 byte . rest) %void
+  (%emit (%byte byte) (%sink (%optional rest (current-output-port)) #f)))
+(define-opaque (write-bytevector bytes . rest) %void
+  (do ((sink (%sink (%output-port rest) #f))
+       (items (apply vector->list (%bytes bytes) (if (null? rest) '() (cdr rest))) (cdr items)))
+      ((null? items))
+    (%emit (car items) sink)))
+
+;;; Reading.
+
+(define-inline (eof-object) %eof)
+(define-inline (eof-object? x) (eq? x %eof))
+(define-inline (%or-eof x) (if (%any-boolean) x %eof))
+
+;; -1 at the end.
+(define (%next-byte state)
+  (case (%device state)
+    ((memory) (let ((at (%position state)))
+                (cond ((eq? at (%length (%buffer state))) -1)
+                      (else (%set-position! state (%+ at 1)) (%ref (%buffer state) at)))))
+    ((console) (%get-byte))
+    (else (%transfer %sys-get (%device state) 0))))
+
+(define (%next-char state)
+  (define (invalid) (%signal 'read "the text is not valid UTF-8"))
+  (define (continued code more least)
+    (if (eq? more 0)
+        (if (or (%< code least) (%< #x10FFFF code) (eq? (%shr code 11) 27))
+            (invalid)
+            (%integer->char code))
+        (let ((byte (%next-byte state)))
+          (unless (eq? (%shr byte 6) 2) (invalid))
+          (continued (%+ (%shl code 6) (%and byte 63)) (%- more 1) least))))
+  (define byte (%next-byte state))
+  (cond ((%< byte 0) %eof)
+        ((%< byte #x80) (%integer->char byte))
+        ((%< byte #xC0) (invalid))
+        ((%< byte #xE0) (continued (%- byte #xC0) 1 #x80))
+        ((%< byte #xF0) (continued (%- byte #xE0) 2 #x800))
+        (else (continued (%- byte #xF0) 3 #x10000))))
+
+;; The next character of a textual port, or the next byte of a binary one.
+(define (%peek state)
+  (or (%peeked state)
+      (let ((item (if (%textual? state)
+                      (%next-char state)
+                      (let ((byte (%next-byte state))) (if (%< byte 0) %eof byte)))))
+        (%set-peeked! state item)
+        item)))
+(define (%take state) (let ((item (%peek state))) (%set-peeked! state #f) item))
+
+;; A list of up to so many items, or the end of the file if there is none to take.
+(define (%take-several count state)
+  (let next ((count (%size count)) (items '()))
+    (cond ((eq? count 0) (reverse items))
+          ((eof-object? (%peek state)) (if (null? items) (%take state) (reverse items)))
+          (else (next (%- count 1) (cons (%take state) items))))))
+
+(define-opaque (read-char . port) (%or-eof (%any-char)) (%take (%source port #t)))
+(define-opaque (peek-char . port) (%or-eof (%any-char)) (%peek (%source port #t)))
+(define-opaque (read-u8 . port) (%or-eof (%any-number)) (%take (%source port #f)))
+(define-opaque (peek-u8 . port) (%or-eof (%any-number)) (%peek (%source port #f)))
+
+;; Only the console can make a reader wait, and it cannot be asked whether it will.
+(define (%ready? state) (or (not (eq? (%device state) 'console)) (and (%peeked state) #t)))
+(define-opaque (char-ready? . port) (%any-boolean) (%ready? (%source port #t)))
+(define-opaque (u8-ready? . port) (%any-boolean) (%ready? (%source port #f)))
+
+(define-opaque (read-line . port) (%or-eof (%any-string))
+  (define state (%source port #t))
+  (let next ((chars '()))
+    (define char (%take state))
+    (if (and (eq? char #\return) (eq? (%peek state) #\newline)) (%take state))
+    (cond ((and (eof-object? char) (null? chars)) char)
+          ((or (eof-object? char) (eq? char #\newline) (eq? char #\return))
+           (list->string (reverse chars)))
+          (else (next (cons char chars))))))
+
+(define-opaque (read-string count . port) (%or-eof (%any-string))
+  (define chars (%take-several count (%source port #t)))
+  (if (eof-object? chars) chars (list->string chars)))
+(define-opaque (read-bytevector count . port) (%or-eof (%any-bytevector))
+  (define bytes (%take-several count (%source port #f)))
+  (if (eof-object? bytes) bytes (%list->bytevector bytes)))
+(define-opaque (read-bytevector! target . rest) (%or-eof (%any-number))
+  (define bounds (if (null? rest) '() (cdr rest)))
+  (define end (%end bounds (bytevector-length target)))
+  (define start (%start bounds end))
+  (define bytes (read-bytevector (%- end start) (if (null? rest) (current-input-port) (car rest))))
+  (cond ((eof-object? bytes) bytes)
+        (else (bytevector-copy! target start bytes) (bytevector-length bytes))))

@@ -1,1 +1,0 @@
-(display '(1 2.5)) ;=> error: floats are not supported
