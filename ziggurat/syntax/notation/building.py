@@ -124,8 +124,10 @@ def _for_form(declared: Declaration, part: Part, form: type[Syntax], home: Envir
         if field.depth > 1:
             rule.outputs = [_one_level(output, name) for output in rule.outputs]
     _check_single(part, depths)
-    kinds = {**{name: field.kind for name, field in fields.items()}, **declared.categories}
-    return Draft(rule, part, kinds, home)
+    kinds = {name: field.kind for name, field in fields.items()}
+    if form.category is not None:  # a macro, whose variables need not say what they are
+        kinds = {name: form.category if kind is Datum else kind for name, kind in kinds.items()}
+    return Draft(rule, part, {**kinds, **declared.categories}, home)
 
 
 def _as_fields(datum: Datum, fields: Collection[str]) -> Datum:
@@ -208,6 +210,7 @@ class Builder:
         self._classes = classes
         self._soft = soft
         self._fold = fold
+        self._tokens: dict[type, tuple[str, ...] | None] = {}
 
     def build(self, draft: Draft) -> Rule:
         """Raises NotationError."""
@@ -247,13 +250,16 @@ class Builder:
             return _USUAL_TOKENS[holds]
         if not is_syntax_class(holds):
             raise NotationError(f"say which token or keyword `{name}` is, as in {name}:NAME")
+        if holds in self._tokens:
+            return self._tokens[holds]
         drafts = [each for each in self._drafts if issubclass(each.rule.category, holds)]
         if not drafts and holds.is_atom:
             return ("NAME",)
         if not drafts:
             raise NotationError(f"nothing that `{name}` may hold has a notation")
         tokens = [_only_token(draft) for draft in drafts]
-        return None if None in tokens else tuple(filter(None, tokens))
+        self._tokens[holds] = None if None in tokens else tuple(filter(None, tokens))
+        return self._tokens[holds]
 
     def _from_token(
         self, holds: Any, tokens: Collection[str]

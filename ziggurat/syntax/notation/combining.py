@@ -154,7 +154,9 @@ class Combined:
     def _file_draft(self, rules: Sequence[Rule]) -> Draft:
         program = self._language.program_form
         assert program is not None
-        kinds = {kind for rule in rules for position in rule.positions for kind in position.kinds}
+        forms = [rule for rule in rules if issubclass(rule.category, program.fields()[0].kind)]
+        used = reachable(forms, lambda rule: _operands_rules(rule, rules))
+        kinds = {kind for rule in used for position in rule.positions for kind in position.kinds}
         text = "NEWLINE.forms*" if INDENT in kinds else "forms"
         place = Place(text, *(rules[-1].place[1:] if rules else ("<notation>", 1)))
         category = None

@@ -174,7 +174,10 @@ class Notation:
         self._changed()
 
     def advise(self, advice: Mapping[str, str]) -> None:
-        """Give help for common slips: what to say when a syntax error is found at each text."""
+        """Give help for common slips: what to say when a syntax error is found at each text.
+
+        `INDENT` and `DEDENT` stand for those tokens, and `NEWLINE` for one after an operator.
+        """
         if not all(text and text.split() == [text] for text in advice):
             raise ValueError("advice is for one word or one mark, with no spaces")
         self.advice.update(advice)

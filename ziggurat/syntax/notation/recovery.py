@@ -35,6 +35,7 @@ from ziggurat.syntax.notation.lexing.tokens import (
     HOLE,
     INDENT,
     LAYOUT_NOUNS,
+    NEWLINE,
     UNKNOWN,
     Token,
     keyword_of,
@@ -286,13 +287,16 @@ class Recovery:
         elif is_insertion and edited is not token and HOLE not in repair.supplied:
             missing = listed((noun_for(kind, self._lexer) for kind in repair.supplied), "and")
             advice = f"{missing} may be missing before {self._found(edited)}"
-        advice = self._advice(token, last) or advice
+        advice = self._advice(token, checkpoint) or advice
         self.errors.append(SourceError("bad-syntax", message, span, notes=notes, help=advice))
 
-    def _advice(self, token: Token, last: Token) -> str:
+    def _advice(self, token: Token, checkpoint: Checkpoint) -> str:
         """The language's help for a slip. A word such as `while` is first taken for a name."""
+        last, (state, _) = checkpoint[0], _standing(checkpoint)
+        if token.kind == NEWLINE and not any(p.rule.is_operator for p in state.positions):
+            return ""
         suspects = [token, last] if keyword_of(last.kind) is None else [token]
-        given = (self._lexer.advice.get(self._span(each).text) for each in suspects)
+        given = (self._lexer.advice.get(self._span(each).text or each.kind) for each in suspects)
         return next(filter(None, given), "")
 
     def _is_from_lexer(self, *tokens: Token) -> bool:

@@ -172,8 +172,9 @@ class Rule:
 
     @property
     def included(self) -> type[Syntax] | None:
-        """If the rule is only an operand of another category, that category."""
-        return self.positions[0].category if self.passes_on and len(self.positions) == 1 else None
+        """If the rule just passes on an operand of another category, that category."""
+        others = (p.category for p in self.positions if p.category and not self.can_fill(p))
+        return next(others, None) if self.passes_on else None
 
     def output_for(self, values: Values) -> Output:
         """The shortest of a form's layouts that has room for the operands that were written."""

@@ -59,7 +59,7 @@ class _Group:
     has_lines: bool = False
     continues: _Group | None = None
     """The phrase whose margin it takes if it does not start its line, as in `else if`."""
-    margin: int = 0
+    margin: int = -1
     is_flush: bool = False
     """Whether its operators line up with its first operand."""
 
@@ -264,6 +264,8 @@ class _Lines:
 
     def _margin(self, first: _Word) -> int:
         group = first.group
+        if group.margin < 0:  # it is the file, or it starts with INDENT
+            group.margin = self._logical_margin
         margin = group.margin + (0 if group.is_flush else self._step * first.gap.indent)
         return margin if group.has_lines else min(margin, self._logical_margin + _DEEPEST_INDENT)
 
@@ -273,7 +275,7 @@ class _Lines:
         if first is not None and (first.group.has_lines or not first.group.depth):
             self._logical_margin = margin
         for word in line:
-            for group in word.opens:
+            for group in (each for each in word.opens if each.margin < 0):
                 if group.has_lines:
                     group.margin = self._logical_margin
                 elif word is first:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -59,12 +59,17 @@ class RuleFinder:
                         return Spelling(rule, steps, [p for p in absorbed if p is not piece])
         return None
 
-    def inclusion(self, piece: Piece, category: type[Syntax]) -> Spelling | None:
+    def inclusion(
+        self, piece: Piece, category: type[Syntax], tried: Set[Rule] = frozenset()
+    ) -> Spelling | None:
         """The rule by which a piece of another category may stand for one of this."""
         for rule in self._rules:
             inner = rule.included if issubclass(rule.category, category) else None
-            if inner is not None and (self.spelling(piece, inner) or self.inclusion(piece, inner)):
-                return Spelling(rule, [Step(rule.positions[0], piece)], [])
+            if inner is None or rule in tried:
+                continue
+            if self.spelling(piece, inner) or self.inclusion(piece, inner, tried | {rule}):
+                name = next(position.name for position in rule.positions if position.category)
+                return Spelling(rule, self._steps(rule, {name or "": [piece]}) or [], [])
         return None
 
     def _rules_for(self, piece: Piece, category: type[Syntax] | None) -> list[Rule]:
@@ -239,7 +244,8 @@ def _means(fixed: Fixed, piece: Piece) -> bool:
     name = piece.value.name if isinstance(piece.value, Symbol) else piece.name
     if isinstance(name, Binding):
         if name.predefined:
-            return True
+            space = piece.nodes[-1].namespace if piece.nodes else None
+            return not isinstance(fixed.home.lookup(space, fixed.name), type)
         scope = getattr(piece.nodes[-1], "scope", None) if piece.nodes else None
         if scope is not None and fixed.home.lookup(scope(), fixed.name) is name:
             return True

@@ -60,10 +60,11 @@ class Listing:
         self._out: list[str] = []
         self._offset = self._line_start = self._margin = 0
         pieces = [self._piece(node) for node in nodes]
-        _spell(self._named)
         self._step = 0
         reader = nodes[-1].env.context.reader if notation and nodes and nodes[-1].env else None
-        if reader is not None and hasattr(type(reader), "grammar"):
+        has_notation = hasattr(type(reader), "grammar")
+        _spell(self._named, "_" if has_notation else ".")  # in a notation, a dot ends a name
+        if reader is not None and has_notation:
             from ziggurat.syntax.printing.unparser import Unparser
 
             pieces = list(map(Unparser(reader.grammar).rewritten, pieces))
@@ -178,7 +179,10 @@ class Listing:
 
     def _phrase(self, piece: Piece) -> None:
         margin = self._margin
-        is_long = self._offset - self._line_start + piece.size % _NEVER_FITS > self._width
+        # A block at its end has lines of its own, and takes no room on this one.
+        last = piece.parts[-1].size if piece.parts else 0
+        size = (piece.size - last * (last >= _NEVER_FITS)) % _NEVER_FITS
+        is_long = self._offset - self._line_start + size > self._width
         is_block = any(gap.is_forced for gap in piece.gaps or ())
         for gap, part in zip(piece.gaps or (), piece.parts or (), strict=True):
             if gap.is_forced:
@@ -224,7 +228,7 @@ def _measure(piece: Piece) -> int:
     return size
 
 
-def _spell(pieces: list[Piece]) -> None:
+def _spell(pieces: list[Piece], joint: str) -> None:
     """Give each name its own text. The language's names and the user's keep their spelling."""
 
     def rank(name: Identifier) -> int:
@@ -241,15 +245,21 @@ def _spell(pieces: list[Piece]) -> None:
     numbers: dict[str, count[int]] = {}
     names = dict.fromkeys(piece.name for piece in pieces if piece.name is not None)
     spellings = set(map(str, names))
+    bound = {name.identifier for name in names if isinstance(name, Binding) and not name.predefined}
     for name in sorted(names, key=rank):
         if name in texts:
             continue
         text = stem = str(name)
+        # The language's own names may share a spelling, and stand among unparsed operands too.
+        if rank(name) == 0 or (isinstance(name, str) and name not in bound):
+            texts[name] = text
+            holders.setdefault(text, name)
+            continue
         # A macro's unparsed operands show a binding by its identifier.
         if isinstance(name, Binding) and holders.get(text) == name.identifier:
             del holders[text]
         while text in holders or (text != stem and text in spellings):
-            text = f"{stem}.{next(numbers.setdefault(stem, count(1)))}"
+            text = f"{stem}{joint}{next(numbers.setdefault(stem, count(1)))}"
         texts[name], holders[text] = text, name
         if isinstance(name, Binding) and not isinstance(name.identifier, str):
             texts.setdefault(name.identifier, text)

@@ -17,7 +17,7 @@ from ziggurat.syntax.notation.precedence import TIGHTEST, Winner, winner
 from ziggurat.syntax.notation.tables import FINISH, Move, Setting
 from ziggurat.syntax.printing.matching import RuleFinder, Spelling, Step
 from ziggurat.syntax.printing.pieces import Gap, Piece
-from ziggurat.syntax.printing.spacing import gaps
+from ziggurat.syntax.printing.spacing import LAYOUT, gaps
 
 
 class _Written(NamedTuple):
@@ -44,9 +44,16 @@ class Unparser:
         family = piece.nodes[-1].family if piece.nodes else None
         if family is None:
             return self._as_list(piece).piece
-        if not self._finder.spelling(piece, family) and (home := self._for_home(piece)):
-            return home.rewritten(piece)
-        return self._write(piece, self._grammar.tables.setting(family), END).piece
+        tables = self._grammar.tables
+        if not self._finder.spelling(piece, family):
+            # What only a file may hold, such as a definition, may be in a category for parsing.
+            for setting in (move.detail for move in tables.start.operands):
+                spelling = self._finder.spelling(piece, setting.category)
+                if spelling and spelling.rule.head:
+                    return self._write(piece, setting, END).piece
+            if home := self._for_home(piece):
+                return home.rewritten(piece)
+        return self._write(piece, tables.setting(family), END).piece
 
     def _for_home(self, piece: Piece) -> Unparser | None:
         """A form of a lower level is shown in that level's notation, if it has one."""
@@ -64,8 +71,8 @@ class Unparser:
         is_invalid = bool(piece.nodes) and isinstance(piece.nodes[-1], Invalid)
         spelling = None if is_invalid else self._finder.spelling(piece, setting.category)
         inclusion = None if spelling else self._finder.inclusion(piece, setting.category)
-        if inclusion and (settings := self._settings(inclusion, setting, END)) and settings[0]:
-            return self._write(piece, settings[0], following)
+        if inclusion and (settings := self._settings(inclusion, setting, END)):
+            return self._phrase(Piece(), inclusion, settings, following)
         if spelling is None:
             plain = self._as_list(piece)
             is_signed = plain.first[:1] in ("-", "+") and plain.first[1:2].isdigit()
@@ -107,6 +114,8 @@ class Unparser:
             written.append(part)
             following = part.kind
         if spelling.rule.passes_on and len(written) == 1:
+            if spelling.rule.included:
+                return written[0]
             piece.text = written[0].first
             return written[0]._replace(piece=piece)
         tokens = (step.piece for step in spelling.steps if step.position.category is None)
@@ -117,7 +126,9 @@ class Unparser:
         positions = [step.position for step in spelling.steps]
         spaces = gaps(positions, lines_matter=self._grammar.lines is not None)
         for number, gap in enumerate(spaces[1:], 1):
-            if not gap.text and self._runs_together(
+            if written[number].kind in LAYOUT:
+                spaces[number] = gap._replace(text="")
+            elif not gap.text and self._runs_together(
                 written[number - 1].last, written[number].first
             ):
                 spaces[number] = gap._replace(text=" ")
