@@ -27,6 +27,15 @@ class Conventions:
     show: Callable[[Any], str] = shown
     """How `zig run` and the REPL write a value."""
 
+    operand: str = "operand"
+    """What messages call each thing that a function is given."""
+
+    advice: Callable[[str, logic.Term, logic.Term], str] = lambda operand, found, wanted: ""
+    """Any help for a wrong operand, from its text, its type and the type that was wanted."""
+
+    failure: Callable[[Exception], str | None] = lambda error: None
+    """The language's own words, if it has any, for a Python exception that ends a run."""
+
     decimals: decimal.Context = field(default_factory=_usual_context)
     """How decimals round: by default to 28 digits, with ties going to the even one."""
 

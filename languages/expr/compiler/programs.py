@@ -131,6 +131,8 @@ class Code:
             return f"the program exits, with status {error.status}"
         if not isinstance(error, runtime.CATCHABLE):
             return f"a value is not of its type ({type(error).__name__}: {error})"
+        if message := self.translation.inference.conventions.failure(error):
+            return message
         exception = runtime.caught(error)
         if not self.translation.inference.conventions.explains_exceptions:
             return f"uncaught exception {self._shown(exception)}"

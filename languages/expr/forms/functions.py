@@ -178,19 +178,20 @@ def _signature(call: Call, inference: Inference) -> list[logic.Term]:
     if kind_of(function) is FUNCTION and len(function.arguments) == count + 1:
         return list(function.arguments)
     if kind_of(function) is FUNCTION:
-        inference.report(_wrong_count(call, len(function.arguments) - 1))
+        inference.report(_wrong_count(call, len(function.arguments) - 1, inference))
         return [inference.solver.fresh() for _ in range(count + 1)]
     wanted = FUNCTION(*map(inference.of, call.operands), inference.solver.fresh())
     inference.agree(call.operator, found, Need(wanted, call, name="a call", role="function"))
     return list(wanted.arguments)
 
 
-def _wrong_count(call: Call, wanted: int) -> Diagnostic:
+def _wrong_count(call: Call, wanted: int, inference: Inference) -> Diagnostic:
     operator = call.operator
     binder = operator.binding.binder if isinstance(operator, Variable) else None
     notes = [note("it is bound here", binder)] if binder and not users_keyword(binder) else []
     given = len(call.operands)
-    message = f"{call.describe()} takes {counted(wanted, 'operand')}, but is given {given}"
+    taken = counted(wanted, inference.conventions.operand)
+    message = f"{call.describe()} takes {taken}, but is given {given}"
     return error("arity-mismatch", message, call, notes=notes)
 
 

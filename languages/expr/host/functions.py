@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from languages.expr import runtime
 from languages.expr.builtins import Builtin, Use, call_of
-from languages.expr.categories import expr
+from languages.expr.categories import Definition, expr
 from languages.expr.compiler.emitter import RETURN, Block, Emitter, function_definition
 from languages.expr.compiler.programs import Code, cause_of_failure
 from languages.expr.compiler.templates import LOAD
@@ -132,6 +132,10 @@ def compile_function(
     program = Program(source, language, workbench, given=[*names, *((Variable, b) for b in given)])
     program.context.results[RESULT_TYPE] = result_type
     program.require_valid()
+    if not program.forms or isinstance(program.forms[-1], Definition):
+        at = program.forms[-1].span if program.forms else source.span
+        message = "this gives no value: the text must end with an expression"
+        raise CheckError([error("bad-syntax", message, at)])
     translation = Translation(inference_of(program.root), limits, decimals)
     code = Code(translation, source.span, None if output is None else output.write)
     try:
@@ -160,7 +164,9 @@ def _compiled(program: Program, given: list[_Input], code: Code) -> Callable[...
     body = translation.term(program.root)
     functions = code.plan([Step(Slot("result"), body)], ())
     if not _is_plain(result_type := translation.inference.of(program.root)):
-        give = Value(whole, partial(to_python, its_type=result_type), "give")
+        # Where programs write None as Python does, it is not also the empty tuple.
+        unit = () if translation.inference.conventions.lifts_options else None
+        give = Value(whole, partial(to_python, its_type=result_type, unit=unit), "give")
         body = Python(body.at, "{0}({1})", give, body)
     is_brief = functions == 0 and body.size <= _LARGEST_BRIEF
     emitter = Emitter(names, translation.limits, is_brief)

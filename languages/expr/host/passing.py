@@ -74,8 +74,9 @@ class Direction:
     def __init__(self, name: str) -> None:
         self._dispatcher = Dispatcher(name)
 
-    def __call__(self, value: Any, its_type: logic.Term) -> Any:
-        return Passing(self._dispatcher)(value, its_type)
+    def __call__(self, value: Any, its_type: logic.Term, *, unit: Any = None) -> Any:
+        """`unit` is what Python is given for the empty tuple."""
+        return Passing(self._dispatcher, unit)(value, its_type)
 
     def register(
         self, at: Kind | logic.Type | type[Kind], *classes: type
@@ -97,8 +98,9 @@ class Direction:
 class Passing:
     """The passing of one value. A part that occurs twice, or holds itself, is passed once."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
+    def __init__(self, dispatcher: Dispatcher, unit: Any = None) -> None:
         self._dispatcher = dispatcher
+        self.unit = unit
         self._done: dict[tuple[int, object], tuple[Any, Any]] = {}
         self._keys: dict[object, object] = {}
 
@@ -223,7 +225,7 @@ def _(parts: Sequence[Any] | None, wanted: Named, passing: Passing) -> tuple[Any
 
 @to_python.register(TUPLE)
 def _(parts: tuple[Any, ...], its_type: Named, passing: Passing) -> tuple[Any, ...] | None:
-    return _passed_parts(parts, its_type.arguments, passing) or None
+    return _passed_parts(parts, its_type.arguments, passing) or passing.unit
 
 
 def _passed_parts(parts: Sequence[Any], types: Sequence[Any], passing: Passing) -> tuple[Any, ...]:

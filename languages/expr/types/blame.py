@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from languages.expr.conventions import conventions_of
 from languages.expr.types.constraints import HasField, Property
 from languages.expr.types.spelling import Role, Spelling
 from languages.expr.types.terms import FUNCTION, kind_of
@@ -75,7 +76,9 @@ class Blame:
             wanted, finding = self._sides(clash, found, need.type)
             message = f"{need.subject} {need.verb} {wanted}, but {name} {finding}"
         notes = self._notes(culprit or node, found, rival or cause, clash)
-        return error("type-mismatch", message, culprit or node, notes=notes)
+        advise = conventions_of(node.env.context.language).advice
+        advice = advise(culprit.span.summary(), found, need.type) if culprit else ""
+        return error("type-mismatch", message, culprit or node, notes=notes, help=advice)
 
     def _operand(self, node: Syntax) -> Syntax | None:
         return users_operand(node, self._sources)
