@@ -15,6 +15,7 @@ EXAMPLES = {
     "tac": ["squares.tac"],
     "jvm": ["jvm/power.jbc"],
     "scheme": ["scheme/contexts.scm"],
+    "formula": ["shipping.formula"],
     "query": ["--load", "query/pipeline.py", "query/cities.query"],
 }
 BUILT_IN = [name for name, arguments in EXAMPLES.items() if len(arguments) == 1]
@@ -34,9 +35,9 @@ COMMANDS = {
     "test": [],
 }
 DOES_NOT_APPLY = {
-    "analyze": {"scheme", "query"},
-    "build": {"query"},
-    "flow": {"query"},
+    "analyze": {"scheme", "formula", "query"},
+    "build": {"formula", "query"},
+    "flow": {"formula", "query"},
     "fmt": {"jvm"},
 }
 
