@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Self
+from typing import ClassVar, Self
 
 from languages.expr.categories import Expr, Pattern, TypeExpr
 from languages.expr.forms.atoms import Unshared
@@ -99,10 +99,16 @@ class TypedName(Reference, Unshared, Expr, abstract=True):
     """
 
     expand_on_check = False
+    _kind: ClassVar[type]
+
+    def __init_subclass__(cls, abstract: bool = False) -> None:
+        super().__init_subclass__(abstract=abstract)
+        if TypedName in cls.__bases__:
+            cls._kind = cls
 
     @classmethod
     def scope(cls) -> object:
-        return next(base for base in cls.__mro__ if TypedName in base.__bases__)
+        return cls._kind
 
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self | None:
@@ -126,6 +132,7 @@ def _(name: TypedName, inference: Inference, need: Need | None) -> logic.Term:
         raise AlreadyReportedError
     if name is not binder:
         inference.ruled.append(name)
+        return inference.of(binder)
     for field, mark in marked_fields(type(form)):
         if isinstance(mark, Typed) and binder in field.items(getattr(form, field.name)):
             return mark.type_in(form, inference)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +26,8 @@ class Dependencies:
         """For a node that is inside another, the nearest."""
         self.needs: dict[Syntax | Binding, list[Syntax | Binding]] = {}
         """What each node and each name needs directly."""
+        self._used: list[Binding] = []
+        """The names that are referred to. Every circle passes through one."""
         needs = self.needs
         pending: list[tuple[Syntax, Syntax | None]] = [(root, None)]
         while pending:
@@ -35,6 +38,7 @@ class Dependencies:
                     needs.setdefault(binding, []).append(outer)
                 else:
                     needs[outer].append(binding)
+                    self._used.append(binding)
             elif not (node.is_atom or isinstance(node, Invalid)):
                 if isinstance(node, kind):
                     self.nodes.append(node)
@@ -45,16 +49,15 @@ class Dependencies:
                     outer = node
                 pending += [(part, outer) for part in reversed(node.children())]
 
-    @cached_property
-    def _groups(self) -> list[list[Syntax | Binding]]:
-        return list(components(self.needs, lambda each: self.needs.get(each, ())))
+    def _groups(self, starts: Iterable[Syntax | Binding]) -> Iterator[list[Syntax | Binding]]:
+        return components(starts, lambda each: self.needs.get(each, ()))
 
     @cached_property
     def circular(self) -> set[Any]:
         """The nodes and names that depend on themselves."""
-        return {each for group in self._groups if len(group) > 1 for each in group}
+        return {each for group in self._groups(self._used) if len(group) > 1 for each in group}
 
     @cached_property
     def in_order(self) -> list[Any]:
         """The nodes and the names that they bind, each after all that it needs but in a circle."""
-        return [each for group in self._groups for each in group if each in self.needs]
+        return [each for group in self._groups(self.needs) for each in group if each in self.needs]
