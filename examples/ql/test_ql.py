@@ -78,6 +78,7 @@ def test_an_operator_takes_only_the_types_that_it_suits(wrong):
     ("text", "expected"),
     [
         ("", ": expected a stylesheet, but the file has none"),
+        ("stylesheet S for 3 page P { question a }", "3: expected a string, but found `3`"),
         ('stylesheet S for "a.expr"', '"a.expr": a stylesheet is for a form in QL'),
         ('stylesheet S for "a.ql"', ": expected a form, but the file has none"),
     ],

@@ -14,7 +14,7 @@ from ziggurat.delegation.stack import descend
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import Program
 from ziggurat.loading.toplevel import defines_names, shares_names
-from ziggurat.source.data import Datum, Symbol
+from ziggurat.source.data import Broken, Datum, Symbol
 from ziggurat.source.diagnostics import AlreadyReportedError, SourceError, did_you_mean
 from ziggurat.source.text import Source
 from ziggurat.syntax.context import Context
@@ -193,6 +193,9 @@ class Links:
 
     def library(self, name: Datum, language: Language | None = None) -> Program:
         """The program that a string or a symbol names. Raises the error that is in the way."""
+        if isinstance(name, Broken):
+            self._context.lacks_names = True
+            raise AlreadyReportedError
         try:
             library = descend(self._find, name, language)
         except SourceError:
