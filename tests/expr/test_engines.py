@@ -53,6 +53,7 @@ def passed(written_type, text, **options):
         ("decimal", '"-12345678901234567890123456789012.5"', "-12345678901234567890123456789012.5"),
         ("decimal", "1e3", "1000"),
         ("decimal", "-0.0", "0.0"),
+        ("(list int)", '[3, 3.0, "3"]', [3, 3, 3]),
         ("float", "0.5", 0.5),
         ("string", '"\\udc80é"', "\udc80é"),
         ("(list (option date))", '["2024-02-29", null]', ["2024-02-29", None]),
@@ -67,6 +68,7 @@ def test_a_value_goes_in_and_comes_out(written_type, text, expected):
 @pytest.mark.parametrize(
     ("written_type", "text", "message"),
     [
+        ("int", "3.5", "`x` must be an integer, but the input has 3.5"),
         ("int", "true", "`x` must be an integer, but the input has true"),
         ("decimal", '"NaN"', '`x` must be a decimal, but the input has "NaN"'),
         ("(list date)", '["2023-02-29"]', r"`x\[0\]` must be a date"),

@@ -24,6 +24,7 @@ from languages.expr.types.terms import (
     DICT,
     FLOAT,
     FUNCTION,
+    INT,
     LIST,
     OPTION,
     TUPLE,
@@ -65,9 +66,9 @@ def call_program(program: Program, run: Run, arguments: Sequence[Any]) -> Any:
 def read_json(run: Run, names: Sequence[Syntax], at: Syntax) -> list[Any]:
     """A Python value for each of some typed names, from the JSON object that is a run's input.
 
-    One that is left out, or null, is None. A decimal is a number or a string of digits, and a date
-    a string such as "2024-01-31". Raises RunError at a name whose value is of the wrong type, and
-    otherwise at `at`.
+    One that is left out, or null, is None. An integer or a decimal may also be a string of digits,
+    and a date is a string such as "2024-01-31". Raises RunError at a name whose value is of the
+    wrong type, and otherwise at `at`.
     """
     try:
         given = json.loads(
@@ -145,6 +146,10 @@ def _decoded(value: Any, wanted: Any) -> Any:
         case str() if wanted is DATE and _DATE.fullmatch(value):
             with suppress(ValueError):
                 return date.fromisoformat(value)
+        case str() if wanted is INT and _DECIMAL.fullmatch(value):
+            return _decoded(Decimal(value), INT)
+        case Decimal() if wanted is INT and value == value.to_integral_value():
+            return int(value)
         case Decimal() if wanted is FLOAT:
             return float(value)
         case list() if kind in (LIST, ARRAY):
