@@ -81,6 +81,7 @@ ARITHMETIC: dict[str, type[Arithmetic]] = {
         "le": "1 if `left` <= `right`, and otherwise 0",
     }.items()
 }
+"""The class of each arithmetic instruction, by its keyword, such as `add`."""
 
 
 class Intrinsic(Stmt):
@@ -129,6 +130,7 @@ FLOATING: dict[str, type[Intrinsic]] = {
     for kind, results in _FLOAT_RESULTS.items()
     for keyword, result in results.items()
 }
+"""The class of each instruction on floats, by its keyword."""
 
 
 @asm.form("sys")

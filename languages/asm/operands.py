@@ -20,6 +20,7 @@ from ziggurat import (
 )
 
 asm = Language("asm", doc="Assembly in s-expressions, with control macros and structured data")
+"""The lowest language: assembly in s-expressions, with control macros and structured data."""
 
 
 @asm.category("asm-exp")

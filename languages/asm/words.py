@@ -5,11 +5,17 @@ from collections.abc import Callable
 
 BITS = 64
 MIN_WORD = -(1 << BITS - 1)
+"""The least word, `-2**63`."""
 MAX_WORD = (1 << BITS - 1) - 1
+"""The greatest word, `2**63 - 1`."""
 
 
 def wrap(number: int) -> int:
-    """The word with the same low 64 bits."""
+    """The word with the same low 64 bits.
+
+    >>> wrap(MAX_WORD + 1) == MIN_WORD
+    True
+    """
     return (number - MIN_WORD) % (1 << BITS) + MIN_WORD
 
 

@@ -7,6 +7,7 @@ from ziggurat import Body, Declaration, Language, Rest, Syntax
 expr = Language(
     "expr", suffixes=[".expr"], doc="Typed expressions, functions and data, compiled to Python"
 )
+"""The language of typed expressions, in s-expressions. Extend it, or give it as `lang`."""
 
 
 @expr.category("expr", "expression")

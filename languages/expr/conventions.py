@@ -19,7 +19,10 @@ def _usual_context() -> decimal.Context:
 
 @dataclass(frozen=True)
 class Conventions:
-    """Offer one with `language.offer(CONVENTIONS, Conventions(...))`."""
+    """What a language on `expr` may choose about numbers, types and printing.
+
+    Offer one with `language.offer(CONVENTIONS, Conventions(...))`.
+    """
 
     spelling: Spelling = field(default_factory=Spelling)
     """How types are written and spoken of."""
@@ -59,6 +62,7 @@ class Conventions:
 
 
 CONVENTIONS = Service[Conventions]("expr", "conventions")
+"""The key under which a language offers its `Conventions`."""
 _USUAL = Conventions()
 
 

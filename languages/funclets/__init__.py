@@ -9,5 +9,6 @@ from ziggurat import Language
 zasm = Language(
     "zasm", extends=[funclets, procedures], suffixes=[".zasm"], doc="The whole assembly tower"
 )
+"""The language of `.zasm` files, and the default: assembly with funclets and procedures."""
 
 __all__ = ["Cvar", "Fcall", "Fletrec", "Funclet", "callees", "funclets", "zasm"]

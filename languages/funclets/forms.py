@@ -42,6 +42,7 @@ from ziggurat import (
 )
 
 funclets = Language("funclets", extends=asm, doc="Procedures that never return, with closures")
+"""The language that adds `fletrec` and `fcall` to assembly."""
 
 _PASSED_FRAME = Name("frame")
 _RESUME = Name("resume")
@@ -101,10 +102,12 @@ class Funclet(Syntax):
 
     @cached_property
     def label(self) -> Binding:
+        """The label of its code in the expansion."""
         return Binding(Name(f"*{self.name.binding}"))
 
     @cached_property
     def reload(self) -> Binding:
+        """The label of the code that restores its hosts' frames, and then enters it."""
         return Binding(Name(f"*reload-{self.name.binding}"))
 
     @cached_property
@@ -127,6 +130,7 @@ class Fletrec(Stmt):
 
     @property
     def funclets(self) -> list[Funclet]:
+        """The funclets that it defines, with any macros among them expanded."""
         return [definition.core for definition in self.definitions]
 
     def rewrite(self) -> Stmt:

@@ -4,6 +4,7 @@ from languages.tac import TOKENS, tac
 from ziggurat import Language
 
 imp = Language("imp", uses=tac, suffixes=[".imp"], doc="A small imperative language", comment="//")
+"""The language of `.imp` files: assignments, conditions and loops, over three-address code."""
 imp.notation.comment("#")
 imp.notation.comment("/*", "*/")
 imp.notation.soft_keywords("from")

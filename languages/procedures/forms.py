@@ -42,6 +42,7 @@ from ziggurat import (
 procedures = Language(
     "procedures", extends=asm, uses=frames, doc="Procedures that return, and may be recursive"
 )
+"""The language that adds procedures, which return and may be recursive, to assembly."""
 
 _ENCLOSING = "the enclosing procedure"
 _OTHER_CODE = "code that is reached by a label, which may call any procedure"

@@ -61,6 +61,7 @@ class Labelled(Entry):
 
     @classmethod
     def place(cls, label: Label) -> Labelled:
+        """A line that holds only this label, for a rewrite to put among others."""
         return cls(Target(label.binding), None)
 
     def rewrite(self) -> Stmt:

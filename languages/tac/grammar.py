@@ -28,6 +28,7 @@ TOKENS = {"NAME": _name, "NUMBER": _number}
 """The datum for a name, with or without its `$`, and for an integer."""
 
 tac = Language("tac", uses=asm, suffixes=[".tac"], doc="Three-address code", comment="//")
+"""The language of `.tac` files: three-address code, over assembly."""
 tac.notation.comment("#")
 tac.notation.comment("/*", "*/")
 tac.notation.token("NAME", r"\$?[^\W\d]\w*", datum=_name)

@@ -98,6 +98,7 @@ class Goto(Instruction):
 
     @classmethod
     def to(cls, label: Label) -> Goto:
+        """A jump to a label, for a rewrite to put among other lines."""
         return cls(Target(label.binding))
 
     def rewrite(self) -> Stmt:

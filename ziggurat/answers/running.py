@@ -13,18 +13,24 @@ DEFAULT_MEMORY = 1 << 26
 
 @dataclass(frozen=True)
 class Run:
-    """A request to run a program."""
+    """What an engine is asked to do. `Program.run` takes these fields as options."""
 
     input: BinaryIO
+    """What the program reads."""
     output: BinaryIO
+    """Where it writes."""
     registers: Mapping[str, int] = field(default_factory=dict)
+    """Values that registers or variables start with, by name."""
     fuel: int | None = None
     """How many of the engine's steps the run may take."""
     memory: int = DEFAULT_MEMORY
     """How many words it may allocate."""
     entry: str | None = None
+    """The part of the program to call, such as a method, in a language that has several."""
     arguments: Sequence[str] = ()
+    """The arguments for that entry point, or else for the program, as text."""
     optimize: bool = False
+    """Whether to use the forms' improvements, as `-O` does."""
     part: Any = None
     """A node to run in place of the whole program."""
     state: Any = None
@@ -37,12 +43,16 @@ class Run:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a run ended. `output` is filled in only if the caller gave no stream for it."""
+    """How a run ended, if it did not raise RunError."""
 
     status: int = 0
+    """The program's exit status."""
     registers: Mapping[str, Any] = field(default_factory=dict)
+    """The final values of the user's registers or variables, by name."""
     state: Any = None
+    """What a later run needs in order to go on from here. Only the engine can read it."""
     output: bytes = b""
+    """All that the program wrote, unless the caller gave a stream for it."""
     ran_part: bool = field(default=False, compare=False, repr=False)
     """Filled in for the engine: whether it looked at the request's `part`."""
 
@@ -59,7 +69,7 @@ class WatchedRun(Run):
 
 
 class RunError(SourceError):
-    """The program failed as it ran."""
+    """The program failed as it ran. `diagnostic` says where in the user's source, and why."""
 
     def __init__(self, message: str, at: Place, *, code: str = "runtime-error", help: str = ""):
         super().__init__(code, message, at, help=help)

@@ -13,10 +13,12 @@ _LONGEST_SUMMARY = 200
 
 
 class Facts(NamedTuple):
-    """The abstract values at one place. The top of the stack is last."""
+    """The abstract values at one place in a program."""
 
     values: Mapping[str, Any]
+    """The abstract value of each variable, by name."""
     stack: Sequence[Any] = ()
+    """Those on the operand stack, if the language has one. The top is last."""
     unset: Sequence[str] = ()
     """The variables that some path leaves without a value."""
     relations: Sequence[Any] | None = None
@@ -24,24 +26,31 @@ class Facts(NamedTuple):
 
 
 class Point(NamedTuple):
-    """A statement. All variables at all points would be quadratic, so facts are made on demand."""
+    """A statement, and what holds before it runs."""
 
     span: Span
+    """Where it is written."""
     label: int | str | None
+    """What its language calls it, if anything: a bytecode offset, say."""
     reachable: bool
+    """False if no run can get here."""
     facts: Callable[[], Facts]
+    """Computes the facts. To keep them for every variable at every point would be quadratic."""
     highlights: Callable[[], Facts]
     """Those of the facts that are worth showing beside the statement."""
 
 
 class Values(NamedTuple):
-    """What holds before each statement, in source order, and at the end of the program."""
+    """The answer of the analysis `values`: what each variable may hold, and where."""
 
     points: list[Point]
+    """One for each statement, in source order."""
     end: Point | None
+    """The point at the end of the program, if it has one."""
     domain: Any
     """It has a `name`, and can `show` a value and turn one `to_json`."""
     warnings: Callable[[], list[Diagnostic]]
+    """Computes the warnings that follow, such as of a division by zero."""
     edges: Callable[[], Iterable[tuple[Point, Point]]]
     """The ways in which control may pass from one point to the next."""
 
@@ -72,6 +81,7 @@ class Values(NamedTuple):
             yield self._ending(self.end)
 
     def to_json(self) -> dict[str, Any]:
+        """The answer as `zig analyze --format json` gives it."""
         return {
             "domain": self.domain.name,
             "points": [self._point_json(point) for point in self.points],

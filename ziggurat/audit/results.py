@@ -23,6 +23,7 @@ class Audit:
     """What an audit found, and how much it looked at."""
 
     findings: list[Finding] = field(default_factory=list)
+    """The lies, the undecided claims and the faults in an author's Python."""
     exercised: Counter[Override] = field(default_factory=Counter)
     """How often each override's claim was compared with a run. A zero is an empty pass."""
     own: list[Override] = field(default_factory=list)
@@ -36,6 +37,7 @@ class Audit:
 
     @property
     def lies(self) -> list[Finding]:
+        """The findings in which a run contradicts a claim."""
         return [finding for finding in self.findings if finding.verdict == "lie"]
 
     @property
@@ -45,9 +47,11 @@ class Audit:
 
     @property
     def never_exercised(self) -> list[Override]:
+        """Those of `own` that no run tested. The audit says nothing about them."""
         return [override for override in self.own if not self.exercised[override]]
 
     def to_json(self) -> dict[str, Any]:
+        """The result as `zig audit --format json` gives it."""
         counts = [*self.exercised.items(), *((override, None) for override in self.unwatched)]
         return {
             "findings": [finding.to_json() for finding in self.findings],

@@ -9,7 +9,11 @@ Vertex = TypeVar("Vertex", bound=Hashable)
 def reachable(
     starts: Iterable[Vertex], successors: Callable[[Vertex], Iterable[Vertex]]
 ) -> Iterator[Vertex]:
-    """The starts and all that they lead to, nearest first."""
+    """The starts and all that they lead to, nearest first.
+
+    >>> list(reachable("a", {"a": "bc", "b": "d", "c": "", "d": ""}.get))
+    ['a', 'b', 'c', 'd']
+    """
     order = list(dict.fromkeys(starts))
     seen = set(order)
     for vertex in order:
@@ -23,7 +27,11 @@ def reachable(
 def components(
     starts: Iterable[Vertex], successors: Callable[[Vertex], Iterable[Vertex]]
 ) -> Iterator[list[Vertex]]:
-    """The strongly connected components, each after all that it leads to (Gabow's method)."""
+    """The strongly connected components, each after all that it leads to (Gabow's method).
+
+    >>> [sorted(group) for group in components("a", {"a": "b", "b": "ac", "c": ""}.get)]
+    [['c'], ['a', 'b']]
+    """
     position: dict[Vertex, int] = {}
     finished: set[Vertex] = set()
     path: list[Vertex] = []

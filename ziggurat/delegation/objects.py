@@ -201,7 +201,25 @@ class _CachedGeneric(Generic[Parameters, Result]):
 
 
 def generic(declaration: Callable[Parameters, Result]) -> Generic[Parameters, Result]:
-    """Declare a generic from a signature and a docstring. It dispatches on its first argument."""
+    """Declare a `Generic` from a signature and a docstring. The function's body is never run.
+
+    A call goes to the method for the class of its first argument. If there is none, it goes to that
+    argument's delegate, and so on down.
+
+    >>> class Square(Delegating):
+    ...     corners = 4
+    >>> class Tile(Delegating):
+    ...     def rewrite(self):
+    ...         return Square()
+    >>> @generic
+    ... def sides(shape):
+    ...     "How many sides a shape has."
+    >>> @sides.override(Square)
+    ... def _(square):
+    ...     return square.corners
+    >>> sides(Tile())
+    4
+    """
     return Generic(declaration)
 
 

@@ -22,7 +22,15 @@ _HASH_BITS = 64
 
 
 class SharedMap(Generic[Key, Value]):
-    """An immutable map. Values may not be None, and the order of keys is arbitrary."""
+    """An immutable map whose versions share what they have in common.
+
+    So two versions compare and merge in time that depends only on how much they differ. Values may
+    not be None, and the order of keys is arbitrary.
+
+    >>> old = SharedMap().set("a", 1).set("b", 2)
+    >>> list(old.differences(old.set("b", 3)))
+    [('b', 2, 3)]
+    """
 
     __slots__ = ("_root",)
 

@@ -41,7 +41,15 @@ current = _Current()
 
 
 def descend(function: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
-    """Call `function` as one level of a recursion whose depth depends on the input."""
+    """Call `function` as one level of a recursion whose depth depends on the input.
+
+    It does not meet Python's recursion limit. Generics call their methods this way already.
+
+    >>> def length(chain):
+    ...     return 0 if chain == 0 else 1 + descend(length, chain - 1)
+    >>> length(5000)
+    5000
+    """
     segment = current.segment
     if segment.depth >= segment.limit:
         return _call_in_new_segment(segment, function, arguments)

@@ -37,7 +37,11 @@ def _expectations(program: Program) -> list[Expectation]:
 
 
 def unmet_expectations(program: Program, **run_options: Any) -> list[Diagnostic]:
-    """An error for each expectation that does not hold, and the errors that none expects."""
+    """What `zig test` reports for a program whose comments state what is expected of it.
+
+    That is an error for each expectation that does not hold, and each of the program's errors that
+    no comment expects. The options go to `Program.run`.
+    """
     return list(_Trial(program, run_options).failures())
 
 

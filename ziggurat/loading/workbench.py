@@ -107,6 +107,7 @@ class Workbench:
                 self.load_module(path)
 
     def language(self, name: str) -> Language:
+        """The added or installed language of this name. Raises UsageError if there is none."""
         language = self._added.get(name) or self._installed(name)
         if language is not None:
             return language
@@ -222,10 +223,21 @@ class Workbench:
 
 
 def load(path: str | Path, lang: str | Language | None = None) -> Program:
-    """The program in a file, in an installed language or the one given."""
+    """The program in a file. Raises OSError if the file cannot be read.
+
+    `lang` is a `Language` or the name of an installed one. By default the file's suffix picks it.
+    Mistakes in the text raise nothing: `Program.check` reports them.
+    """
     return Workbench().load(path, lang)
 
 
 def loads(text: str, lang: str | Language | None = None) -> Program:
-    """The program in a string, in the default language or the one given."""
+    """The program in a string, in the default language or the one given.
+
+    Mistakes in the text raise nothing: `Program.check` reports them.
+
+    >>> (problem,) = loads("(not 1)", "expr").check().errors
+    >>> problem.code, problem.span.text
+    ('type-mismatch', '1')
+    """
     return Workbench().loads(text, lang)

@@ -37,10 +37,12 @@ class Unknown(Var):  # type: ignore[misc]
 
     @property
     def token(self) -> int:
+        """What tells this variable from all others, for miniKanren."""
         return id(self)
 
     @property
     def depth(self) -> int:
+        """How deeply its shape nests; 0 if it has none."""
         return getattr(self.shape, "depth", 0)
 
 
@@ -63,18 +65,31 @@ class Evidence:
 
 
 class Type(Delegating):
-    """A constructor applied to types. Two unify if their classes, tags and arguments do."""
+    """A constructor applied to types. Two unify if their classes, tags and arguments do.
+
+    Declare a constructor as a subclass. A type may `rewrite` to the type that represents it.
+
+    >>> class Stack(Type):
+    ...     symbol = noun = "stack"
+    >>> Stack(Unknown()).describe()
+    'a stack'
+    """
 
     symbol: ClassVar[str] = "?"
+    """How the constructor is written."""
     noun: ClassVar[str] = "value"
+    """What errors call a value of the type."""
 
     evidence: Evidence | None = None
     ground = True
     depth = 1
+    """How deeply the type nests; 1 if it has no arguments."""
 
     def __init__(self, *arguments: Term, tag: Hashable = None) -> None:
         self.arguments = arguments
+        """The types that the constructor is applied to."""
         self.tag = tag
+        """Tells apart types of one class, such as those that a program declares."""
         for argument in arguments:
             if not getattr(argument, "ground", False):
                 self.ground = False

@@ -34,7 +34,10 @@ def users_operand(node: Node, sources: Callable[[Node], Iterable[Node]]) -> Node
 
 
 def users_keyword(node: HasDatum) -> str | None:
-    """The keyword of the form in the user's source that led to a node; None if they wrote it."""
+    """The keyword of the form in the user's source whose expansion wrote a node.
+
+    It is None if the user wrote the node.
+    """
     keyword = None
     datum: Datum = node.datum
     while datum.origin is not None:

@@ -11,7 +11,7 @@ from ziggurat.source.text import Span
 
 
 class Name:
-    """A name that differs from every other, however it is spelt."""
+    """A name that differs from every other, even from one with the same `text`."""
 
     __slots__ = ("text",)
 
@@ -48,7 +48,11 @@ class Origin:
 
 
 class Datum:
-    """A piece of text at `span`. If a template wrote it, `origin` is the use of that macro."""
+    """What a reader gives: a token or a list, which has not been parsed as any form.
+
+    `span` is its text. If a template wrote it, `origin` is the use of that macro, and otherwise
+    None.
+    """
 
     __slots__ = ("origin", "span", "visits")
 
@@ -68,7 +72,7 @@ class Datum:
 
 
 class Symbol(Datum):
-    """An identifier."""
+    """A word that is no literal. Its `name` is a string, or a `Name` if hygiene has renamed it."""
 
     __slots__ = ("name",)
 
@@ -80,6 +84,7 @@ class Symbol(Datum):
 
     @property
     def text(self) -> str:
+        """How it is spelt."""
         return str(self.name)
 
     def describe(self) -> str:
@@ -87,7 +92,7 @@ class Symbol(Datum):
 
 
 class Char(NamedTuple):
-    """A character, as distinct from a string of length one."""
+    """A character, as distinct from a string of length one. `text` is that string."""
 
     text: str
 
@@ -103,7 +108,10 @@ LiteralValue = int | float | bool | str | Char | Decimal | date | Foreign
 
 
 class Literal(Datum):
-    """A number, string, character or boolean; or, from a notation, a Decimal or a date."""
+    """A number, string, character or boolean; or, from a notation, a Decimal or a date.
+
+    `value` is the Python value, in which a character is a `Char`.
+    """
 
     __slots__ = ("value",)
 
@@ -115,7 +123,7 @@ class Literal(Datum):
 
 
 class List(Datum):
-    """A list. `tail` is what follows the dot, if there is one."""
+    """A list of `items`. `tail` is what follows the dot in `(a . b)`, and otherwise None."""
 
     __slots__ = ("items", "tail", "with_absent")
 
@@ -143,7 +151,7 @@ class List(Datum):
 
 
 class Vector(Datum):
-    """A list written `#( ... )`."""
+    """A list of `items` that is written `#( ... )`."""
 
     __slots__ = ("items",)
 

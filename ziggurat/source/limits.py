@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Limits:
-    """Each field has a command-line option: `file_size` is `--max-file-size`."""
+    """Bounds on a text and on the expansion of its macros. To pass one is a located error.
+
+    Give them to a `Workbench`. Each has a command-line option: `file_size` is `--max-file-size`.
+    """
 
     file_size: int = 16 * 1024 * 1024
     """Bytes in one file."""

@@ -11,7 +11,13 @@ from ziggurat.source.wording import indefinite
 
 
 def to_sexpdata(datum: Datum) -> Any:
-    """Lists, `sexpdata.Symbol`s and constants. A vector becomes `sexpdata.Brackets`."""
+    """A datum as plain Python values: lists, `sexpdata.Symbol`s and constants.
+
+    A vector becomes `sexpdata.Brackets`.
+
+    >>> to_sexpdata(read('(greet "you" 2)')[0])
+    [Symbol('greet'), 'you', 2]
+    """
     import sexpdata
 
     if isinstance(datum, Symbol):

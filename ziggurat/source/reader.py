@@ -85,7 +85,12 @@ class _Open:
 
 
 def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datum]:
-    """The data in a source, a part of one, or a string. Raises SourceError at the first fault."""
+    """The data in a source, a part of one, or a string. Raises SourceError at the first fault.
+
+    >>> first, second = read("(+ 1 2) x")
+    >>> first.head.text, first.items[2].value, second.span.column
+    ('+', 2, 9)
+    """
     return _read(
         Source(source) if isinstance(source, str) else source, limits or Limits(), _Usual()
     )

@@ -20,7 +20,16 @@ class _Mark(NamedTuple):
 
 
 def render(diagnostic: Diagnostic, colour: bool = False) -> str:
-    """The diagnostic as the commands show it."""
+    """The diagnostic as the commands show it.
+
+    >>> (word,) = read("frob")
+    >>> print(render(error("unknown-verb", "`frob` is no verb", word, label="here")))
+    error[unknown-verb]: `frob` is no verb
+     --> <text>:1:1
+      |
+    1 | frob
+      | ^^^^ here
+    """
     marks: dict[Source, list[_Mark]] = {
         diagnostic.span.source: [_Mark(diagnostic.span, diagnostic.label, diagnostic.severity)]
     }

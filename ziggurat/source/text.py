@@ -8,7 +8,10 @@ from functools import cached_property
 
 
 class Source:
-    """A named text in which every line ends with a line feed alone."""
+    """A `text`, and the `path` by which errors name it.
+
+    A byte-order mark is dropped, and every line ending becomes a line feed.
+    """
 
     def __init__(self, text: str, path: str = "<text>", *, is_internal: bool = False) -> None:
         self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
@@ -55,14 +58,17 @@ class Span:
 
     @property
     def text(self) -> str:
+        """The characters that it covers."""
         return self.source.text[self.start : self.end]
 
     @property
     def line(self) -> int:
+        """The line on which it starts, from 1."""
         return self.source.position(self.start)[0]
 
     @property
     def column(self) -> int:
+        """The column at which it starts, from 1, in code points."""
         return self.source.position(self.start)[1]
 
     def summary(self, width: int = 48) -> str:

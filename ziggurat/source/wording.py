@@ -8,7 +8,11 @@ _STARTS_WITH_VOWEL_SOUND = re.compile(r"[aeio]|u(?!ni[^dmn]|s[aeu]|ti)", re.IGNO
 
 
 def indefinite(noun: str) -> str:
-    """The noun with `a` or `an`."""
+    """The noun with `a` or `an`.
+
+    >>> indefinite("operand"), indefinite("unit")
+    ('an operand', 'a unit')
+    """
     return f"{'an' if _STARTS_WITH_VOWEL_SOUND.match(noun) else 'a'} {noun}"
 
 

@@ -145,7 +145,15 @@ def libraries(node: Any) -> list[Any]:
 
 
 def whole_program(analysis: Callable[[Any], Result]) -> Callable[[Any], Result]:
-    """Decorate a function of a program's root. Any node can ask for it, and it runs once."""
+    """Decorate a function of a program's root. Any node can ask for it, and it runs once.
+
+    >>> @whole_program
+    ... def size(root):
+    ...     return len(list(walk(root)))
+    >>> program = loads("(+ 1 2)", "expr")
+    >>> size(program.forms[0]) == size(program.root)
+    True
+    """
 
     @wraps(analysis)
     def answer(node: Any) -> Result:

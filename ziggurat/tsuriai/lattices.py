@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 Value = TypeVar("Value")
 
 UNCHANGED: Any = object()
+"""Stands for no news: a join has added nothing to a variable's value."""
 
 
 class Lattice(Generic[Value]):
@@ -16,8 +17,10 @@ class Lattice(Generic[Value]):
     def __init__(self, bottom: Value, join: Callable[[Value, Value], Value]) -> None:
         self._bottom = bottom
         self.join = join
+        """Gives a value that is at least each of two."""
 
     def bottom(self) -> Value:
+        """The least value, with which a variable starts."""
         return self._bottom
 
     def absorb(self, current: Value, incoming: Any, news: Any) -> tuple[Value, Any]:

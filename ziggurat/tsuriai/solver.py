@@ -10,10 +10,14 @@ from typing import Any, Generic
 from ziggurat.tsuriai.lattices import SETS, UNCHANGED, Lattice, Value
 
 Goal = Callable[["Solver"], None]
+"""A constraint on variables, as a function that tells a `Solver` about it."""
 
 
 class Variable(Generic[Value]):
-    """A value that only grows. Of the variables that have changed, low priorities go first."""
+    """A `value` that only grows in its `lattice`. Make one with `fresh`.
+
+    Of the variables that have changed, the one with the lowest `priority` is dealt with first.
+    """
 
     __slots__ = ("lattice", "news", "priority", "readers", "value")
 
@@ -39,6 +43,7 @@ class Solver:
         self._tickets = count()
 
     def pursue(self, goal: Goal | None) -> None:
+        """Add a goal to those that must hold. None adds nothing."""
         if goal is not None:
             self._goals.append(goal)
 
@@ -73,7 +78,13 @@ class Solver:
 
 
 def run(*goals: Goal | None, on_step: Callable[[], None] | None = None) -> None:
-    """Raise the variables to the least values that meet the goals. `on_step` may raise to stop."""
+    """Raise the variables to the least values that meet the goals. `on_step` may raise to stop.
+
+    >>> a, b = fresh(), fresh()
+    >>> run(assign(a, [1], b), assign(b, [2], a))
+    >>> sorted(a.value), sorted(b.value)
+    ([1, 2], [1, 2])
+    """
     solver = Solver()
     for goal in reversed(goals):
         solver.pursue(goal)

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 class Watcher:
-    """Each run makes one. Offer a subclass under `services.WATCHER` and its analysis's name."""
+    """Compares the answers of one analysis with a run. Each run makes its own.
+
+    Offer a subclass under `services.WATCHER` and its analysis's name.
+    """
 
     def __init__(self, analysis: str, generic: Generic[..., Any], machine: Machine) -> None:
         self.analysis = analysis
@@ -44,6 +47,7 @@ class Watcher:
         self.machine.trial.lie(self.override(statement), statement, claim, evidence)
 
     def override(self, statement: Syntax) -> Override:
+        """The Python function that answers the analysis for a statement."""
         if statement not in self._overrides:
             from ziggurat.audit import Override
 

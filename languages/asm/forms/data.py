@@ -10,6 +10,8 @@ from ziggurat.logic import Goal, Type, unknowns
 
 
 class Pair(Type):
+    """`Pair(a, b)` is the type of what `kons` makes. It is written `(x a b)`."""
+
     symbol = "x"
     noun = "pair"
 
@@ -18,6 +20,8 @@ class Pair(Type):
 
 
 class Sum(Type):
+    """`Sum(a, b)` is the type of what `left` and `right` make. It is written `(+ a b)`."""
+
     symbol = "+"
     noun = "sum"
 

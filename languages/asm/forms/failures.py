@@ -77,6 +77,7 @@ class Fail(Stmt):
         return _HOLE.findall(self.message)
 
     def error(self, values: Iterable[int | str]) -> RunError:
+        """The error that ends the run, given what to show in each hole of the message."""
         return RunError(filled(self.message, values), self)
 
 

@@ -36,7 +36,10 @@ _WORD_NAME = asm.predefine(TypeName, "word")
 
 
 class Named(Type):
-    """Unifies only with itself, and delegates to its definition."""
+    """A type that a `typedef` names. It unifies only with itself.
+
+    Its `tag` is the binding of its name, and it delegates to its definition.
+    """
 
     tag: Binding
 

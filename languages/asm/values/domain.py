@@ -21,7 +21,9 @@ class Domain(Generic[Value]):
     """
 
     name: str
+    """What reports call the domain."""
     top: Value
+    """The value that covers every word."""
 
     def __init__(self, assume_no_overflow: bool = False) -> None:
         self.assume_no_overflow = assume_no_overflow
@@ -53,12 +55,15 @@ class Domain(Generic[Value]):
         return [WORDS]
 
     def contains(self, value: Value, word: int) -> bool:
+        """Whether a value covers a word."""
         return any(low <= word <= high for low, high in self.ranges(value))
 
     def show(self, value: Value) -> str:
+        """The text of a value."""
         return str(value)
 
     def to_json(self, value: Value) -> Any:
+        """A value as JSON data; by default, its text."""
         return self.show(value)
 
     def parse(self, text: str) -> Value | None:
@@ -66,6 +71,7 @@ class Domain(Generic[Value]):
         return None
 
     def constant(self, word: int) -> Value:
+        """A value that covers one word."""
         return self.between(word, word)
 
     def bounds(self, value: Value) -> Range:

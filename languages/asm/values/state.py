@@ -140,10 +140,12 @@ class State:
         relations: Relations | None = None,
     ) -> None:
         self.domain = domain
+        """The domain of its abstract values."""
         self.rest = rest
         """The cell of every register that has none of its own."""
         self.cells: SharedMap[Identifier, Cell] = cells or SharedMap()
         self.definitions = definitions
+        """The instructions that gave some registers their present values."""
         self.trace = writes
         self.relations: Relations | None = relations or domain.relations()
 
@@ -178,6 +180,9 @@ class State:
         return self.domain.contains(self[operand], word)
 
     def cell(self, name: Identifier) -> Cell:
+        """All that is known of a register: its value, whether it is set, and the labels that it may
+        hold.
+        """
         return self.cells.get(name) or self.rest
 
     def links(self, name: Identifier) -> Iterable[Link]:
@@ -185,6 +190,7 @@ class State:
         return () if self.relations is None else self.relations.links(self, name)
 
     def definition(self, name: Term) -> Definition | None:
+        """The instruction that gave a register its present value, if that is still known."""
         for known in self.definitions:
             if known.dest == name:
                 return known

@@ -12,7 +12,7 @@ from ziggurat import Identifier, Syntax, UsageError, generic
 
 
 class Entry(NamedTuple):
-    """A statement to analyse, and the registers that are given to it."""
+    """A `statement` to analyse, and the registers that are given to it."""
 
     statement: Syntax
     parameters: Mapping[str, tuple[Identifier, int, int]] = MappingProxyType({})
@@ -23,6 +23,7 @@ class View(NamedTuple):
     """A statement as a point of the report."""
 
     label: int | str | None = None
+    """What the report calls the statement, such as its offset in a method."""
     variables: Mapping[str, Identifier] | None = None
     """The register behind each name. By default, they are the registers that the user named."""
     stack: Sequence[Identifier] = ()

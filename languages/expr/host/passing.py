@@ -49,7 +49,10 @@ Method = TypeVar("Method", bound=Callable[[Any, Any, "Passing"], Any])
 
 
 class Variant(NamedTuple):
-    """A value of a type that a program has declared, as Python sees it."""
+    """A value of a type that a program has declared, as Python sees it.
+
+    `case` is the name of its constructor, and `operands` are what that was given.
+    """
 
     case: str
     operands: tuple[Any, ...] = ()

@@ -22,6 +22,12 @@ def primitive(
     """Give a language a name whose uses compile to Python in place. See `Primitive`.
 
     Nothing checks that `python` keeps to the signature: for that, use `function`.
+
+    >>> from ziggurat import Language
+    >>> words = Language("words", extends=expr)
+    >>> _ = primitive(words, "shout", "(-> string string)", "{0}.upper()")
+    >>> compile_function('(shout "hi")', lang=words)()
+    'HI'
     """
     made = Primitive(language, name, signature, python, doc, **options)
     language.predefine(Variable, made)

@@ -6,11 +6,17 @@ from typing import Any, NoReturn
 from languages.expr.runtime.values import tag
 
 FAILURE = tag(-1, "Failure")
+"""The tag of the exception `Failure`, which holds a message."""
 DIVISION_BY_ZERO = tag(-2, "DivisionByZero")
+"""The tag of the exception `DivisionByZero`."""
 OUT_OF_RANGE = tag(-3, "OutOfRange")
+"""The tag of the exception `OutOfRange`."""
 NOT_FOUND = tag(-4, "NotFound")
+"""The tag of the exception `NotFound`."""
 INVALID_ARGUMENT = tag(-5, "InvalidArgument")
+"""The tag of the exception `InvalidArgument`."""
 NO_MATCH = tag(-6, "NoMatch")
+"""The tag of the exception `NoMatch`."""
 
 
 class RaisedError(Exception):
@@ -25,6 +31,7 @@ CATCHABLE = (RaisedError, ArithmeticError, LookupError, ValueError)
 
 
 def throw(value: tuple[Any, ...]) -> NoReturn:
+    """Raise one of the program's exceptions: a tuple of its tag and its operands."""
     raise RaisedError(value)
 
 

@@ -25,7 +25,16 @@ _ITEMS_PER_STEP = 4
 
 @dataclass(frozen=True)
 class RunLimits:
-    """Bounds on one call from the host, or one `zig run`. None leaves a thing unbounded."""
+    """Bounds on one call from the host, or one `zig run`. None leaves a thing unbounded.
+
+    >>> from ziggurat import RunError
+    >>> forever = compile_function("(let again () (again))", limits=RunLimits(steps=1000))
+    >>> try:
+    ...     forever()
+    ... except RunError as error:
+    ...     print(error.diagnostic.message)
+    out of fuel: the limit of 1,000 steps is reached
+    """
 
     steps: int | None = 2_000_000
     """A step is about one call, one round of a loop, or a few items built or looked at."""
@@ -45,6 +54,7 @@ class RunLimits:
 
 
 UNLIMITED = RunLimits(None, None, None, None)
+"""Limits that bound nothing, for text that is trusted."""
 
 
 class LimitError(Exception):
@@ -177,6 +187,7 @@ def weighed(value: Value) -> Value:
 
 
 def too_large(unit: str, limit: float | None) -> NoReturn:
+    """End the run, because a value would have more than `limit` of some `unit`, such as digits."""
     raise LimitError(f"this value would have more than the limit of {limit:,} {unit}")
 
 

@@ -13,6 +13,7 @@ class ExitError(Exception):
 
 
 def stop(status: int) -> NoReturn:
+    """End the run, with the low byte of `status` as its exit status."""
     raise ExitError(status % 256)
 
 

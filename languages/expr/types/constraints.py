@@ -75,6 +75,8 @@ class Property(Constraint):
 
 
 class Ordered(Property):
+    """The condition that `<` can compare a type's values. Give it in a primitive's `where`."""
+
     adjective = "ordered"
     requirement = "a value that can be put in order"
 
@@ -83,6 +85,8 @@ class Ordered(Property):
 
 
 class Hashable(Property):
+    """The condition that a type's values can be keys. Give it in a primitive's `where`."""
+
     adjective = "a key"
     requirement = "a value that can be a dictionary's key"
 

@@ -25,6 +25,7 @@ RESULT_TYPE = object()
 """Under this key in a context's results, a host may put the type that the program must have."""
 
 Goals: TypeAlias = Iterable[Goal]
+"""What a type rule yields: miniKanren goals, such as those that `Typing` makes."""
 Rule = TypeVar("Rule", bound=Callable[..., Goals])
 
 
@@ -146,6 +147,20 @@ def type_rule(*forms: type[Syntax]) -> Callable[[Rule], Rule]:
     """Decorate a function of a form and a `Typing` that yields the goals for the form's type.
 
     The rule is trusted in place of the expansion. `zig audit` tests it against runs.
+
+    >>> from ziggurat import Language, loads
+    >>> strict = Language("strict", extends=expr)
+    >>> @strict.form("double")
+    ... class Double(Expr):
+    ...     value: Expr
+    ...     def rewrite(self) -> Expr:
+    ...         return self.template("(* 2 value)")
+    >>> @type_rule(Double)
+    ... def _(form: Double, t: Typing) -> Goals:
+    ...     yield t.has(form.value, INT)
+    ...     yield t.gives(INT)
+    >>> print(loads('(double "a")', strict).check().errors[0].message)
+    `double` needs an integer, but `"a"` is a string
     """
 
     def register(rule: Rule) -> Rule:

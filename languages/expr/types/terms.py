@@ -131,22 +131,36 @@ def _scalar(name: str, noun: str) -> Type:
 
 
 INT = _scalar("int", "integer")
+"""The type of integers of any size, which are Python's `int`."""
 FLOAT = _scalar("float", "float")
+"""The type of Python's `float`."""
 DECIMAL = _scalar("decimal", "decimal")
+"""The type of Python's `Decimal`."""
 BOOL = _scalar("bool", "boolean")
+"""The type of Python's `bool`."""
 STRING = _scalar("string", "string")
+"""The type of Python's `str`."""
 DATE = _scalar("date", "date")
+"""The type of Python's `datetime.date`."""
 EXCEPTION = VariantKind("exception", noun="exception")()
+"""The type of what a program raises and catches."""
 
 LIST = Kind("list", 1, noun="list", ordered=True)
+"""`LIST(a)` is the type of lists of `a`, which cannot be changed."""
 ARRAY = Kind("array", 1, noun="array")
+"""`ARRAY(a)` is the type of arrays of `a`, whose items can be changed."""
 CELL = Kind("cell", 1, noun="cell")
+"""`CELL(a)` is the type of a place that holds one `a`, and can be changed."""
 DICT = Kind("dict", 2, noun="dictionary")
+"""`DICT(k, v)` is the type of dictionaries from `k` to `v`."""
 OPTION = Kind("option", 1, noun="option", hashable=True)
+"""`OPTION(a)` is the type of an `a` that may be missing."""
 TUPLE = Kind("tuple", None, noun="tuple", ordered=True, hashable=True)
+"""`TUPLE(a, b, ...)` is the type of tuples with a part of each of these types."""
 FUNCTION = Kind("->", None, noun="function")
-"""Its arguments are the types of the parameters, and last that of the result."""
+"""`FUNCTION(a, b, r)` is the type of functions from an `a` and a `b` to an `r`."""
 UNIT = TUPLE()
+"""The type of the empty tuple, which a form gives if it has no useful value."""
 
 NUMBERS = options_of(INT, FLOAT, DECIMAL)
 FRACTIONS = options_of(FLOAT, DECIMAL)
@@ -157,7 +171,11 @@ ANONYMOUS = "record"
 
 
 def record(fields: Mapping[str, Term]) -> Type:
-    """The type of the anonymous records with just these fields."""
+    """The type of the anonymous records with just these fields.
+
+    >>> Spelling().text(record({"name": STRING, "sizes": LIST(INT)}))
+    '(record (name string) (sizes (list int)))'
+    """
     by_label = {python_name(name): part for name, part in fields.items()}
     labels = tuple(sorted(by_label))
     kind: Kind = RecordKind(

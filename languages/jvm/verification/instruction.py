@@ -22,6 +22,7 @@ jvm = Language(
     doc="JVM bytecode: static methods over integers and their arrays",
     comment="//",
 )
+"""The language of class files and their listings."""
 
 
 UNNUMBERED = -1

@@ -19,6 +19,7 @@ class Row:
 
     def __init__(self, fields: Mapping[Any, Term], tail: Term = None) -> None:
         self.fields = fields
+        """The type of each name."""
         self.tail = Unknown() if tail is None else tail
 
 

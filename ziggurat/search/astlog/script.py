@@ -32,10 +32,14 @@ class Hit(NamedTuple):
     """One success of a query, or one message that it has emitted."""
 
     span: Span
+    """The place in the searched text."""
     bindings: Mapping[str, Any]
+    """The value of each of the query's variables, by name."""
     message: str | None = None
+    """What was emitted, or None for a success."""
 
     def to_json(self) -> dict[str, Any]:
+        """The hit as `zig query --format json` gives it."""
         span = self.span
         bindings = {name: to_json(value) for name, value in self.bindings.items()}
         found = {"path": span.source.path, "line": span.line, "column": span.column}

@@ -23,6 +23,7 @@ class Match(NamedTuple):
     """A place where a pattern fits."""
 
     span: Span
+    """The text that matched."""
     nodes: Sequence[Node]
     """The node that matched, or the siblings if the pattern is several statements."""
     bindings: Mapping[str, Sequence[Node]]
@@ -38,11 +39,17 @@ class Match(NamedTuple):
         return Span(self.span.source, nodes[0].span.start, nodes[-1].span.end)
 
     def texts(self) -> dict[str, str]:
+        """The text that each metavariable stands for, by name."""
         return {name: self.span_of(name).text for name in self.bindings}
 
 
 class Pattern:
-    """Concrete syntax with metavariables. It is never parsed, so it suits any language."""
+    """Concrete syntax with metavariables. It is never parsed, so it suits any language.
+
+    >>> tree = parse("(mv a 1) (add a a 2) (add b a 2)", "zasm")
+    >>> [match.texts() for match in Pattern("(add %r %r %n)").find(tree)]
+    [{'r': 'a', 'n': '2'}]
+    """
 
     def __init__(self, text: str, algorithm: str = "backtracking") -> None:
         if algorithm not in _ALGORITHMS:

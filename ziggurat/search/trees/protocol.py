@@ -89,7 +89,9 @@ class Dialect(ABC):
     """A language, as searching sees it."""
 
     name: str
+    """What `--lang` calls it."""
     suffixes: Sequence[str] = ()
+    """Those of its files."""
     lexicon = Lexicon()
     language: Language | None = None
     """The workbench's language, if this is one."""
@@ -153,16 +155,19 @@ class Node:
 
     def __init__(self, parent: Node | None, role: Role | None = None) -> None:
         self.parent = parent
+        """The node around this one, or None for the root."""
         self.role = role
         self._children: Sequence[Node] | None = None
         self._kids: Sequence[Node] | None = None
 
     @property
     def kind(self) -> str:
+        """What the grammar calls this sort of node."""
         raise NotImplementedError
 
     @property
     def span(self) -> Span:
+        """Where it is written."""
         raise NotImplementedError
 
     def _parts(self) -> Sequence[Node]:
@@ -177,10 +182,12 @@ class Node:
 
     @property
     def text(self) -> str:
+        """Its source text."""
         return self.span.text
 
     @property
     def dialect(self) -> Dialect:
+        """The language of its tree."""
         assert self.parent is not None, "a root must say what its dialect is"
         return self.parent.dialect
 

@@ -12,7 +12,7 @@ from ziggurat.syntax.nodes import Syntax
 
 
 class Improvement(NamedTuple):
-    """A better expansion, and the fact that allows it."""
+    """A `replacement` for a form's usual expansion, and the `reason` why it is allowed."""
 
     replacement: Syntax
     reason: str

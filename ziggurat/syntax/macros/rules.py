@@ -41,7 +41,9 @@ class MacroUse(Scanned, abstract=True):
     """
 
     rules: ClassVar[list[Rule]]
+    """The macro's patterns and templates, in the order in which they are tried."""
     definition: ClassVar[Datum]
+    """The datum that defines the macro."""
     defined_in: ClassVar[Environment]
     defines_macros: ClassVar[bool] = False
     is_standard: ClassVar[bool] = False
