@@ -40,6 +40,7 @@ from ziggurat.source.data import (
 from ziggurat.source.diagnostics import (
     AlreadyReportedError,
     Diagnostic,
+    Fix,
     Note,
     SourceError,
     ZigguratError,
@@ -111,6 +112,7 @@ __all__ = [
     "Exported",
     "Facts",
     "Field",
+    "Fix",
     "Flow",
     "Generic",
     "Grammar",

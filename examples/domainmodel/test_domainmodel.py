@@ -41,6 +41,7 @@ def test_the_blog_links():
         ("entity A extends A {}", ["A: `A` inherits from itself"]),
         ("entity A extends T {}", ["T: `A` cannot inherit from `T`, which has no members"]),
         ("package p.q { datatype B }", ["B: the type `p.q.B` is also defined in another file"]),
+        ("entity A extends { x: T }", ["{: expected a type, but found `{`"]),
         ("entity A { x T } entity C { y: A }", ["T: expected `:`, but found `T`"]),
     ],
 )

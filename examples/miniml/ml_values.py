@@ -74,6 +74,8 @@ def rank(block):
 
 
 class OCamlSpelling(Spelling):
+    unfinished = 'failwith "to be written"'
+
     def constructed(self, term, write):
         def operand(part, *loose):
             is_loose = kind_of(part) in loose and known(part) is not UNIT

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from languages.expr.categories import Definition, Expr, Pattern, expr
+from languages.expr.editing import added_case
 from languages.expr.forms.bodies import DefinePattern, File
 from languages.expr.forms.coverage import example
 from languages.expr.forms.matching import Cases, Match
@@ -45,7 +46,8 @@ def _coverage_warnings(form: Cases, inference: Inference) -> Iterator[Diagnostic
             yield warning("unreachable-clause", message, clause.pattern)
     if coverage.missed is not None and isinstance(form, Match):
         value = example(coverage.missed, inference.conventions.spelling.example)
-        yield warning("missing-case", f"no clause matches a value such as `{value}`", form)
+        message = f"no clause matches a value such as `{value}`"
+        yield warning("missing-case", message, form, fixes=added_case(form, value))
 
 
 def signature_of(root: Syntax) -> list[tuple[Reference, TypeScheme]]:

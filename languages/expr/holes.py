@@ -21,6 +21,7 @@ from ziggurat import (
     Datum,
     Diagnostic,
     Environment,
+    Fix,
     Name,
     SourceError,
     Symbol,
@@ -29,6 +30,7 @@ from ziggurat import (
     listed,
     logic,
     show,
+    written_by_user,
 )
 from ziggurat.logic.polymorphism import (
     ClashError,
@@ -96,7 +98,9 @@ def _(root: Syntax) -> Iterator[Diagnostic]:
         needed = inference.conventions.spelling.describe(inference.of(hole))
         fillers = hole.fillers() if number < _MOST_HOLES_SEARCHED else []
         advice = f"{listed(f'`{each}`' for each in fillers)} would fit" if fillers else ""
-        yield error("hole", f"this hole needs {needed}", hole, help=advice)
+        offered = fillers if written_by_user(hole) else []
+        fixes = [Fix(f"Fill with `{each}`", hole.span, each) for each in offered]
+        yield error("hole", f"this hole needs {needed}", hole, help=advice, fixes=fixes)
 
 
 def names_at(node: Syntax) -> dict[Binding, TypeScheme]:

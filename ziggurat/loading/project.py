@@ -65,14 +65,25 @@ class Project:
             self._read_shared_files()
         return self._load(_resolved(path), str(path), language)
 
-    def draft(self, path: str | Path, text: str, lang: str | Language | None = None) -> Program:
-        """The program that a text would be in a file's place. No other file sees it."""
+    def draft(
+        self,
+        path: str | Path,
+        text: str,
+        lang: str | Language | None = None,
+        *,
+        given: Iterable[Binding] = (),
+    ) -> Program:
+        """The program that a text would be in a file's place. No other file sees it.
+
+        For a text that is only an excerpt, `given` are the names that the rest of the file binds.
+        """
         language = self.workbench.choose(lang or self._lang, path)
         if shares_names(language):
             self._read_shared_files()
-        resolved = _resolved(path)
-        links = Links(self, resolved, language, SharedNames(self._index, resolved, is_draft=True))
-        return Program(Source(text, str(path)), language, self.workbench, links=links)
+        resolved, names = _resolved(path), [(type(each.binder), each) for each in given]
+        shared = SharedNames(self._index, None if names else resolved, is_draft=True)
+        links = Links(self, resolved, language, shared)
+        return Program(Source(text, str(path)), language, self.workbench, given=names, links=links)
 
     def update(self, *paths: str | Path) -> set[Path]:
         """Note that files were edited, made or deleted. Gives all whose diagnostics may differ.

@@ -19,15 +19,16 @@ from ziggurat.loading.keys import Service, ServiceKind
 from ziggurat.loading.language import ANALYSIS, CHECK, ENGINE, PRELUDE
 from ziggurat.loading.program import Program
 from ziggurat.source.diagnostics import Diagnostic
+from ziggurat.syntax.leaves import Keyword, Reference
+from ziggurat.syntax.names import Binding
 from ziggurat.syntax.nodes import Syntax
 
 __all__ = [
-    "ANALYSIS", "AUDIT", "BUILD", "CHECK", "DOMAIN", "ENGINE", "EXPLANATION", "NAMES", "PRELUDE",
-    "PRIMITIVE",
-    "PROGRAMS", "REPL_COMMAND", "REPL_ECHO", "REPL_EXPANDS_FORMS", "REPL_GOES_ON",
-    "REPL_HIDDEN_WARNINGS", "REPL_ONLY_UNSET", "REPL_REGISTER_TYPES", "REPL_REPLAY", "REPL_RESULT",
-    "REPL_VARIABLES", "REQUEST", "RESERVED", "RUN_WARNINGS", "SAMPLES", "WATCHER", "ReplState",
-    "Shown",
+    "ANALYSIS", "AUDIT", "BUILD", "CHECK", "DOMAIN", "EDITOR_TYPES", "ENGINE", "EXPLANATION",
+    "NAMES", "PRELUDE", "PRIMITIVE", "PROGRAMS", "REPL_COMMAND", "REPL_ECHO", "REPL_EXPANDS_FORMS",
+    "REPL_GOES_ON", "REPL_HIDDEN_WARNINGS", "REPL_ONLY_UNSET", "REPL_REGISTER_TYPES", "REPL_REPLAY",
+    "REPL_RESULT", "REPL_VARIABLES", "REQUEST", "RESERVED", "RUN_WARNINGS", "SAMPLES", "WATCHER",
+    "CallShape", "EditorTypes", "ReplState", "Shown",
 ]  # fmt: skip
 
 # Commands
@@ -54,6 +55,53 @@ NAMES = ServiceKind[Callable[[], Iterable[str]]]("names")
 
 RESERVED = ServiceKind[str]("reserved")
 """Why nothing may be renamed from or to this name."""
+
+
+class CallShape(NamedTuple):
+    """A call, with the text of its callee's type. Each of `parameters` is a part of that text."""
+
+    callee: Syntax
+    arguments: Sequence[Syntax]
+    type: str
+    parameters: Sequence[str]
+
+
+class EditorTypes:
+    """What an editor asks about types. A subclass overrides the questions that it can answer.
+
+    The program may have errors. While the user types, an unknown name stands at the cursor.
+    """
+
+    def type_text(self, root: Syntax, binding: Binding) -> str | None:
+        """The type of a name, as the language of `root` writes it."""
+        return None
+
+    def doc(self, binding: Binding) -> str:
+        """What a built-in name does."""
+        return ""
+
+    def is_stated(self, binder: Reference, holder: Syntax) -> bool:
+        """Whether the form that holds a binder shows its type, so that it needs no hint."""
+        return False
+
+    def fitting(self, nodes: Sequence[Syntax]) -> Callable[[Binding], bool]:
+        """Tests whether a name has the type that is needed at the cursor.
+
+        `nodes` are the unknown name there, and the forms around it, innermost first.
+        """
+        return lambda binding: False
+
+    def words(self, form: Syntax, word: Keyword) -> Mapping[str, str]:
+        """What may stand in the place of a form's `word`, such as fields, each with its type."""
+        return {}
+
+    def call(self, node: Syntax) -> CallShape | None:
+        """A node as a call, or None if it is not one."""
+        return None
+
+
+EDITOR_TYPES = Service[EditorTypes]("editor", "types")
+"""Gives hover and hints their types, completion its order, and calls their signatures."""
 
 # The audit
 

@@ -40,6 +40,15 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Fix:
+    """An edit that an editor may offer for a diagnostic: to put `text` in place of `span`."""
+
+    title: str
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True)
 class Diagnostic:
     """An error or a warning. `code` is stable; `label` is shown under the span."""
 
@@ -50,6 +59,7 @@ class Diagnostic:
     label: str = ""
     notes: tuple[Note, ...] = ()
     help: str = ""
+    fixes: tuple[Fix, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         end_line, end_column = self.span.source.position(self.span.end)
@@ -78,9 +88,11 @@ def error(
     label: str = "",
     notes: Iterable[Note] = (),
     help: str = "",
+    fixes: Iterable[Fix] = (),
 ) -> Diagnostic:
     """An error. If a template wrote `at`, it lies at the macro's use, with notes on the chain."""
-    return Diagnostic("error", code, message, site(at), label, (*notes, *macro_chain(at)), help)
+    notes = (*notes, *macro_chain(at))
+    return Diagnostic("error", code, message, site(at), label, notes, help, tuple(fixes))
 
 
 def warning(
@@ -91,9 +103,11 @@ def warning(
     label: str = "",
     notes: Iterable[Note] = (),
     help: str = "",
+    fixes: Iterable[Fix] = (),
 ) -> Diagnostic:
     """A warning, placed as `error` places an error."""
-    return Diagnostic("warning", code, message, site(at), label, (*notes, *macro_chain(at)), help)
+    notes = (*notes, *macro_chain(at))
+    return Diagnostic("warning", code, message, site(at), label, notes, help, tuple(fixes))
 
 
 def note(message: str, at: Place) -> Note:
@@ -141,8 +155,9 @@ class SourceError(ZigguratError):
         label: str = "",
         notes: Iterable[Note] = (),
         help: str = "",
+        fixes: Iterable[Fix] = (),
     ) -> None:
-        self.diagnostic = error(code, message, at, label=label, notes=notes, help=help)
+        self.diagnostic = error(code, message, at, label=label, notes=notes, help=help, fixes=fixes)
         super().__init__(str(self.diagnostic))
 
 

@@ -155,6 +155,11 @@ class Reference(Atom, _Occurrence, abstract=True):
         return segments_of(symbol)[-1] if symbol and self.qualifiers else self.datum
 
     @property
+    def is_binder(self) -> bool:
+        """Whether this occurrence binds the name."""
+        return self._owner is not None or self.binding.binder is self
+
+    @property
     def owner(self) -> Any:
         """The form that holds this binder; for any other occurrence, its binding's `owner`."""
         first = self.binding.owner

@@ -88,6 +88,10 @@ class Binding(Name):
     def owner(self, node: Any) -> None:
         self._owner = node
 
+    def holder_of(self, binder: Any) -> Any:
+        """The form that holds a binder, for a tool. Unlike `owner`, it links no files."""
+        return getattr(binder, "_owner", None) or self._owner
+
     def absorb(self, other: Binding) -> None:
         """Make the binders of another binding bind this one."""
         if other is not self:

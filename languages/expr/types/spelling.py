@@ -48,6 +48,9 @@ class Spelling:
     For another syntax of types, override `constructed` and perhaps `variable`.
     """
 
+    unfinished = '(fail "to be written")'
+    """An expression of any type, for the body of a clause that a quick fix adds."""
+
     def __init__(
         self, names: Mapping[Kind | Type, str] | None = None, *, has_others: bool = True
     ) -> None:

@@ -124,7 +124,10 @@ async def _editor(folder, *arguments, settings=None, encoding=None, client="visu
         position_encodings=encoding and [encoding]
     )
     opening = types.InitializeParams(
-        capabilities, root_uri=folder.as_uri(), initialization_options=settings
+        capabilities,
+        root_uri=folder.as_uri(),
+        workspace_folders=[types.WorkspaceFolder(folder.as_uri(), folder.name)],
+        initialization_options=settings,
     )
     try:
         result = await connection.initialize_session(opening)
@@ -137,7 +140,7 @@ async def _editor(folder, *arguments, settings=None, encoding=None, client="visu
     assert connection._server.returncode == 0
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def start_editor():
     return _editor
 

@@ -283,3 +283,11 @@ async def test_a_buffer_with_no_file_and_a_file_with_no_language(editor):
     (found,) = await editor.write("notes.unheard", "hello")
     assert found["code"] == "unknown-language"
     assert await editor.ask("hover", "notes.unheard", "he|llo") is None
+
+
+async def test_the_expand_action_leaves_a_quoted_symbol_as_it_is(editor):
+    macro = "(define-syntax m (syntax-rules () ((_ a) (let ((t a)) (list 'tag 't t)))))\n"
+    await editor.write("a.scm", macro + "(display (m 1))")
+    expanded = await editor.expanded("a.scm", "(|m 1)")
+    assert "(m 1)" not in expanded
+    assert ziggurat.loads(expanded, "scheme").run().output == b"(tag t 1)"

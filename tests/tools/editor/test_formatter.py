@@ -12,7 +12,7 @@ import ziggurat
 from ziggurat import tokenize
 from ziggurat.tools.formatter import formatted
 from ziggurat.tools.highlighting import LanguageLexer
-from ziggurat.tools.lsp.mending import mended
+from ziggurat.tools.lsp.completion.mending import mended
 
 WORKBENCH = ziggurat.Workbench()
 LAID_OUT = """\

@@ -194,3 +194,112 @@ def test_in_neovim(tmp_path):
         timeout=300,
     )
     assert done.stdout.startswith("*nowhere\n") and "(mv dest source)" in done.stdout, done.stderr
+
+
+def test_a_request_that_cannot_be_met_gets_the_protocol_s_error():
+    hover = {"textDocument": {"uri": "file:///a.zasm"}, "position": {"line": 0, "character": 0}}
+    requests = [
+        ("textDocument/hover", hover),
+        ("initialize", {"capabilities": {}}),
+        ("textDocument/hover", {"position": "here"}),
+        ("shutdown", None),
+        ("textDocument/hover", hover),
+    ]
+    bodies = [
+        json.dumps({"jsonrpc": "2.0", "id": number, "method": method, "params": params})
+        for number, (method, params) in enumerate(requests)
+    ]
+    done = zig_process("lsp", input="".join(f"Content-Length: {len(b)}\r\n\r\n{b}" for b in bodies))
+    answers = [
+        json.loads(part[part.index("{") :]) for part in done.stdout.split("Content-Length")[1:]
+    ]
+    codes = {answer["id"]: answer.get("error", {}).get("code") for answer in answers}
+    assert codes == {0: -32002, 1: None, 2: -32602, 3: None, 4: -32600}
+
+
+MACRO = "(define-asm-syntax idle (syntax-rules () ((idle) (nop))))"
+
+
+@pytest.mark.asyncio
+async def test_a_folder_may_have_any_name(start_editor, tmp_path):
+    folder = project(tmp_path / "C# 100%25")
+    (folder / "lib.zasm").write_text(MACRO)
+    (folder / "closed.zasm").write_text('(use "lib.zasm") (idle)')
+    async with start_editor(folder, settings={"trusted": True}) as editor:
+        assert await editor.write("a.loops", "(twice (nop))") == []
+        await editor.write("lib.zasm", MACRO)
+        edit = await editor.ask("rename", "lib.zasm", "syntax |idle", newName="rest")
+        assert editor.uri("closed.zasm") in edit["changes"]
+
+
+@pytest.mark.asyncio
+async def test_a_view_of_another_version_does_not_stand_for_the_file(start_editor, tmp_path):
+    (tmp_path / "lib.zasm").write_text(MACRO)
+    async with start_editor(tmp_path) as editor:
+        assert await editor.write(f"git:{tmp_path}/lib.zasm?ref=HEAD", "") == []
+        assert await editor.write("a.zasm", '(use "lib.zasm") (idle)') == []
+        assert (await editor.ask("definition", "a.zasm", "(|idle"))["uri"] == editor.uri("lib.zasm")
+        assert await editor.write(f"git:{tmp_path}/a.zasm?ref=HEAD", '(use "lib.zasm")') == []
+
+
+CHOOSY = """\
+from helper import RIGHT
+from ziggurat import *
+
+choosy = Language("choosy", suffixes=[".choosy"])
+
+@choosy.program
+class File(Syntax):
+    words: Rest[Keyword]
+
+@choosy.check("words")
+def _(file):
+    for word in (word for word in file.words if word.name != RIGHT):
+        yield warning("wrong", "no", word, fixes=[Fix(f"Say {RIGHT}", word.span, RIGHT)])
+"""
+
+
+@pytest.mark.asyncio
+async def test_an_author_s_fix_follows_an_edit_to_a_helper_module(start_editor, tmp_path):
+    (tmp_path / "choosy.py").write_text(CHOOSY)
+    (tmp_path / "helper.py").write_text("RIGHT = 'tea'")
+    async with start_editor(tmp_path, "--load", "choosy.py") as editor:
+        assert await editor.write("a.choosy", "tea") == []
+        (tmp_path / "helper.py").write_text("RIGHT = 'coffee'")
+        changed = {"uri": editor.uri("helper.py"), "type": 2}
+        editor.notify("workspace/didChangeWatchedFiles", changes=[changed])
+        assert len(await editor.diagnostics("a.choosy")) == 1
+        (fix,) = await editor.ask("codeAction", "a.choosy", "t|ea", context={"diagnostics": []})
+        edits = fix["edit"]["changes"][editor.uri("a.choosy")]
+        assert (fix["title"], editor.edited("tea", edits)) == ("Say coffee", "coffee")
+
+
+SLOW = """\
+import pathlib, time
+from languages.funclets import zasm
+from ziggurat import Language
+
+slow = Language("slow", extends=zasm, suffixes=[".slow"])
+
+@slow.check("slowly")
+def _(root):
+    end = time.process_time() + 0.2
+    while time.process_time() < end or pathlib.Path(__file__).with_name("hold").exists():
+        pathlib.Path(__file__).with_name("spinning").touch()
+"""
+
+
+@pytest.mark.asyncio
+async def test_a_slow_check_makes_way_for_a_definition_and_then_goes_on(start_editor, tmp_path):
+    (tmp_path / "slow.py").write_text(SLOW)
+    text = "(let ((*done (nop))) (jmp *done))"
+    async with start_editor(tmp_path, "--load", "slow.py", settings={"timeout": 600}) as editor:
+        assert await editor.write("a.slow", text) == []
+        await spinning(tmp_path)
+        (tmp_path / "hold").touch()
+        editor.send("a.slow", f"(mvv)\n{text}")
+        await spinning(tmp_path)
+        found = await editor.ask("definition", "a.slow", "(jmp *d|one")
+        assert found["range"]["start"] == editor.position("a.slow", "((|*done")
+        (tmp_path / "hold").unlink()
+        assert len(await editor.diagnostics("a.slow")) == 1

@@ -263,10 +263,10 @@ class Passes:
             return
         bases = next(each for each in node.fields() if each.name == name).items(getattr(node, name))
         members = _members(binder)
-        members.bases += [base for base in bases if isinstance(base, Reference)]
+        members.bases += [base for base in bases if not isinstance(base, Invalid)]
         for base in members.bases:
             base._is_base = True
-        members.is_filled = all(isinstance(base, Reference) for base in bases)
+        members.is_filled = not any(isinstance(base, Invalid) for base in bases)
         if field.scope is not None and bases:
             node.env.context.heirs.append(binder)
 
@@ -276,6 +276,8 @@ class Passes:
         assert members is not None
         members.exports = members.exports or []
         for item in field.items(getattr(node, field.name)):
+            if isinstance(item, Invalid):
+                continue
             if isinstance(item, Keyword):
                 members.exports.append((None, item.written()))
             elif isinstance(item, Reference):

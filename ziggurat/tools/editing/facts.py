@@ -9,16 +9,19 @@ from typing import Literal
 
 from ziggurat import (
     Analysis,
+    Binding,
     Flow,
     Invalid,
     Language,
     MacroUse,
     Program,
     SourceError,
+    Span,
     Syntax,
     UnhandledError,
     UsageError,
     ZigguratError,
+    services,
 )
 from ziggurat.tools.editing.tokens import reads_s_expressions
 
@@ -126,13 +129,29 @@ def documentation(form: type[Syntax], comment: str) -> str:
         return ""
     span = form.definition.span
     named = span.source.text.rfind(str(form.keyword), 0, span.start)
+    return comment_above(Span(span.source, max(named, 0), span.end), comment)
+
+
+def comment_above(span: Span, comment: str) -> str:
+    """The text of the comment lines just above the line on which a span starts."""
     lines = []
-    for number in range(span.source.position(max(named, 0))[0] - 1, 0, -1):
+    for number in range(span.line - 1, 0, -1):
         line = span.source.line(number).strip()
         if not line.startswith(comment) or line.startswith(f"{comment}=>"):
             break
         lines.append(line.lstrip(comment).strip())
     return "\n".join(reversed(lines))
+
+
+def editor_types(program: Program) -> services.EditorTypes:
+    return program.language.offered(services.EDITOR_TYPES) or services.EditorTypes()
+
+
+def type_text(program: Program, binding: Binding) -> str | None:
+    """A name's type, in the words of a program's language or else of the one that binds it."""
+    homes = [program.context, *([binding.binder.env.context] if binding.binder else ())]
+    offered = ((home.language.offered(services.EDITOR_TYPES), home.root) for home in homes)
+    return next((types.type_text(root, binding) for types, root in offered if types), None)
 
 
 def clipped(text: str, lines: int, width: int = 400) -> str:

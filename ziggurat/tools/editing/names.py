@@ -7,11 +7,13 @@ group of texts and meanings.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from itertools import pairwise, takewhile
+from pathlib import Path
 from typing import Any
 
 from ziggurat import (
@@ -19,6 +21,7 @@ from ziggurat import (
     Datum,
     Identifier,
     Invalid,
+    Keyword,
     List,
     Literal,
     MacroUse,
@@ -31,6 +34,7 @@ from ziggurat import (
     Syntax,
     Vector,
     ZigguratError,
+    is_prelude,
     reachable,
     walk,
 )
@@ -54,12 +58,18 @@ class Named:
     built_in: bool = False
     home: object = None
     """The language that calls it by this noun."""
+    binding: Binding | None = None
+    is_word: bool = False
+    """Whether it is only a `Keyword`: a word that means nothing to the scopes."""
 
 
 class Names:
-    """The names of a checked program, in its own text, its libraries and its templates."""
+    """The names of a checked program, in its own text, its libraries and its templates.
 
-    def __init__(self, program: Program) -> None:
+    With `within`, only the occurrences in that node are found.
+    """
+
+    def __init__(self, program: Program, within: Syntax | None = None) -> None:
         self._program = program
         self._links: dict[Key, set[Key]] = defaultdict(set)
         self._meanings: dict[Key, Named] = {}
@@ -68,8 +78,13 @@ class Names:
         """Text with errors, whose names are unknown."""
         self._reads_names: dict[type, bool] = {}
         self._predecessors: dict[Source, dict[int, Datum]] = {}
-        for node in _every_level(program.root):
+        self._is_prelude = cache(lambda source: is_prelude(source, program.language))
+        self.binders: dict[Span, Reference] = {}
+        """Each occurrence that binds a name."""
+        for node in _every_level(within or program.root):
             self._visit(node)
+        for symbol, meaning in program.context.mentions:
+            self._mention(symbol, meaning)
         defined = [meaning for _, meaning in program.env.definitions()]
         for macro in dict.fromkeys(filter(_is_macro, (*defined, *self._meanings))):
             self._define(macro)
@@ -86,20 +101,26 @@ class Names:
 
     def near(self, offset: int) -> tuple[Span, Named] | None:
         """The name that a cursor is in or just after."""
-        touched = [entry for entry in self.written if entry[0].start <= offset <= entry[0].end]
-        return touched[-1] if touched else None
+        before = bisect_right(self.written, offset, key=lambda entry: entry[0].start)
+        last = self.written[before - 1] if before else None
+        return last if last and offset <= last[0].end else None
 
-    def structure(self) -> list[int]:
+    def structure(self) -> list[object]:
         """Equal for two programs whose names, whatever their spelling, agree in the same way."""
         numbers: dict[Key, int] = {}
-        return [numbers.setdefault(meaning, len(numbers)) for meaning in self._order]
+        order = [numbers.setdefault(meaning, len(numbers)) for meaning in self._order]
+        # Two names from other files differ only in where they are defined.
+        bound = (self._meanings[each] for each in numbers if isinstance(each, Binding))
+        homes = (named.definition for named in bound if named.definition)
+        return [*order, *((Path(span.source.path).name, span.line) for span in homes)]
 
     def _visit(self, node: Syntax) -> None:
         if isinstance(node, Invalid):
             self.unparsed.append(node.datum.site)
             return
         if node.is_atom:
-            self._visit_atom(node)
+            for part in (*(node.qualifiers if isinstance(node, Reference) else ()), node):
+                self._visit_atom(part)
             return
         head = node.datum.head if isinstance(node.datum, List) else None
         if head is not None and node.keyword is not None:
@@ -114,24 +135,45 @@ class Names:
         named_by = node if self._name_of(lowest) is None else lowest
         if (name := self._name_of(named_by)) is None:
             return
-        meaning: Key = name if isinstance(name, Binding) else (type(named_by), name)
-        is_free = isinstance(name, Binding) and not name.bound
-        if is_free:
-            meaning = type(named_by), str(name)
-        if meaning not in self._meanings:
-            self._meanings[meaning] = named = Named(node.noun, home=node.home)
-            if is_free:  # a language may supply it some other way than by a binding
+        if isinstance(name, Binding) and name.bound:
+            meaning = self._binding(name, node)
+        else:
+            meaning = type(named_by), str(name) if isinstance(name, Binding) else name
+            if meaning not in self._meanings:
+                named = Named(node.noun, home=node.home, is_word=isinstance(named_by, Keyword))
+                # A language may supply a name some other way than by a binding.
                 named.built_in = isinstance(named_by, Reference) and named_by.unbound() is None
-            elif isinstance(name, Binding):
-                named.owner, named.built_in = name.owner, name.predefined
-                named.definition = None if name.binder is None else name.binder.span
+                self._meanings[meaning] = named
         self._order.append(meaning)
+        datum = node.last_segment if isinstance(node, Reference) else node.datum
         # A rewrite may build a name by hand, and place it at the text that it stands for.
-        span = node.span
+        span = datum.span
         is_placed = span.end - span.start == len(str(name)) and span.text == str(name)
-        self._link(Symbol(name, span) if is_placed else node.datum, meaning)
+        self._link(Symbol(name, span) if is_placed else datum, meaning)
+        if isinstance(node, Reference) and node.is_binder:
+            self.binders.setdefault(span, node)
+
+    def _binding(self, binding: Binding, node: Syntax) -> Key:
+        """The meaning that a binding has. A package is one, in however many files it is opened."""
+        meaning: Key = (binding.reopens and binding.members.address) or binding
+        if meaning not in self._meanings:
+            named = Named(node.noun, home=node.home, built_in=binding.predefined, binding=binding)
+            named.owner = binding.holder_of(binding.binder)
+            named.definition = None if binding.binder is None else binding.binder.span
+            named.built_in |= bool(named.definition and self._is_prelude(named.definition.source))
+            self._meanings[meaning] = named
+        return meaning
+
+    def _mention(self, symbol: Symbol, meaning: Any) -> None:
+        """Add a name in a list of imports or exports."""
+        if is_form(meaning):
+            self._link(symbol, self._form(meaning))
+        elif isinstance(meaning, Binding) and meaning.binder is not None:
+            self._link(symbol, self._binding(meaning, meaning.binder))
 
     def _name_of(self, atom: Any) -> Identifier | None:
+        if isinstance(atom, Reference) and atom.qualifiers:
+            return atom.binding
         written = atom.written()
         name = written.name if isinstance(written, Symbol) else written
         if isinstance(name, Binding):
@@ -234,8 +276,7 @@ class Names:
         meanings = [self._meanings[member] for member in group if not isinstance(member, Span)]
         own = self._program.language
         chief = min(meanings, key=lambda it: (it.definition is None, it.home is not own, it.noun))
-        built_in = any(named.built_in for named in meanings)
-        named = Named(chief.noun, spans, chief.definition, chief.form, chief.owner, built_in)
+        named = replace(chief, spans=spans, built_in=any(each.built_in for each in meanings))
         self.at.update(dict.fromkeys(spans, named))
 
 

@@ -11,6 +11,9 @@ from ziggurat import Limits
 
 Json = dict[str, Any]
 CHECK = "check"
+COMPLETION = "textDocument/completion"
+SIGNATURE_HELP = "textDocument/signatureHelp"
+WORKSPACE_SYMBOL = "workspace/symbol"
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Setup:
     markdown: bool = False
     nested_symbols: bool = False
     resolves_edits: bool = False
+    snippets: bool = False
     no_project: bool = False
     """Whether to load no project, whatever the client trusts."""
 
@@ -40,7 +44,7 @@ class Setup:
 
 
 class Buffer(NamedTuple):
-    """An open document. Its revision changes when it or one of its libraries does."""
+    """An open document. Its revision changes when it or a file that it depends on does."""
 
     uri: str
     path: Path
@@ -48,6 +52,24 @@ class Buffer(NamedTuple):
     text: str
     version: int
     revision: int
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it stands for the file at its path, which an old version in a diff does not."""
+        return self.uri.startswith("file:")
+
+
+class Reach(NamedTuple):
+    """The files on which a document's diagnostics may depend."""
+
+    libraries: frozenset[Path] = frozenset()
+    root: Path = Path()
+    shared_suffixes: frozenset[str] = frozenset()
+
+    def covers(self, path: Path) -> bool:
+        # A folder that is moved or deleted is reported without its files.
+        is_shared = self.shared_suffixes and path.suffix.lower() in {*self.shared_suffixes, ""}
+        return path in self.libraries or (bool(is_shared) and path.is_relative_to(self.root))
 
 
 class Job(NamedTuple):
@@ -57,6 +79,10 @@ class Job(NamedTuple):
     setup: Setup
     buffers: dict[str, Buffer | None]
     """The buffers that differ from those that the worker has; None for one that is closed."""
+    epoch: int = 0
+    """Goes up whenever the editor says that files on disk have changed."""
+    is_hasty: bool = False
+    """Whether an answer from an earlier text is better than waiting for a check."""
 
 
 class Order(Enum):
@@ -71,9 +97,12 @@ class Reply:
     result: Any = None
     refusal: str | None = None
     dropped: bool = False
+    unfinished: bool = False
+    """Whether the job must be given again, since it has made way for others."""
     fatal: bool = False
     """Whether the job ended the worker. If so, `result` holds diagnostics that say why."""
-    libraries: frozenset[Path] = frozenset()
+    reach: Reach = field(default_factory=Reach)
+    is_slow: bool = False
     modules: dict[Path, int] = field(default_factory=dict)
     """The files that define the worker's languages, each with its `stamp` when it was read."""
 
@@ -85,7 +114,7 @@ class RefusalError(Exception):
 def stamp(path: Path) -> int:
     try:
         return path.stat().st_mtime_ns
-    except OSError:
+    except (OSError, ValueError):
         return 0
 
 

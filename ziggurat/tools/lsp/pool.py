@@ -20,7 +20,8 @@ _WORKERS = 3
 _PATIENCE = 0.5
 """Seconds that a request waits behind another file's before it turns to the next worker."""
 _GRACE = 1.5
-"""Seconds that a worker has to obey an order."""
+"""Seconds that a worker has to obey an order. It may be freeing memory, so this scales too."""
+_CHARACTERS_PER_SCALE = 100_000
 _TICK = 0.02
 
 
@@ -35,6 +36,15 @@ class Request:
     is_stale: Callable[[], bool]
     needs_check: bool
     """If so, it is best served by the worker that is checking its file."""
+    epoch: int
+    is_hasty: bool
+    """If so, the first worker breaks off other work for it, and starts that again afterwards."""
+
+    @property
+    def scale(self) -> float:
+        """How many times the usual `seconds` it may take, given the size of its file."""
+        buffer = self.buffers.get(self.uri)
+        return 1 + (len(buffer.text) / _CHARACTERS_PER_SCALE if buffer else 0)
 
 
 class Pool:
@@ -45,6 +55,11 @@ class Pool:
         self._running: set[asyncio.Task[Reply]] = set()
 
     async def ask(self, request: Request) -> Reply:
+        while (reply := await self._ask_once(request)).unfinished:
+            pass
+        return reply
+
+    async def _ask_once(self, request: Request) -> Reply:
         worker = await self._acquire(request)
         task = asyncio.create_task(worker.serve(request))
         self._running.add(task)
@@ -59,6 +74,9 @@ class Pool:
 
     async def _acquire(self, request: Request) -> _Worker:
         *preferred, last = self._workers
+        if request.is_hasty:
+            await preferred[0].acquire_in_haste()
+            return preferred[0]
         for worker in preferred:
             while True:
                 patience = 0 if worker.is_held_up() and not worker.suits(request) else _PATIENCE
@@ -83,6 +101,17 @@ class _Worker:
         self._setup: Setup | None = None
         self._request: Request | None = None
         self._started = 0.0
+        self._hasty_waiters = 0
+
+    async def acquire_in_haste(self) -> None:
+        self._hasty_waiters += 1
+        try:
+            await self.lock.acquire()
+        finally:
+            self._hasty_waiters -= 1
+
+    def _is_in_the_way(self, request: Request) -> bool:
+        return bool(self._hasty_waiters) and not request.is_hasty
 
     def is_held_up(self) -> bool:
         return self._request is not None and time.monotonic() - self._started > _PATIENCE
@@ -95,6 +124,8 @@ class _Worker:
     async def serve(self, request: Request) -> Reply:
         if request.is_stale():
             return Reply(dropped=True)
+        if self._is_in_the_way(request):
+            return Reply(unfinished=True)
         process = self._fresh_process(request.setup)
         known, self._buffers = self._buffers, request.buffers
         changes = {
@@ -102,7 +133,8 @@ class _Worker:
             for uri in {*known, *request.buffers}
             if known.get(uri) is not request.buffers.get(uri)
         }
-        job = Job(request.method, request.uri, request.params, request.setup, changes)
+        asked = request.method, request.uri, request.params, request.setup
+        job = Job(*asked, changes, request.epoch, request.is_hasty)
         self._request, self._started = request, time.monotonic()
         loop = asyncio.get_running_loop()
         try:
@@ -111,6 +143,7 @@ class _Worker:
         finally:
             self._request = None
         self._modules = reply.modules
+        reply.unfinished |= reply.dropped and not request.is_stale()
         return reply
 
     async def _supervise(
@@ -119,11 +152,13 @@ class _Worker:
         request: Request,
         exchange: asyncio.Future[Reply | None],
     ) -> Reply:
-        order, deadline = None, self._started + request.seconds
+        order, deadline = None, self._started + request.seconds * request.scale
         while not (await asyncio.wait([exchange], timeout=_TICK))[0]:
             now = time.monotonic()
-            if order is None and (request.is_stale() or now > deadline):
-                order, deadline = Order.DROP if request.is_stale() else Order.CONFESS, now + _GRACE
+            is_unwanted = request.is_stale() or self._is_in_the_way(request)
+            if order is None and (is_unwanted or now > deadline):
+                order = Order.DROP if is_unwanted else Order.CONFESS
+                deadline = now + _GRACE * request.scale
             if order is not None and now > deadline:
                 process.kill()
             elif order is not None:

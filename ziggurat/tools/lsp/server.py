@@ -11,63 +11,61 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlparse
+from urllib.parse import unquote, urlparse
 
 from lsprotocol import types
 from lsprotocol.converters import get_converter
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import LanguageServerProtocol
 from pygls.uris import to_fs_path
 
 from ziggurat import __version__
 from ziggurat.tools.editing.colours import KINDS
-from ziggurat.tools.lsp.highlighting import MODIFIERS
-from ziggurat.tools.lsp.jobs import CHECK, Buffer, Json, Reply, Setup
+from ziggurat.tools.lsp.features.highlighting import MODIFIERS
+from ziggurat.tools.lsp.jobs import CHECK, Buffer, Json, Reach, Reply, Setup
 from ziggurat.tools.lsp.pool import Pool, Request
+from ziggurat.tools.lsp.protocol import Protocol
 
 _SECTION = "ziggurat"
 _DEFAULT_TIMEOUT = 10.0
-_CHARACTERS_PER_TIMEOUT = 100_000
 _REQUESTS: dict[str, object] = {
     types.CODE_ACTION_RESOLVE: None,
     types.TEXT_DOCUMENT_CODE_ACTION: types.CodeActionOptions(
-        [types.CodeActionKind.RefactorInline], resolve_provider=True
+        [types.CodeActionKind.QuickFix, types.CodeActionKind.RefactorInline], resolve_provider=True
     ),
-    types.TEXT_DOCUMENT_COMPLETION: types.CompletionOptions(trigger_characters=["(", "*"]),
+    types.TEXT_DOCUMENT_COMPLETION: types.CompletionOptions(trigger_characters=["(", "*", "."]),
     types.TEXT_DOCUMENT_DEFINITION: None,
     types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT: None,
     types.TEXT_DOCUMENT_DOCUMENT_SYMBOL: None,
+    types.TEXT_DOCUMENT_FOLDING_RANGE: None,
     types.TEXT_DOCUMENT_FORMATTING: None,
     types.TEXT_DOCUMENT_HOVER: None,
+    types.TEXT_DOCUMENT_INLAY_HINT: None,
     types.TEXT_DOCUMENT_PREPARE_RENAME: None,
     types.TEXT_DOCUMENT_REFERENCES: None,
     types.TEXT_DOCUMENT_RENAME: None,
     types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL: types.SemanticTokensLegend(KINDS, MODIFIERS),
+    types.TEXT_DOCUMENT_SIGNATURE_HELP: types.SignatureHelpOptions(["(", ","], [" "]),
 }
-_NEEDS_NO_CHECK = (types.TEXT_DOCUMENT_COMPLETION, types.TEXT_DOCUMENT_FORMATTING)
-
-
-class _Protocol(LanguageServerProtocol):
-    def handle_message(self, message: Any) -> None:
-        super().handle_message(message)
-        # pygls keeps a future for every notification that it has handled, and so for every edit.
-        if not hasattr(message, "id"):
-            for key in [key for key, future in self._request_futures.items() if future.done()]:
-                del self._request_futures[key]
+_AS_ONE_TYPES = (types.TEXT_DOCUMENT_COMPLETION, types.TEXT_DOCUMENT_SIGNATURE_HELP)
+_NEEDS_NO_CHECK = (*_AS_ONE_TYPES, types.TEXT_DOCUMENT_FORMATTING)
+_CANNOT_WAIT = (*_AS_ONE_TYPES, types.TEXT_DOCUMENT_DEFINITION, types.TEXT_DOCUMENT_HOVER)
 
 
 class Server(LanguageServer):
     def __init__(self, setup: Setup) -> None:
         # Whole texts cost little beside a check, and cannot drift from the editor's.
         whole = types.TextDocumentSyncKind.Full
-        super().__init__("zig", __version__, text_document_sync_kind=whole, protocol_cls=_Protocol)
+        super().__init__("zig", __version__, text_document_sync_kind=whole, protocol_cls=Protocol)
         self._setup = setup
         self._timeout = _DEFAULT_TIMEOUT
         self._pool = Pool()
         self._converter = get_converter()
         self._buffers: dict[str, Buffer] = {}
-        self._libraries: dict[str, frozenset[Path]] = {}
+        self._reaches: dict[str, Reach] = {}
+        self._slow: set[str] = set()
+        """The documents whose last check took long enough to be noticed."""
+        self._epoch = 0
         self._hopeless: dict[str, Buffer] = {}
         """Buffers whose check has ended a worker, and would end the next."""
         self._checks: dict[str, asyncio.Task[None]] = {}
@@ -89,6 +87,7 @@ class Server(LanguageServer):
             self.feature(method)(_as_function(handler))
         for method, options in _REQUESTS.items():
             self.feature(method, options)(self._forwarder(method))
+        self.feature(types.WORKSPACE_SYMBOL)(self._symbol_finder())
 
     def serve(self) -> int:
         """Run over standard input and output, and give the exit status that the protocol asks."""
@@ -120,6 +119,7 @@ class Server(LanguageServer):
             markdown=types.MarkupKind.Markdown in offers("hover.content_format"),
             nested_symbols=bool(offers("document_symbol.hierarchical_document_symbol_support")),
             resolves_edits="edit" in offers("code_action.resolve_support.properties"),
+            snippets=bool(offers("completion.completion_item.snippet_support")),
         )
         self._folders_changed(None)
         self._configure(params.initialization_options)
@@ -161,7 +161,9 @@ class Server(LanguageServer):
             self._change(trusted=trusted is True)
 
     def _folders_changed(self, params: object) -> None:
-        uris = [*self.workspace.folders] or filter(None, [self.workspace.root_uri])
+        # The keys of `folders` are decoded already, and a `#` in one would end its path.
+        named = [folder.uri for folder in self.workspace.folders.values()]
+        uris = named or filter(None, [self.workspace.root_uri])
         self._change(folders=tuple(map(_path, uris)))
 
     def _change(self, **changes: Any) -> None:
@@ -179,31 +181,37 @@ class Server(LanguageServer):
         document = self.workspace.get_text_document(uri := params.text_document.uri)
         path, version = _path(uri), document.version or 0
         buffer = Buffer(uri, path, document.language_id or "", document.source, version, 0)
+        self._epoch += uri not in self._buffers
         self._buffers = {**self._buffers, uri: buffer}
-        self._recheck([uri, *self._users({path})])
+        self._recheck([uri, *self._users({path} if buffer.is_file else set())])
 
     def _closed(self, params: types.DidCloseTextDocumentParams) -> None:
         uri = params.text_document.uri
         self._buffers = {key: buffer for key, buffer in self._buffers.items() if key != uri}
-        self._libraries.pop(uri, None)
+        self._reaches.pop(uri, None)
         self._hopeless.pop(uri, None)
+        self._slow.discard(uri)
         self._publish({"uri": uri, "diagnostics": []})
         self._recheck(self._users({_path(uri)}))
 
     def _files_changed(self, params: Any) -> None:
         changes = getattr(params, "changes", None) or [getattr(params, "text_document", None)]
         paths = {_path(change.uri) for change in changes if change}
+        self._epoch += 1
         if any(path.suffix == ".py" or path.name == "pyproject.toml" for path in paths):
             self._recheck(list(self._buffers))
         else:
             self._recheck(self._users(paths))
 
     def _users(self, paths: set[Path]) -> list[str]:
-        """The files that use these libraries, and those whose first check has yet to say."""
+        """The files that may depend on these, and those whose first check has yet to say."""
         return [
             uri
             for uri, buffer in self._buffers.items()
-            if buffer.path not in paths and paths & self._libraries.get(uri, paths)
+            if any(
+                uri not in self._reaches or self._reaches[uri].covers(path)
+                for path in paths - {buffer.path}
+            )
         ]
 
     def _recheck(self, uris: Iterable[str]) -> None:
@@ -221,10 +229,11 @@ class Server(LanguageServer):
                 if self._buffers.get(uri) is buffer and not reply.dropped:
                     if reply.fatal:
                         self._hopeless[uri] = buffer
-                        self._libraries.pop(uri, None)
+                        self._reaches.pop(uri, None)
                     else:
                         self._hopeless.pop(uri, None)
-                        self._libraries[uri] = reply.libraries
+                        self._reaches[uri] = reply.reach
+                    (self._slow.add if reply.is_slow else self._slow.discard)(uri)
                     found = {"uri": uri, "version": buffer.version, "diagnostics": reply.result}
                     self._publish(found)
                     return
@@ -254,6 +263,15 @@ class Server(LanguageServer):
 
         return forward
 
+    def _symbol_finder(self) -> Callable[[Any], Coroutine[Any, Any, Any]]:
+        async def find(params: types.WorkspaceSymbolParams) -> Any:
+            query = {"query": params.query}
+            request = self._request(types.WORKSPACE_SYMBOL, "", query, lambda: False)
+            reply = await self._pool.ask(request)
+            return None if reply.fatal else reply.result
+
+        return find
+
     async def _ask(self, method: str, buffer: Buffer, params: Json) -> Reply:
         uri, needs_check = buffer.uri, method not in _NEEDS_NO_CHECK
 
@@ -262,9 +280,22 @@ class Server(LanguageServer):
                 return uri not in self._buffers
             return self._buffers.get(uri) is not buffer or self._hopeless.get(uri) is buffer
 
-        seconds = self._timeout * (1 + len(buffer.text) / _CHARACTERS_PER_TIMEOUT)
-        return await self._pool.ask(
-            Request(method, uri, params, self._setup, self._buffers, seconds, is_stale, needs_check)
+        return await self._pool.ask(self._request(method, uri, params, is_stale))
+
+    def _request(
+        self, method: str, uri: str, params: Json, is_stale: Callable[[], bool]
+    ) -> Request:
+        return Request(
+            method,
+            uri,
+            params,
+            self._setup,
+            self._buffers,
+            self._timeout,
+            is_stale,
+            needs_check=method not in _NEEDS_NO_CHECK,
+            epoch=self._epoch,
+            is_hasty=method in _CANNOT_WAIT and uri in self._slow,
         )
 
 
@@ -274,4 +305,5 @@ def _as_function(method: Callable[[Any], None]) -> Callable[[Any], None]:
 
 
 def _path(uri: str) -> Path:
-    return Path(to_fs_path(uri) or Path(urlparse(uri).path).name or "untitled").resolve()
+    """A document of another scheme takes the path that it names, to find its libraries by."""
+    return Path(to_fs_path(uri) or unquote(urlparse(uri).path) or "untitled").resolve()

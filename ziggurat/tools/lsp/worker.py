@@ -16,7 +16,7 @@ from queue import Empty, SimpleQueue
 from types import FrameType
 from typing import BinaryIO
 
-from ziggurat.tools.lsp.diagnostics import blame
+from ziggurat.tools.lsp.features.diagnostics import blame
 from ziggurat.tools.lsp.jobs import Job, Order, Reply
 from ziggurat.tools.lsp.session import Session
 
@@ -45,12 +45,13 @@ class Worker:
     def _next_job(self) -> Job:
         """Free old programs while the user pauses; with no pause, when memory has doubled."""
         growth = sys.getallocatedblocks() / self._blocks_in_use
-        if growth < 2:
-            with contextlib.suppress(Empty):
-                return self._jobs.get(timeout=_PAUSE if growth > 1.05 else None)
-        gc.collect()
-        self._blocks_in_use = sys.getallocatedblocks()
-        return self._jobs.get()
+        job = None
+        with contextlib.suppress(Empty):
+            job = self._jobs.get(timeout=_PAUSE if growth > 1.05 else None)
+        if job is None or (growth >= 2 and not job.is_hasty):
+            gc.collect()
+            self._blocks_in_use = sys.getallocatedblocks()
+        return job or self._jobs.get()
 
     def _attempt(self, job: Job) -> Reply:
         try:
@@ -61,7 +62,7 @@ class Worker:
                 self._job = None
         except BaseException as error:  # an order to drop the job, or a macro's `sys.exit`
             if isinstance(error, KeyboardInterrupt) and self._unwanted is job:
-                self._session.forget(job.uri)
+                self._session.recover(job.uri)
                 return Reply(dropped=True)
             frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
             return self._last_words(job, "macro-fault", f"raised {error!r}", frames)
@@ -97,7 +98,7 @@ class Worker:
         files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(frame))
         is_importing = any(name.startswith("<frozen importlib") for name in files)
         is_wanted = self._job is None or self._job is not self._unwanted
-        if not (is_wanted or is_importing or self._session.is_loading):
+        if self._session.can_stop and not (is_wanted or is_importing):
             self._job = None
             raise KeyboardInterrupt
 

@@ -1,4 +1,4 @@
-"""Completion by syntactic category.
+"""Completion in s-expressions, by syntactic category.
 
 The word at the cursor is replaced by a placeholder, and the text is mended until it reads. The
 declarations of the forms around the placeholder then say which categories may stand there.
@@ -6,8 +6,7 @@ declarations of the forms around the placeholder then say which categories may s
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
 
@@ -18,70 +17,38 @@ from ziggurat import (
     List,
     Program,
     Reference,
-    Source,
-    Span,
     Symbol,
     Syntax,
-    ZigguratError,
-    services,
-    tokenize,
 )
 from ziggurat.tools.editing.facts import documentation
 from ziggurat.tools.editing.outlines import Slot, is_form, keywords, outlines
-from ziggurat.tools.lsp.document import Document, nodes_around
-from ziggurat.tools.lsp.jobs import Json
-from ziggurat.tools.lsp.mending import mended
+from ziggurat.tools.lsp.completion.cursor import PLACEHOLDER, Cursor
+from ziggurat.tools.lsp.completion.offers import (
+    CATEGORY,
+    KEYWORD,
+    MODULE,
+    VARIABLE,
+    Offer,
+    names_for,
+    standard_names,
+    words_for,
+)
+from ziggurat.tools.lsp.document import nodes_around
 
-_PLACEHOLDER = "ZigguratCursor"
-_VARIABLE, _MODULE, _KEYWORD, _CATEGORY = 6, 9, 14, 25
 _ANY_CATEGORY = "any category"
 _CATEGORIES = "categories"
 
 
-def completion(document: Document, params: Json) -> list[Json]:
-    source = Source(document.places.buffer.text, str(document.path))
-    offset = document.places.offset(source, params["position"])
-    complete = _in_s_expressions if document.is_s_expressions else _in_grammar
-    start, items = complete(document, source.text, offset)
-    typed = Span(source, start, offset)
-    unique = {item["label"]: item for item in reversed(list(items))}
-    return [
-        {**item, "textEdit": document.places.edit(typed, item.pop("text", label))}
-        for label, item in sorted(unique.items())
-    ]
-
-
-def _in_grammar(document: Document, text: str, offset: int) -> tuple[int, Iterable[Json]]:
-    """With no brackets to go by: the keywords that the grammar allows here, and the names."""
-    language = document.language
-    line = text[text.rfind("\n", 0, offset) + 1 : offset]
-    if language.comment in line:
-        return offset, []
-    start = offset - len(re.split(r"\W", line)[-1])
-    reserved = getattr(language.reader, "keywords", None) or list(keywords(document.variant("")))
-    after = getattr(language.reader, "keywords_after", None)
-    items = [{"label": w, "kind": _KEYWORD} for w in (after(text[:start]) if after else reserved)]
-    rest = text[:start] + re.sub(r"^\w*", " ", text[offset:])
-    code = re.sub(f"{re.escape(language.comment)}.*", "", rest)
-    names = set(re.findall(r"\b[^\W\d]\w*", code)) - set(reserved)
-    return start, items + [{"label": name, "kind": _VARIABLE} for name in names]
-
-
-def _in_s_expressions(document: Document, text: str, offset: int) -> tuple[int, Iterable[Json]]:
-    start = end = offset
-    for token in tokenize(text):
-        is_open_ended = token.kind in ("word", "comment", "unclosed")
-        if token.start < offset < token.end + is_open_ended:
-            if token.kind != "word":
-                return offset, []
-            start, end = token.start, token.end
-    patched = mended(f"{text[:start]} {_PLACEHOLDER} {text[end:]}", start + 1)
-    program = document.variant(patched)
-    try:
-        data = program.language.reader(program.source, document.workbench.limits)
-    except ZigguratError:  # a fault that mending does not reach, such as a misplaced dot
-        return start, [_form_item(program, *entry) for entry in keywords(program).items()]
-    return start, _Completer(program, patched.find(_PLACEHOLDER)).items(data)
+def in_s_expressions(cursor: Cursor) -> Iterator[Offer]:
+    (draft,) = cursor.drafts()
+    program, use = draft.program, draft.reference
+    if use is not None and use.qualifiers:
+        yield from names_for(draft, use, True)
+    elif draft.data_around:
+        yield from names_for(draft, use, True) if use else words_for(draft)
+        yield from _Completer(program, draft.offset).items(draft.data_around[:1])
+    else:
+        yield from (_form_item(program, *entry) for entry in keywords(program).items())
 
 
 @dataclass
@@ -113,7 +80,7 @@ class _Completer:
         self._binders: list[tuple[Symbol, type[Syntax]]] = []
         """Names bound by the forms on the way, which an unfinished form has put in no scope."""
 
-    def items(self, data: Sequence[Datum]) -> Iterator[Json]:
+    def items(self, data: Sequence[Datum]) -> Iterator[Offer]:
         expected = _Expected({self._program.language.top_category})
         parsed = {node.span: node.family for node in self._around[::-1] if node.origin is None}
         datum, in_macro = self._containing(data), False
@@ -123,7 +90,7 @@ class _Completer:
             in_macro |= head == "syntax-rules"
             if head == "use" and inner is not datum.head and datum in data:
                 languages = self._program.workbench.languages()
-                yield from ({"label": one.name, "kind": _MODULE} for one in languages)
+                yield from (Offer(one.name, MODULE) for one in languages)
                 return
             # A form that parses itself may take more than its declaration shows.
             family = parsed.get(datum.span)
@@ -135,10 +102,10 @@ class _Completer:
             expected, datum = self._operand(datum, index, expected, in_macro), inner
         if isinstance(taken := next(iter(self._around), None), Reference) and _is_use(taken):
             expected.categories.add(type(taken))
-        yield from ({"label": word, "kind": _KEYWORD} for word in expected.words - {"_"})
+        yield from (Offer(word, KEYWORD) for word in expected.words - {"_"})
         yield from self._names(expected, data)
         if in_macro and expected.anything:
-            yield from ({"label": n, "kind": _CATEGORY} for n in self._env.visible(_CATEGORIES))
+            yield from (Offer(n, CATEGORY) for n in self._env.visible(_CATEGORIES))
         if not any(self._env.vocabulary.atoms_of(category) for category in expected.categories):
             yield from self._forms(_Expected(expected.categories), "({}")
 
@@ -189,11 +156,11 @@ class _Completer:
                 found = self._env.visible(_ANY_CATEGORY) | found
         return found
 
-    def _forms(self, expected: _Expected, spelling: str) -> Iterator[Json]:
+    def _forms(self, expected: _Expected, spelling: str) -> Iterator[Offer]:
         for name, form in self._visible_forms(expected).items():
-            yield {**_form_item(self._program, name, form), "text": spelling.format(name)}
+            yield _form_item(self._program, name, form)._replace(text=spelling.format(name))
 
-    def _names(self, expected: _Expected, data: Sequence[Datum]) -> Iterator[Json]:
+    def _names(self, expected: _Expected, data: Sequence[Datum]) -> Iterator[Offer]:
         vocabulary = self._env.vocabulary
         atoms: Sequence[Any] = [
             atom for kind in expected.categories for atom in vocabulary.atoms_of(kind)
@@ -203,13 +170,13 @@ class _Completer:
             if issubclass(atom, Reference):
                 visible = self._env.visible(cast(Reference, atom).scope()).items()
                 names = {name for name, meaning in visible if isinstance(meaning, Binding)}
-                names |= _standard_names(self._program, atom)
+                names |= standard_names(self._program, atom)
                 if not (self._around and self._around[0].is_atom):
                     names |= {name.text for name, kind in self._binders if issubclass(atom, kind)}
             else:
                 names = self._free_names(atom, data)
-            for name in names - {_PLACEHOLDER}:
-                yield {"label": name, "kind": _VARIABLE, "detail": atom.noun}
+            for name in (name for name in names if PLACEHOLDER not in name):
+                yield Offer(name, VARIABLE, atom.noun)
 
     def _free_names(self, atom: type[Syntax], data: Sequence[Datum]) -> set[str]:
         """Names that need no binder, such as registers: those that the file has of that kind."""
@@ -225,16 +192,10 @@ class _Completer:
         return names
 
 
-def _standard_names(program: Program, kind: type[Syntax]) -> set[str]:
-    """Names that a language supplies without binding them, from its `names` services."""
-    supplier = program.language.services(services.NAMES).get(kind.noun)
-    return set(supplier() if supplier else ())
-
-
 def _is_use(reference: Reference) -> bool:
     return reference.binding.binder is not reference
 
 
-def _form_item(program: Program, name: str, form: type[Syntax]) -> Json:
+def _form_item(program: Program, name: str, form: type[Syntax]) -> Offer:
     doc = documentation(form, program.language.comment)
-    return {"label": name, "kind": _KEYWORD, "detail": form.signature(), "documentation": doc}
+    return Offer(name, KEYWORD, form.signature(), doc)

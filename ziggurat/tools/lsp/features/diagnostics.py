@@ -9,9 +9,10 @@ from pathlib import Path
 from types import FrameType
 
 import ziggurat
-from ziggurat import Diagnostic, Note, Program, Source, Span, Syntax, error, tokenize
-from ziggurat.tools.lsp.document import Document, Places
+from ziggurat import Diagnostic, Note, Program, Source, Span, Syntax, error
+from ziggurat.tools.lsp.document import Document
 from ziggurat.tools.lsp.jobs import Json, general_error
+from ziggurat.tools.lsp.places import Places
 
 _SEVERITIES = {"error": 1, "warning": 2}
 _MOST_PUBLISHED = 1000
@@ -21,10 +22,10 @@ _WORKBENCH = str(Path(ziggurat.__file__).parent)
 def diagnostics(document: Document, params: Json) -> list[Json]:
     program = document.program
     found = program.check().diagnostics[:_MOST_PUBLISHED]
-    return [_published(document.places, _brought_home(program, each)) for each in found]
+    return [published(document.places, _brought_home(program, each)) for each in found]
 
 
-def _published(places: Places, diagnostic: Diagnostic) -> Json:
+def published(places: Places, diagnostic: Diagnostic) -> Json:
     related = [(places.location(note.span), note.message) for note in diagnostic.notes]
     lines = [diagnostic.message, *(message for place, message in related if place is None)]
     return {
@@ -41,28 +42,20 @@ def _brought_home(program: Program, diagnostic: Diagnostic) -> Diagnostic:
     """An error in a library is shown where the file uses it."""
     if diagnostic.span.source is program.source:
         return diagnostic
-    name = Path(diagnostic.span.source.path).name
-    uses = library_uses(program)
-    place = next((span for span, path in uses if path.name == name), None)
+    source, imported = diagnostic.span.source, program.links.imported
+    indirect = (
+        name
+        for library, name in imported.items()
+        if any(each.source is source for each in library.imports)
+    )
+    wanted = program.links.wanted.get(Path(source.path).resolve())
+    name = wanted or next(indirect, None)
     return replace(
         diagnostic,
-        span=place or (uses[0][0] if uses else Span(program.source, 0, 0)),
-        message=f"in {name}: {diagnostic.message}",
+        span=name.site if name else Span(program.source, 0, 0),
+        message=f"in {Path(source.path).name}: {diagnostic.message}",
         notes=(Note(diagnostic.message, diagnostic.span), *diagnostic.notes),
     )
-
-
-def library_uses(program: Program) -> list[tuple[Span, Path]]:
-    """The strings in a program that name its libraries."""
-    folder = Path(program.source.path).parent
-    found = tokenize(program.source.text)
-    strings = (t for t in found if t.kind == "string" and "\0" not in t.text)
-    named = ((token, (folder / token.text[1:-1]).resolve()) for token in strings)
-    return [
-        (Span(program.source, token.start, token.end), path)
-        for token, path in (named if program.libraries else ())
-        if path in program.libraries
-    ]
 
 
 def blame(places: Places, code: str, deed: str, frames: Iterable[FrameType]) -> Json:
@@ -77,7 +70,7 @@ def blame(places: Places, code: str, deed: str, frames: Iterable[FrameType]) -> 
     if culprit is None:
         return general_error(code, f"the check {deed}")
     message = f"the work on {culprit.describe()} {deed}"
-    return _published(places, error(code, message, culprit, notes=notes))
+    return published(places, error(code, message, culprit, notes=notes))
 
 
 def _is_from_here(node: object, places: Places) -> bool:

@@ -1,4 +1,4 @@
-"""Edits to a document: expanding a macro use, and formatting."""
+"""Edits to a document: quick fixes, expanding a macro use, and formatting."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ import re
 
 from ziggurat import Keyword, Listing, Program, Span, Syntax, ZigguratError, tokenize
 from ziggurat.tools.editing.facts import expansion, title
+from ziggurat.tools.editing.names import Names
 from ziggurat.tools.formatter import WIDTH, formatted
 from ziggurat.tools.lsp.document import Document, nodes_around
+from ziggurat.tools.lsp.features.fixes import QUICK_FIX, quick_fixes
 from ziggurat.tools.lsp.jobs import Json
 
 _KIND = "refactor.inline"
@@ -21,10 +23,16 @@ def formatting(document: Document, params: Json) -> list[Json] | None:
 
 
 def code_actions(document: Document, params: Json) -> list[Json]:
-    only = params.get("context", {}).get("only")
-    position = params["range"]["start"]
-    use = _use_at(document, position)
-    if use is None or (only and not any(f"{_KIND}.".startswith(f"{kind}.") for kind in only)):
+    def is_wanted(kind: str) -> bool:
+        only = params.get("context", {}).get("only")
+        return not only or any(f"{kind}.".startswith(f"{wider}.") for wider in only)
+
+    fixes = quick_fixes(document, params["range"]) if is_wanted(QUICK_FIX) else []
+    return fixes + (_expansions(document, params["range"]["start"]) if is_wanted(_KIND) else [])
+
+
+def _expansions(document: Document, position: Json) -> list[Json]:
+    if (use := _use_at(document, position)) is None:
         return []
     buffer = document.places.buffer
     data = {"uri": buffer.uri, "version": buffer.version, "position": position}
@@ -59,8 +67,25 @@ def _in_place(document: Document, use: Syntax) -> Json | None:
     text = "\n".join([*comments, *_dropped_data(span.text), code.rstrip()])
     text = _indented(text, margin)
     whole = program.source.text
-    after = document.variant(whole[: span.start] + text + whole[span.end :])
-    return document.places.edit(span, text) if _expand_alike(program, after) else None
+    for _ in range(2):
+        after = document.variant(whole[: span.start] + text + whole[span.end :])
+        if _expand_alike(program, after):
+            return document.places.edit(span, text)
+        text = _with_data_as_written(text, span.start, after, whole)
+    return None
+
+
+def _with_data_as_written(text: str, start: int, program: Program, old: str) -> str:
+    """A made-up spelling is wrong for a word that turns out to be no name, as a quoted one is."""
+    program.check()
+    names = {span.start - start for span, _ in Names(program).written}
+    words = {token.text for token in tokenize(old)}
+    for token in reversed(list(tokenize(text))):
+        if token.kind == "word" and token.text not in words and token.start not in names:
+            stem, _, number = token.text.rpartition(".")
+            if stem in words and number.isdecimal():
+                text = text[: token.start] + stem + text[token.end :]
+    return text
 
 
 def _expansion_text(program: Program, use: Syntax) -> str:

@@ -10,15 +10,15 @@ from ziggurat import Program, Span, services
 from ziggurat.source.tokens import WORD
 from ziggurat.tools.editing.names import Named, Names
 from ziggurat.tools.lsp.document import Document
+from ziggurat.tools.lsp.features.occurrences import neighbours, occurrences
 from ziggurat.tools.lsp.jobs import Json, RefusalError
-from ziggurat.tools.lsp.navigation import occurrences
 
 
 def prepare(document: Document, params: Json) -> Json | None:
     found = document.name_at(params["position"])
     if found is None:
         return None
-    _require_own(document.program, *found)
+    _require_own(document, *found)
     return {"range": document.places.range(found[0]), "placeholder": found[0].text}
 
 
@@ -27,7 +27,7 @@ def rename(document: Document, params: Json) -> Json | None:
     if found is None:
         return None
     (span, named), new = found, params["newName"]
-    _require_own(document.program, span, named)
+    _require_own(document, span, named)
     if reason := document.program.language.services(services.RESERVED).get(new):
         raise RefusalError(f"`{new}` is reserved: {reason}")
     if not re.fullmatch(WORD if document.is_s_expressions else r"\S+", new):
@@ -38,13 +38,18 @@ def rename(document: Document, params: Json) -> Json | None:
         files[path].append(each)
     texts = {path: _respelt(each, new) for path, each in files.items()}
     for program in programs:
-        _require_same_meaning(document, program, texts, span.text, new)
+        _require_whole(program, span.text)
+    # The new name may also capture one in a file that does not have the old.
+    _require_same_meaning(document, [*programs, *neighbours(document, named, new)], texts, new)
     places = document.places
     edits = {places.uri(s[0].source): [places.edit(one, new) for one in s] for s in files.values()}
     return {"changes": edits}
 
 
-def _require_own(program: Program, span: Span, named: Named) -> None:
+def _require_own(document: Document, span: Span, named: Named) -> None:
+    program = document.program
+    if not document.places.buffer.is_file and document.path.exists():
+        raise RefusalError("this is only a view of the file; rename in the file itself")
     if reason := program.language.services(services.RESERVED).get(span.text):
         raise RefusalError(f"`{span.text}` is reserved: {reason}")
     if named.built_in:
@@ -65,25 +70,36 @@ def _respelt(spans: list[Span], new: str) -> str:
     return "".join(pieces) + text[position:]
 
 
+def _require_whole(program: Program, old: str) -> None:
+    """Text with an error may hold the name unseen."""
+    word = re.compile(rf"(?<!\w){re.escape(old)}(?!\w)")
+    unparsed = [span for span in Names(program).unparsed if word.search(span.text)]
+    if old in program.context.lost_names or not program.readable:
+        unparsed += [each.span for each in program.check().errors]
+    if unparsed:
+        where = f"{Path(unparsed[0].source.path).name}:{unparsed[0].line}"
+        raise RefusalError(f"`{old}` is also in the form at {where}, which has an error")
+
+
 def _require_same_meaning(
-    document: Document, before: Program, texts: dict[Path, str], old: str, new: str
+    document: Document, programs: list[Program], texts: dict[Path, str], new: str
 ) -> None:
-    names = Names(before)
-    for unparsed in names.unparsed:
-        if re.search(rf"(?<!\w){re.escape(old)}(?!\w)", unparsed.text):
-            where = f"{Path(unparsed.source.path).name}:{unparsed.line}"
-            raise RefusalError(f"`{old}` is also in the form at {where}, which has an error")
-    workbench, path = document.workbench, Path(before.source.path)
-    unsaved = workbench.unsaved
-    workbench.unsaved = unsaved | texts
-    try:
-        after = workbench.loads(texts.get(path, before.source.text), document.language, str(path))
-    finally:
-        workbench.unsaved = unsaved
-    old_errors = Counter(found.code for found in before.check().errors)
-    for found in after.check().errors:
-        old_errors[found.code] -= 1
-        if old_errors[found.code] < 0:
-            raise RefusalError(f"the name `{new}` would cause an error: {found.message}")
-    if Names(after).structure() != names.structure():
-        raise RefusalError(f"the name `{new}` would change what a name in {path.name} refers to")
+    before = {
+        program: (Counter(each.code for each in program.check().errors), Names(program).structure())
+        for program in programs
+    }
+    is_file, workspace = document.places.buffer.is_file, document.workspace
+    with workspace.trying({p: text for p, text in texts.items() if is_file or p != document.path}):
+        for program, (old_errors, structure) in before.items():
+            path = Path(program.source.path).resolve()
+            if path == document.path and not is_file:
+                after = document.variant(texts[path])
+            else:
+                after = workspace.program(path, program.first_language)
+            for found in after.check().errors:
+                old_errors[found.code] -= 1
+                if old_errors[found.code] < 0:
+                    raise RefusalError(f"the name `{new}` would cause an error: {found.message}")
+            if Names(after).structure() != structure:
+                message = f"the name `{new}` would change what a name in {path.name} refers to"
+                raise RefusalError(message)

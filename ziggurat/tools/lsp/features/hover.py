@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from ziggurat import Invalid, List, Listing, Program, Reference, Span, Syntax
 from ziggurat.tools.editing.facts import (
     Fact,
     clipped,
+    comment_above,
     documentation,
+    editor_types,
     expansion,
     facts,
     signature,
     title,
+    type_text,
 )
 from ziggurat.tools.editing.names import Named
 from ziggurat.tools.lsp.document import Document, nodes_around
@@ -34,7 +38,7 @@ class _Code(NamedTuple):
 def hover(document: Document, params: Json) -> Json | None:
     program, offset = document.checked, document.offset(params["position"])
     chain = [node for node in nodes_around(program, offset) if not isinstance(node, Invalid)]
-    span, named = document.names.near(offset) or (None, None)
+    span, named = document.bound_name_at(offset) or (None, None)
     if span is not None and offset == span.end:
         span = named = None
     headed = [node for node in chain if span and _keyword_span(node) == span]
@@ -43,8 +47,10 @@ def hover(document: Document, params: Json) -> Json | None:
         blocks = list(_explanation(program, chain[chain.index(start) :]))
     elif named and named.form:
         blocks = list(_declaration(program, named.form))
+    elif named and named.binding and type_text(program, named.binding):
+        blocks = list(_name(program, span, named))
     elif chain:
-        blocks = [*_name(span, named), *_explanation(program, chain)]
+        blocks = [*_name(program, span, named), *_explanation(program, chain)]
     else:
         return None
     markdown = document.places.setup.markdown
@@ -57,12 +63,24 @@ def _keyword_span(node: Syntax) -> Span | None:
     return node.datum.head.span if isinstance(node.datum, List) and node.datum.head else None
 
 
-def _name(span: Span | None, named: Named | None) -> Iterator[str]:
-    if span is not None and named is not None and named.form is None:
-        place = named.definition
-        is_bound_here = place is not None and place.source is span.source
-        bound = f", bound on line {place.line}" if place and is_bound_here else ""
-        yield f"{named.noun} `{span.text}`{bound}"
+def _name(program: Program, span: Span | None, named: Named | None) -> Iterator[str | _Code]:
+    if span is None or named is None or named.form is not None:
+        return
+    place, bound = named.definition, ""
+    if place is not None:
+        file = "" if place.source is span.source else f" of {Path(place.source.path).name}"
+        bound = f", bound on line {place.line}{file}"
+    yield f"{named.noun} `{span.text}`{bound}"
+    if named.binding is not None:
+        if text := type_text(program, named.binding):
+            yield _Code(f"{span.text} : {clipped(text, _ANSWER_LINES)}", program.language.name)
+        yield editor_types(program).doc(named.binding)
+    if named.owner is not None and _starts_its_line(named.owner.span):
+        yield comment_above(named.owner.span, program.language.comment)
+
+
+def _starts_its_line(span: Span) -> bool:
+    return not span.source.line(span.line)[: span.column - 1].strip()
 
 
 def _declaration(program: Program, form: type[Syntax]) -> Iterator[str | _Code]:
