@@ -6,6 +6,7 @@ from ziggurat import Binder, DottedName, Keyword, Language, Members, Reference, 
 
 domainmodel = Language("domainmodel", suffixes=[".dmodel"], comment="//", doc="Entity models")
 domainmodel.notation.comment("/*", "*/")
+domainmodel.notation.indent_by(4)
 
 
 class TypeName(Reference):

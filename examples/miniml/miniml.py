@@ -66,11 +66,11 @@ INFIX = {
 }
 for level, tokens in INFIX.items():
     rule(Expr, f"a f:({tokens}) b", "((f a) b)", binds_like=level, f=Variable)
-rule(Expr, "f:PREFIX a", "(f a)", binds_like="prefix")
+rule(Expr, "f:PREFIX ~a", "(f a)", binds_like="prefix")
 rule(Expr, '"-" a:FLOAT', "(~-. a)")
 rule(Expr, 'a ("||" | "or") b', "(if a #t b)", binds_like="or")
 rule(Expr, 'a ("&&" | "&") b', "(if a (the bool b) #f)", binds_like="and")
-rule(Variable, ["NAME", f'"(" f:({" | ".join(INFIX.values())} | "&&" | "||" | PREFIX) ")"'])
+rule(Variable, ["NAME", f'"(" _ f:({" | ".join(INFIX.values())} | "&&" | "||" | PREFIX) _ ")"'])
 
 # Patterns, and the expressions that look like them
 

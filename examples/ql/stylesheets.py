@@ -42,7 +42,7 @@ class Page(Syntax):
     parts: list[Part]
 
 
-@qls.form("stylesheet", notation='"stylesheet" name "for" form:STRING pages')
+@qls.form("stylesheet", notation='"stylesheet" name "for" form:STRING // pages')
 class Stylesheet(Syntax):
     name: Keyword
     form: Annotated[Library, Imports()]

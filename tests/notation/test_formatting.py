@@ -8,7 +8,7 @@ from support import ROOT, zig
 
 from languages.imp import imp
 from languages.tac import tac
-from ziggurat import Language, Source, SourceError, loads
+from ziggurat import Language, Source, SourceError, Workbench, loads
 from ziggurat.tools.formatter import formatted
 
 SURVEY = """\
@@ -82,6 +82,11 @@ def test_tokens_that_would_run_together_stay_apart():
     )
 
 
+def test_one_let_after_another_goes_no_further_in():
+    text = "let x = 1 in\nlet y =\n  x in\ny\n"
+    assert format_text(ml, text.replace("\n", "\n   ")) == text
+
+
 def test_hints():
     hinted = Language("hinted", extends=terms)
     rule = hinted.notation.rule
@@ -145,6 +150,30 @@ def test_any_text_keeps_its_meaning_and_comments_and_settles_at_once(language, m
         assert comments(language, once) == comments(language, text), text
         assert format_text(language, once, width) == once, text
     assert tried > 40
+
+
+@pytest.mark.parametrize(
+    ("module", "pattern"),
+    [
+        ("ql/ql.py", "house.ql*"),
+        ("miniml/miniml.py", "programs/[cr]*.ml"),
+        ("domainmodel/domainmodel.py", "blog/*.dmodel"),
+    ],
+)
+def test_the_examples_keep_their_meaning_and_settle_at_once(module, pattern):
+    random, module = Random(6), ROOT / "examples" / module
+    workbench, paths = Workbench([module]), sorted(module.parent.glob(pattern))
+    assert paths
+    for path in paths:
+        program = workbench.load(path)
+        language, original = program.language, path.read_text()
+        remark = "(* c *)" if path.suffix == ".ml" else "/* c */"
+        for width in (30, 100):
+            text = with_other_blanks(language, original, random, ["\n", " ", f" {remark} "])
+            once = formatted(program, width, text)
+            assert parsed(language, once) == parsed(language, original)
+            assert comments(language, once) == comments(language, text)
+            assert formatted(program, width, once) == once
 
 
 def test_long_chains_and_deep_nesting():

@@ -171,8 +171,8 @@ class _Words:
         blank = self._source.text[self._end : token.start]
         if len(self._words) > first:
             gap = gap._replace(text=" " * bool(blank))
-        elif not gap.text and self._runs_together(self._run, text):
-            gap = gap._replace(text=" ")
+        elif not (gap.text or self._source.text.endswith(self._run + text, 0, token.end)):
+            gap = gap._replace(text=" " * self._runs_together(self._run, text))
         self._run = text if gap.text else self._run[-_LONGEST_RUN:] + text
         self._add(_Word(text, gap, self._group, blank.count("\n"), opens=self._opening), token)
         if self._starts_block:

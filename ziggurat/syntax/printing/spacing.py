@@ -10,11 +10,8 @@ from ziggurat.syntax.notation.lexing.tokens import DEDENT, INDENT, NEWLINE
 from ziggurat.syntax.notation.rules import Position
 from ziggurat.syntax.printing.pieces import Breaks, Gap
 
-OPENERS, CLOSERS = ("(", "[", "{"), (")", "]", "}")
 LAYOUT = frozenset([NEWLINE, INDENT, DEDENT])
 _SEPARATORS = (",", ";")
-_HUGS_LEFT = (*_SEPARATORS, ":", ".", ")", "]")
-_HUGS_RIGHT = ("(", "[", ".")
 
 
 def gaps(positions: Sequence[Position], lines_matter: bool) -> list[Gap]:
@@ -22,10 +19,10 @@ def gaps(positions: Sequence[Position], lines_matter: bool) -> list[Gap]:
     found = [Gap("")]
     brackets = blocks = 0
     for before, after in pairwise(positions):
-        brackets += (before.keyword in OPENERS) - (before.keyword in CLOSERS)
+        brackets += (_opens(before)) - (_is_closer(before))
         blocks += (INDENT in before.kinds) - (DEDENT in before.kinds)
         if before.kinds & LAYOUT and not after.kinds & {NEWLINE, DEDENT}:
-            found.append(Gap("", blocks + brackets - (after.keyword in CLOSERS), Breaks.ALWAYS))
+            found.append(Gap("", blocks + brackets - (_is_closer(after)), Breaks.ALWAYS))
         elif after.kinds & LAYOUT:
             found.append(Gap(""))
         elif lines_matter and not brackets:
@@ -38,7 +35,16 @@ def gaps(positions: Sequence[Position], lines_matter: bool) -> list[Gap]:
 def closes(position: Position) -> bool:
     """Whether a keyword is a closing bracket, or a word such as `end` that does the same."""
     is_final = position.is_last and not position.follow and not position.rule.is_operator
-    return position.keyword in CLOSERS or bool(is_final and position.keyword)
+    return _is_closer(position) or bool(is_final and position.keyword)
+
+
+def _opens(position: Position) -> bool:
+    """Whether a keyword is an opening bracket, perhaps with other marks, as `.(` and `[|` are."""
+    return any(mark in (position.keyword or "") for mark in "([{") and not _is_closer(position)
+
+
+def _is_closer(position: Position) -> bool:
+    return any(mark in (position.keyword or "") for mark in ")]}")
 
 
 @lru_cache(maxsize=4096)
@@ -70,14 +76,27 @@ def _is_in_block(position: Position) -> bool:
 
 
 def _text(before: Position, after: Position) -> str:
-    if before.keyword in _HUGS_RIGHT or (after.keyword in _HUGS_LEFT and not _is_infix(after)):
+    if after.keyword in (*_SEPARATORS, ":") and not _is_infix(after):
         return ""
     if before.keyword == "{" or after.keyword == "}":
         return " " if _is_in_block(before) or _is_in_block(after) else ""
-    is_symbol = bool(before.keyword) and not (before.keyword or "")[-1].isalnum()
-    is_prefix = is_symbol and before in before.rule.first and after.is_last
-    is_call = after.keyword in ("(", "[") and before.rule.is_operator and not before.keyword
-    return "" if is_prefix or is_call else " "
+    if _opens(before) or _is_closer(after) or "." in (before.keyword, after.keyword):
+        return ""
+    is_call = _opens(after) and after.keyword != "{" and before.rule.is_operator
+    is_selection = _opens(after) and (after.keyword or "")[0] == "."
+    return (
+        "" if _is_prefix(before, after) or is_selection or (is_call and not before.keyword) else " "
+    )
+
+
+def _is_mark(position: Position) -> bool:
+    return bool(position.keyword) and not (position.keyword or "")[-1].isalnum()
+
+
+def _is_prefix(before: Position, after: Position) -> bool:
+    """As in `-x`, and unlike a clause such as `= body`."""
+    is_own = after.category is None or after.rule.can_fill(after)
+    return _is_mark(before) and before in before.rule.first and after.is_last and is_own
 
 
 def _is_infix(position: Position) -> bool:
@@ -94,7 +113,9 @@ def _indent(before: Position, after: Position) -> int:
         return 0
     if after.rule.is_operator:
         return int(";" not in (before.keyword, after.keyword))
-    follows_part = before.category is not None or before.keyword in CLOSERS
+    if before.keyword == "in" and after.is_last:
+        return 0  # or each `let` would be a step further in than the last
+    follows_part = before.category is not None or _is_closer(before)
     starts_part = after.keyword == "|" or (follows_part and (after.keyword or "").isalpha())
     return int(not starts_part)
 
@@ -105,13 +126,16 @@ def _breaks(before: Position, after: Position) -> Breaks:
     if _is_in_block(before) or _is_in_block(after):
         is_between_two = _is_statement(before) and _is_statement(after)
         return Breaks.ALWAYS if is_between_two else Breaks.WITH_BLOCK
-    if after.keyword in CLOSERS:
+    if _is_closer(after):
         may_break = before.many or before.category is not None or before.keyword in _SEPARATORS
     elif after.keyword:
         is_spaced = before.category is not None and _text(before, after)
         may_break = bool(is_spaced) and (after.rule.is_operator or not _indent(before, after))
     else:
-        is_enclosed = before.keyword in OPENERS and (after.many or after.category is not None)
-        is_listed = before.keyword in _SEPARATORS or (after.many and before.keyword is None)
-        may_break = is_enclosed or is_listed
+        is_enclosed = _opens(before) and (after.many or after.category is not None)
+        is_juxtaposed = before.keyword is None and (after is before or after.rule.is_operator)
+        is_listed = before.keyword in _SEPARATORS or (after.many and is_juxtaposed)
+        is_body = after.is_last and after.category is not None and not after.rule.is_operator
+        is_led = before.keyword == "in" or (_is_mark(before) and before.keyword != "|")
+        may_break = is_enclosed or is_listed or (is_body and is_led and _text(before, after) != "")
     return Breaks.IF_LONG if may_break else Breaks.NEVER
