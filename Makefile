@@ -5,8 +5,9 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-long lint bench
 
 demo: $(VENV)/.core
+	$(BIN)/python examples/pricing.py
+	$(BIN)/zig check --load examples/pricing.py examples/mistake.price || test $$? = 1
 	$(BIN)/zig check examples/sieve.zasm
-	$(BIN)/zig run examples/sieve.zasm
 
 # Some tests start `zig`; where Python writes no bytecode, each start would compile it anew.
 test: $(VENV)/.dev

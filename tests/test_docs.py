@@ -51,3 +51,9 @@ def test_links_to_sections_name_a_heading(page):
         text = (page.parent / (target or page.name)).read_text()
         headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
         assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("name", ["pricing.py", "mistake.price"])
+def test_the_demo_is_the_example_on_the_front_page(name):
+    blocks = {file: text for _, file, text in BLOCK.findall(PAGES[0].read_text())}
+    assert blocks[name] == (ROOT / "examples" / name).read_text()

@@ -18,6 +18,7 @@ from languages.expr.forms.modules import Module, ModuleName
 from languages.expr.forms.patterns import Capture
 from languages.expr.host.annotations import type_for
 from languages.expr.host.functions import TEXT_LIMITS, compile_function
+from languages.expr.host.inputs import define_inputs
 from languages.expr.host.modules import load_module
 from languages.expr.host.offering import function
 from languages.expr.host.passing import MismatchError, Variant, from_python, to_python
@@ -114,6 +115,7 @@ __all__ = [
     "Variant",
     "With",
     "compile_function",
+    "define_inputs",
     "define_type",
     "expected_type",
     "expr",

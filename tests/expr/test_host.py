@@ -23,13 +23,14 @@ from languages.expr import (
     RunLimits,
     Variant,
     compile_function,
+    define_inputs,
     expr,
     from_python,
     function,
     load_module,
     to_python,
 )
-from ziggurat import CheckError, Language, RunError, UsageError
+from ziggurat import CheckError, Language, RunError, UsageError, ZigguratError, loads
 
 T = TypeVar("T")
 
@@ -421,3 +422,14 @@ def test_a_module_offers_its_values_and_constructors(shapes):
 def test_a_wrong_call_into_a_module_is_a_located_error(shapes, name, arguments, message):
     with pytest.raises(RunError, match=message):
         getattr(shapes, name)(*arguments)
+
+
+def test_a_language_may_declare_its_inputs():
+    language = Language("orders", extends=expr)
+    define_inputs(language, order=Order)
+    text = "(+ extra (if (= (field order tier) GOLD) 0 (field order qty)))"
+    assert compile_function(text, {"extra": int}, lang=language)(order=ORDER, extra=1) == 5
+    program = loads("(field order qty)", language)
+    assert program.check().analyses["type"] == "int"
+    with pytest.raises(ZigguratError, match="`order` is an input"):
+        program.run()

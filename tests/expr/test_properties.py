@@ -1,3 +1,5 @@
+from contextlib import suppress
+from io import BytesIO
 from itertools import product
 from random import Random
 
@@ -8,7 +10,7 @@ from support import quick_and_long
 from unification import isvar, reify, unify
 
 from languages.expr import BOOL, DECIMAL, FLOAT, FUNCTION, INT, LIST, STRING, TUPLE, Variable, expr
-from ziggurat import loads
+from ziggurat import RunError, loads
 from ziggurat.audit import audit_program
 from ziggurat.logic import Equations, solutions
 from ziggurat.logic.polymorphism import ClashError, TypeSolver, known
@@ -112,3 +114,16 @@ def test_the_table_of_overloads_agrees_with_their_conde(symbol):
         assert [each.tag for each in found] == [
             each.tag for each in [overloads.result_for(operands)] if each
         ]
+
+
+@pytest.mark.parametrize("seed", quick_and_long(range(100, 108), quick=2))
+def test_an_expansion_reads_back_as_a_program_that_does_the_same(seed):
+    def behaviour(text):
+        output = BytesIO()
+        with suppress(RunError):
+            loads(text, "expr").run(output=output, fuel=2000)
+        return output.getvalue()
+
+    text, _ = random_program(seed)
+    text += "(print (cond ((< 1 2 3) (box 1 2)) (else (let* ((a 1) (a (+ a 1))) (box a a)))))"
+    assert behaviour(loads(text, "expr").expand()) == behaviour(text)

@@ -6,7 +6,8 @@ from support import long, zig
 
 
 @pytest.mark.parametrize(
-    ("parent", "passed"), [("expr", 3), ("none", 3), long("zasm", 3), long("scheme", 1)]
+    ("parent", "passed"),
+    [("formula", 3), ("none", 3), long("expr", 3), long("zasm", 3), long("scheme", 1)],
 )
 def test_a_new_language_runs_and_passes_its_own_tests(parent, passed, tmp_path):
     assert zig("new", "my-rules", "--extends", parent, cwd=tmp_path).returncode == 0

@@ -39,7 +39,7 @@ from languages.expr.types.terms import (
     python_name,
     record,
 )
-from ziggurat import Binding, Reference, UsageError, logic
+from ziggurat import Binding, Language, Reference, UsageError, logic
 from ziggurat.logic.polymorphism import TypeScheme, known
 
 SCALARS: dict[Any, logic.Type] = {
@@ -206,6 +206,13 @@ def names_in(wholes: Iterable[logic.Term]) -> Iterator[tuple[type[Reference], Bi
         if isinstance(kind, EnumKind):
             yield Variable, _Members(kind)
             yield from ((Variable, member) for member in kind.constructors or ())
+
+
+def offer_names(language: Language, whole: logic.Term) -> None:
+    """Give a language those of a type's names that it has no other meaning for."""
+    for kind, binding in names_in([whole]):
+        if language.environment.lookup(kind.scope(), binding.text) is None:
+            language.predefine(kind, binding)
 
 
 def _is_optional(alternatives: Sequence[Any]) -> bool:

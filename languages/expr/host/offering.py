@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from languages.expr.builtins import Builtin, Use, call_of
 from languages.expr.compiler.terms import Bounded, Python, Term
 from languages.expr.forms.atoms import Variable
-from languages.expr.host.annotations import TypeVariables, hints_of, names_in, type_for
+from languages.expr.host.annotations import TypeVariables, hints_of, offer_names, type_for
 from languages.expr.host.passing import calling_host
 from languages.expr.types.terms import FUNCTION, INT, STRING, kind_of
 from ziggurat import Language, UsageError
@@ -81,9 +81,7 @@ def function(language: Language, name: str | None = None) -> Callable[[Offered],
 
     def offer(python: Offered) -> Offered:
         offered = HostFunction(name or python.__name__, python)
-        for kind, binding in names_in([offered.scheme.body]):
-            if language.environment.lookup(kind.scope(), binding.text) is None:
-                language.predefine(kind, binding)
+        offer_names(language, offered.scheme.body)
         language.predefine(Variable, offered)
         return python
 

@@ -176,14 +176,19 @@ class Shell:
         self.do_step("back")
 
     def do_doc(self, operand: str) -> None:
-        """[KEYWORD]: Describe a form, or list them all."""
+        """[NAME]: Describe a form or a built-in name, or list the forms."""
         forms = self.forms()
         if not operand:
             print(*sorted({keyword for keyword, _ in forms}))
             return
         named = [form for keyword, form in forms if keyword == operand]
+        meanings = self.session.program.language.vocabulary.meanings.items()
+        docs = {name: doc for (_, name), meant in meanings if (doc := getattr(meant, "doc", ""))}
+        if not named and operand not in docs:
+            suggestion = did_you_mean(operand, [*dict(forms), *map(str, docs)])
+            raise UsageError(f"unknown form `{operand}`{suggestion}")
         if not named:
-            raise UsageError(f"unknown form `{operand}`{did_you_mean(operand, dict(forms))}")
+            print(f"{operand}\n{textwrap.indent(inspect.cleandoc(docs[operand]), '  ')}")
         written = self.session.program.language.signature
         for signature, doc in dict.fromkeys((written(form), form.__doc__) for form in named):
             print(f"{signature}\n{textwrap.indent(inspect.cleandoc(doc or ''), '  ')}".rstrip())
