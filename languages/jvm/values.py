@@ -35,6 +35,7 @@ from languages.jvm.verification.instruction import Instruction, jvm
 from languages.jvm.verification.routines import Point, Routine
 from ziggurat import CheckError, Diagnostic, Identifier, Syntax, whole_program
 
+_TEMPORARIES = ("scratch", "test", "place", "part")
 _MOST_CONTEXTS = 4
 """For how many lists of arguments a method is analysed, before it is analysed for all at once."""
 
@@ -42,8 +43,17 @@ Summary = tuple[list[Any] | None, Any]
 """Abstract arguments, or None for any, and the result; None if the method cannot return."""
 
 
+def _past_temporaries(state: State) -> State:
+    """Instructions share these registers, so a rule that hides an expansion must forget them."""
+    top = state.domain.top
+    for name in _TEMPORARIES:
+        state = state if state[name] == top else state.set(name, top)
+    return state
+
+
 @transfer.override(Calculation)
 def _(step: Calculation, state: State) -> State | None:
+    state = _past_temporaries(state)
     return state.compute(step.dest, step.operator, step.left, step.right, bits=step.bits)
 
 
@@ -61,7 +71,7 @@ def _(fetch: Fetch, state: State) -> State:
 
 @transfer.override(Intern)
 def _(intern: Intern, state: State) -> State:
-    return state.set(intern.dest, state.domain.top)
+    return _past_temporaries(state).set(intern.dest, state.domain.top)
 
 
 @transfer.override(GetStatic)
@@ -72,12 +82,13 @@ def _(get: GetStatic, state: State) -> State | None:
 
 @transfer.override(SystemOut, StringOperation)
 def _(push: Instruction, state: State) -> State | None:
+    state = _past_temporaries(state)
     return None if push.point is None else state.set(push.point.result, state.domain.top)
 
 
 @transfer.override(Print, WriteLine, PutStatic)
 def _(_: Syntax, state: State) -> State:
-    return state
+    return _past_temporaries(state)
 
 
 @transfer.override(Listing)
@@ -100,6 +111,7 @@ def _(call: Invoke, state: State) -> State | None:
         result = state.domain.between(*_range(callee.result))
     elif (result := _result(callee, [state[o] for o in point.operands], state)) is None:
         return None
+    state = _past_temporaries(state)
     return state if callee.result == VOID else state.set(point.result, result)
 
 

@@ -2,5 +2,18 @@
 
 from languages.scheme import analysis, bodies, derived, levels  # noqa: F401 - they add to `scheme`
 from languages.scheme.expressions import Expr, Variable, scheme
+from ziggurat import services
+
+# The patterns of these macros take any datum, which does not tell the audit how to write a use.
+scheme.provide(
+    services.SAMPLES,
+    "case",
+    ["(display (case 3 ((1 2) 'low) ((3) 'three) (else 'other)))", "(case 'a ((b) 1) (else 2))"],
+)
+scheme.provide(
+    services.SAMPLES,
+    "define-record-type",
+    ["(begin (define-record-type box (wrap x) box? (x unwrap)) (display (unwrap (wrap 7))))"],
+)
 
 __all__ = ["Expr", "Variable", "scheme"]

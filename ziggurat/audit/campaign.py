@@ -16,6 +16,7 @@ from ziggurat.audit.generator import Choose, UngeneratableError
 from ziggurat.audit.results import Audit, declared_overrides, require_auditable, watch
 from ziggurat.audit.shrinking import shrink
 from ziggurat.audit.staging import Stage
+from ziggurat.audit.steering import Steering, Variant
 from ziggurat.loading.language import Language
 from ziggurat.loading.program import CheckError, Program
 from ziggurat.loading.workbench import Workbench
@@ -57,7 +58,8 @@ def audit_language(
     campaign.audit.exercised.update(dict.fromkeys(watched, 0))
     campaign.audit.own = declared_overrides(language, own)[0]
     for form, count in counts.items():
-        campaign.test(form, count, seed, until_found)
+        campaign.test(form, count, seed, until_found, steers=form in own)
+    campaign.audit.findings = _without_settled(campaign.audit.findings)
     return campaign.audit
 
 
@@ -84,6 +86,8 @@ def _chosen(
             raise UsageError(f"`{language.name}` has no form `{name}` to audit{suggestion}")
     if chosen:
         return [form for form in every if form.keyword in chosen], []
+    # A form with no keyword and no fields reads its text by itself, so no use of it can be written.
+    every = [form for form in every if form.keyword or form.fields()]
     own = [form for form in every if form.home is language] or every
     return own, [form for form in every if form not in own]
 
@@ -132,6 +136,12 @@ def _drawn(form: Form, count: int, seed: int) -> list[Choose]:
     return [partial(_choose, iter(stream)) for stream in streams[-count:]]
 
 
+def _without_settled(findings: list[Finding]) -> list[Finding]:
+    """A doubt about an override is of no interest once it has been caught in a lie."""
+    liars = {finding.override for finding in findings if finding.verdict == "lie"}
+    return [f for f in findings if f.verdict != "undecided" or f.override not in liars]
+
+
 def _choose(stream: Iterator[int], options: int) -> int:
     return next(stream, 0) % options
 
@@ -144,11 +154,19 @@ class _Campaign:
         self._engines = list(stage.catalogue.language.engines)
         self._reported: set[tuple[Verdict, Override]] = set()
 
-    def test(self, form: Form, count: int, seed: int, until_found: bool) -> None:
+    def test(self, form: Form, count: int, seed: int, until_found: bool, steers: bool) -> None:
         name = form.keyword or form.__name__
         self.audit.programs[name] += 0
         phase = len(self.audit.programs) % _OTHER_ENGINES_SHARE
         choices, names = _drawn(form, count, seed), self._stage.template_names(form)
+
+        def is_done() -> bool:
+            return until_found and any(lie.override.form == name for lie in self.audit.lies)
+
+        def attempt(variant: Variant) -> Trial | None:
+            return None if is_done() else self._attempt(name, variant, self._engines[:1])
+
+        steering = Steering(form, attempt, seed)
         for number, choose in enumerate(choices):
             # Engines after the first compile to machine code, which takes longer than all the rest.
             engines = self._engines if number % _OTHER_ENGINES_SHARE == phase else self._engines[:1]
@@ -156,20 +174,36 @@ class _Campaign:
                 with deadline(_SECONDS):
                     example = self._stage.example(form, choose, names)
                     trees, program = self._stage.checked(example, form)
-                    trial = self._trial(program, _INPUTS[number % len(_INPUTS)], engines)
             except UngeneratableError:
                 continue
             except Overdue:
                 self._give_up(name)
                 continue
-            self.audit.programs[name] += trial.ran
-            self.audit.exercised.update(trial.exercised)
-            self.audit.cut_short += not trial.finished
-            for key in [key for key in trial.findings if key not in self._reported]:
-                self._reported.add(key)
-                self.audit.findings.append(self._shrunk(trees, trial, key, engines))
-            if until_found and any(lie.override.form == name for lie in self.audit.lies):
+            variant = Variant(trees, _INPUTS[number % len(_INPUTS)])
+            if (trial := self._attempt(name, variant, engines, program)) and steers:
+                steering.learn(variant, trial)
+            if is_done():
                 return
+        steering.steer(count)
+
+    def _attempt(
+        self, name: str, variant: Variant, engines: list[str], program: Program | None = None
+    ) -> Trial | None:
+        """Audit one program of a form, and give its trial if it ran."""
+        try:
+            with deadline(_SECONDS):
+                program = program or self._stage.load(variant.trees)
+                trial = self._trial(program, variant.input, engines)
+        except Overdue:
+            self._give_up(name)
+            return None
+        self.audit.programs[name] += trial.ran
+        self.audit.exercised.update(trial.exercised)
+        self.audit.cut_short += not trial.finished
+        for key in [key for key in trial.findings if key not in self._reported]:
+            self._reported.add(key)
+            self.audit.findings.append(self._shrunk(variant.trees, trial, key, engines))
+        return trial if trial.ran else None
 
     def _give_up(self, name: str) -> None:
         override, source = Override("check", name, "", 0), self._stage.latest

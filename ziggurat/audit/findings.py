@@ -6,7 +6,7 @@ import inspect
 import linecache
 import os
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from io import BytesIO
@@ -16,6 +16,7 @@ from typing import Any, Literal, NamedTuple
 from ziggurat.answers.running import DEFAULT_MEMORY, Run
 from ziggurat.loading import services
 from ziggurat.loading.program import Program
+from ziggurat.source.blame import users_keyword
 from ziggurat.source.diagnostics import Diagnostic, Note, Place, error, warning
 from ziggurat.source.text import Source, Span
 from ziggurat.syntax.nodes import Syntax
@@ -89,6 +90,15 @@ class Behaviour(NamedTuple):
     failure: str = ""
 
 
+class Decision(NamedTuple):
+    """Which way a test in the expansion of a form went."""
+
+    form: str | None
+    place: Hashable
+    """Tells the test from the form's others. It is the same in every program."""
+    outcome: bool
+
+
 @dataclass
 class Trial:
     """One program under audit. Each service of the kind "audit" is called with it."""
@@ -103,6 +113,10 @@ class Trial:
     exercised: Counter[Override] = field(default_factory=Counter)
     """How often each override's claim has been compared with the run."""
     findings: dict[tuple[Verdict, Override], Finding] = field(default_factory=dict)
+    decisions: dict[Decision, int] = field(default_factory=dict)
+    """For each decision of the run, what to take from the tested value to turn it."""
+    bytes_wanted: int = 0
+    """How often the run has asked for a byte of input."""
     ran: bool = False
     finished: bool = True
     """False if the watched run was cut short."""
@@ -122,12 +136,30 @@ class Trial:
     def lie(self, override: Override, at: Place, claim: str, evidence: str) -> None:
         """Record that a run contradicts a claim. Only an override's first lie is kept."""
         if ("lie", override) not in self.findings:
+            self.findings.pop(("undecided", override), None)
             self._add("lie", override, error("false-claim", claim, at, label=evidence))
 
-    def undecided(self, override: Override, at: Place, claim: str, evidence: str) -> None:
-        advice = "this is not proof of a lie; --fuel allows a longer run"
+    def decided(self, test: Syntax, outcome: bool, gap: int) -> None:
+        """Record a test that a template wrote. With `gap` less, it would go the other way."""
+        place, datum = [], test.datum
+        while datum.origin is not None:
+            place.append((datum.span.source.path, datum.span.start))
+            datum = datum.origin.use
+        decision = Decision(users_keyword(test), tuple(place), outcome)
+        self.decisions[decision] = min(self.decisions.get(decision, gap), gap, key=abs)
+
+    def undecided(
+        self,
+        override: Override,
+        at: Place,
+        claim: str,
+        evidence: str,
+        advice: str = "--fuel allows a longer run",
+    ) -> None:
+        advice = f"this is not proof of a lie; {advice}"
         found = warning("undecided-claim", claim, at, label=evidence, help=advice)
-        self._add("undecided", override, found)
+        if ("lie", override) not in self.findings:
+            self._add("undecided", override, found)
 
     def _add(self, verdict: Verdict, override: Override, found: Diagnostic) -> None:
         found = replace(found, notes=(*override.notes(), *found.notes))

@@ -24,4 +24,15 @@ _provide_watcher("halts", "halting_watcher", "HaltingWatcher")
 _provide_watcher("type", "type_watcher", "TypeWatcher")
 _provide_watcher("values", "value_watcher", "ValueWatcher")
 
+# A `ret` or a computed jump by itself only fails, so the audit is shown how they are used.
+asm.provide(
+    services.SAMPLES,
+    "ret",
+    [
+        "(let ((*f (seq (inc a) (ret)))) (call *f))",
+        "(let ((*f (seq (when b (ret)) (inc a) (ret)))) (seq (call *f) (mv b a) (call *f)))",
+    ],
+)
+asm.provide(services.SAMPLES, "rejoin", ["(rejoin *next)", "(block *a (mv k *a) (rejoin k))"])
+
 __all__ = ["Ranking", "Watcher", "certificate", "certified", "inhabits"]

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
-from itertools import takewhile
+from collections.abc import Iterator, Mapping
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 from languages.asm.analyses.control_flow import FlowScope, first_part, flow
+from languages.asm.audit.foresight import from_any_state
 from languages.asm.audit.regions import Region
 from languages.asm.audit.watching import Watcher
 from languages.asm.base import Let, Letrec, Stmt
 from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Exp, Label
-from ziggurat import Binding, List, SharedMap, Syntax, tsuriai
+from ziggurat import Binding, List, SharedMap, Syntax, reachable, tsuriai, walk
 
 _ANYWHERE = "anywhere"
+_LARGEST_COMPARED = 100
 
 
 def _point(node: Any) -> object:
@@ -68,6 +70,36 @@ class _Recorder(FlowScope):
         return record
 
 
+def _omitted(statement: Any, parts: list[Syntax]) -> str:
+    """A label or an operand that a form's expansion can go to, and its flow does not name."""
+    predictions: dict[object, _Prediction] = defaultdict(lambda: _Prediction(set(), set()))
+    tsuriai.run(flow(statement, _Recorder(predictions, SharedMap())))
+    points = {point for prediction in predictions.values() for point in prediction.points}
+    if _ANYWHERE in points:
+        return ""
+    solution = from_any_state(statement)
+    written = {NEXT, *(part.binding for part in parts if isinstance(part, Label))}
+    # A jump through a register is taken to reach every label, which is too rough to accuse by.
+    if solution.states[solution.graph.anywhere.number] is not None:
+        return ""
+    for label, _ in solution.exits():
+        if label in written and label not in points:
+            return f"`{label}`"
+    if _point(statement) not in predictions:  # it only passes control on to its operands
+        return ""
+    points.update(map(_point, _starts(statement)))
+    for operand in statement.children():
+        is_reached = operand in solution.graph.first and solution.before(operand) is not None
+        if is_reached and points.isdisjoint(map(_point, _starts(operand))):
+            return f"`{operand.span.summary(32)}`"
+    return ""
+
+
+def _starts(statement: Syntax) -> Iterator[Syntax]:
+    """A statement, and those inside it that start where it does."""
+    return reachable([statement], lambda outer: filter(None, [first_part(outer)]))
+
+
 class FlowWatcher(Watcher):
     """Follows control from one site to the next. A site is a statement that has predictions.
 
@@ -90,12 +122,16 @@ class FlowWatcher(Watcher):
         """The regions that have been entered since the last instruction of a site."""
         self._exit = self.machine.root
         """Where control went when it left the first of the sources."""
+        self._compared: set[Syntax] = set()
 
     def watches(self, statement: Any) -> bool:
         return True
 
     def enter(self, statement: Any) -> None:
         region = self.machine.regions[statement]
+        if statement.origin is None and statement not in self._compared:
+            self._compared.add(statement)
+            self._compare_with_expansion(region)
         if self._sources and self._reached is None and self._expects(_point(statement)):
             self._reached = region
         self._fresh.add(region)
@@ -121,6 +157,23 @@ class FlowWatcher(Watcher):
     def stop(self) -> None:
         if self._sources and self.machine.status is not None and self._sources[0].entered:
             self.exercised(self._sources[0].statement)
+
+    def _compare_with_expansion(self, region: Region) -> None:
+        """An edge that an override leaves out is in doubt, unless the intervals rule it out."""
+        statement = region.statement
+        if not self._is_suspect(region) or statement.delegate is None:
+            return
+        parts = list(islice(walk(statement), _LARGEST_COMPARED + 1))
+        if len(parts) > _LARGEST_COMPARED or not (target := _omitted(statement, parts)):
+            return
+        inner = (part for part in parts[1:] if isinstance(part, Stmt))
+        if not any(_omitted(part, list(walk(part))) for part in inner):
+            claim = f"the flow of {statement.describe()} omits an edge that its expansion has"
+            advice = "add the edge, unless no run can take it"
+            evidence = f"control may go to {target}"
+            self.machine.trial.undecided(
+                self.override(statement), statement, claim, evidence, advice
+            )
 
     def _site(self, region: Region) -> Region | None:
         """The innermost site around an instruction."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from languages.asm.analyses.halting import halts
 from languages.asm.audit.certificates import certified
+from languages.asm.audit.foresight import is_never_left
 from languages.asm.audit.regions import Region
 from languages.asm.audit.watching import Watcher
 
@@ -40,7 +41,14 @@ class HaltingWatcher(Watcher):
             around = self._claimants(machine.instruction, machine.steps // 2)
             site = around[0].datum.site if around else None
             written = [statement for statement in around if statement.datum.site == site]
-            if written and not certified(slow := written[-1]):
+            if not written or certified(slow := written[-1]):
+                return
+            at = machine.instruction.statement
+            if liar := next((s for s in written if is_never_left(s, at, machine.registers)), None):
+                self.exercised(liar)
+                evidence = f"after {machine.steps:,} steps no test that leads out of it can succeed"
+                self.lie(liar, f"{liar.describe()} is claimed to halt, but never does", evidence)
+            else:
                 claim = f"{slow.describe()} is claimed to halt, and has not yet"
                 evidence = f"still running after {machine.steps:,} steps"
                 machine.trial.undecided(self.override(slow), slow, claim, evidence)

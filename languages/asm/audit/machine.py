@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from ziggurat.audit import Trial
 
 _OPERATORS: dict[type, str] = {form: keyword for keyword, form in base.ARITHMETIC.items()}
+_COMPARISONS = ("eq", "lt", "le")
+_STEPS_STEERED = 1000
 
 
 class _Transfer(NamedTuple):
@@ -66,6 +68,8 @@ class Machine:
         self.root = Region(trial.run.part or trial.program.root, None, labels, self.end, improved)
         self.instruction: Region | None = None
         """The instruction that is about to run, or has just run."""
+        self.source: Region | None = None
+        """The instruction that the latest transfer of control comes from."""
         self.target = self.root
         """Where the latest transfer of control goes."""
         self.allocated = False
@@ -75,6 +79,8 @@ class Machine:
         self._transfers: dict[tuple[Region | None, Region], _Transfer] = {}
         self._watching: dict[Region, list[Watcher]] = {}
         self._read = 0
+        self._comparison = -1
+        """Where in `writes` the latest comparison put its result."""
 
     # What watchers ask
 
@@ -130,7 +136,7 @@ class Machine:
             self.status = 0
 
     def _move(self, target: Region) -> _Transfer:
-        source = self.instruction
+        source = self.source = self.instruction
         self.allocated = target is self._malloc
         if target is self._malloc and source is not None:
             target = self._allocate(source)
@@ -183,6 +189,8 @@ class Machine:
             case base.Bez():
                 test = self._value(step.test, region)
                 self.shows_addresses |= isinstance(test, Address) and int(test) not in test.block
+                if not self._is_flag(step.test):
+                    self._decide(step, "eq", int(test))
                 if test == 0:
                     return self._destination(step.target, region)
             case base.Ld():
@@ -196,6 +204,7 @@ class Machine:
             case base.Getc():
                 byte = self.trial.input[self._read : self._read + 1]
                 self._read += len(byte)
+                self.trial.bytes_wanted += 1
                 self._write(step.dest.name, byte[0] if byte else -1)
             case base.Halt():
                 self.status = self._number(step.status, region) & 255
@@ -206,6 +215,20 @@ class Machine:
                 message = f"{step.describe()} cannot run: it has no rewrite"
                 raise SourceError("unhandled-message", message, step)
         return region.after
+
+    def _is_flag(self, test: Exp) -> bool:
+        """Whether a branch only follows the latest comparison, which is then the decision."""
+        is_known = self._comparison >= 0 and isinstance(test.core, Register)
+        return is_known and self.writes[self._comparison][0] == test.core.name
+
+    def _decide(self, test: Syntax, relation: str, difference: int) -> None:
+        if test.origin is None or self.steps > _STEPS_STEERED:
+            return
+        if relation == "eq":
+            self.trial.decided(test, difference == 0, difference or 1)
+        else:
+            excess = difference + (relation == "lt")
+            self.trial.decided(test, excess <= 0, excess - (excess <= 0))
 
     def _write(self, name: Identifier, word: int) -> None:
         self.writes.append((name, self.registers[name]))
@@ -245,6 +268,9 @@ class Machine:
             word = calculate(operator, left, right)
         except ZeroDivisionError:
             raise Failure.DIVISION.at(step) from None
+        if operator in _COMPARISONS:
+            self._decide(step, operator, left - right)
+            self._comparison = len(self.writes)
         # An address keeps its block through offsets, and through tags in its spare bits.
         if isinstance(left, Address) != isinstance(right, Address):
             address: Any = left if isinstance(left, Address) else right

@@ -9,7 +9,7 @@ from languages.asm.audit.watching import Watcher
 from languages.asm.audit.words import described
 from languages.asm.base import Let
 from languages.asm.operands import NEXT, Exp, Label
-from languages.asm.values import State, state_before, transfer
+from languages.asm.values import State, entries, state_before, transfer
 from ziggurat import Binding, Identifier, services, walk
 
 
@@ -35,12 +35,17 @@ class ValueWatcher(Watcher):
         self._through_parts = transfer.method_for(Let)
         self._hidden: set[Any] = set()
         """The statements in the expansion of a step, of which the analysis says nothing."""
+        self._entries = {
+            entry.statement for entry in entries(self.machine.trial.program.root, None)
+        }
+        """The analysis starts afresh at these, even inside a step."""
         self._previous: Any = None
 
     def watches(self, statement: Any) -> bool:
         region = self.machine.regions[statement]
         parent = region.parent and region.parent.statement
-        if parent is not None and (parent in self._hidden or self._is_step(parent)):
+        is_inside = parent is not None and (parent in self._hidden or self._is_step(parent))
+        if is_inside and statement not in self._entries:
             self._hidden.add(statement)
             return False
         if self._is_step(statement):
@@ -60,8 +65,13 @@ class ValueWatcher(Watcher):
             line = statement.datum.site.line
             evidence = f"line {line} is reached" if state is None else self._outside(claims, state)
             if evidence:
-                self._lie(claims, self._previous or statement, evidence)
+                self._lie(claims, self._latest_step(claims) or statement, evidence)
             claims.latest, claims.writes = state, len(self.machine.writes)
+
+    def _latest_step(self, claims: _Claims) -> Any:
+        """The step that control has come from. After a call, that is not the last one left."""
+        around = self.machine.source.outward() if self.machine.source else ()
+        return next((r.statement for r in around if r.statement in claims.before), self._previous)
 
     def leave(self, statement: Any) -> None:
         self._previous = statement

@@ -97,7 +97,8 @@ class _Labels:
 
     def improvement(self, form: Let | Letrec | Seq) -> Improvement | None:
         if isinstance(form, Seq):
-            return self._file(form) if form.splices and form in self._place_of else None
+            is_written = form.splices or (form.origin is None and not self._lifted)
+            return self._sequence(form) if is_written and form in self._place_of else None
         places = self._clauses.get(form, [])
         dead = [place.label for place in places if place not in self._reached]
         lifts_all = form is self._outermost and bool(self._lifted)
@@ -113,15 +114,15 @@ class _Labels:
             reasons.append(f"the outermost `letrec` binds {_listed(moved)}")
         return Improvement(replacement, "; ".join(reasons))
 
-    def _file(self, file: Seq) -> Improvement | None:
-        """A file's statements print one by one, without the `let` forms that join them."""
+    def _sequence(self, seq: Seq) -> Improvement | None:
+        """The statements print one by one, without the `let` forms that join them."""
         if self._lifted:
-            return Improvement(file.delegate, "the file becomes one statement, to share its labels")
-        kept = [part for part in file.statements if self._place_of[part] in self._reached]
-        if (dropped := len(file.statements) - len(kept)) == 0:
+            return Improvement(seq.delegate, "the file becomes one statement, to share its labels")
+        kept = [part for part in seq.statements if self._place_of[part] in self._reached]
+        if (dropped := len(seq.statements) - len(kept)) == 0:
             return None
         last = f"{dropped} statements" if dropped > 1 else "statement"
-        return Improvement(type(file)(kept), f"nothing leads to the last {last}")
+        return Improvement(type(seq)(kept), f"nothing leads to the last {last}")
 
     def _left_behind(self, place: _Place) -> Clause | None:
         if place not in self._lifted:

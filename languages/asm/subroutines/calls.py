@@ -9,11 +9,9 @@ from typing import NamedTuple
 from languages.asm.base import Arithmetic, Bez, Getc, Intrinsic, Jmp, Ld, Mv
 from languages.asm.forms.control import Call
 from languages.asm.forms.memory import Alloc
-from languages.asm.forms.sequence import Seq
 from languages.asm.operands import Exp, Label, Register
-from languages.asm.values.graph import Graph, Step
-from languages.asm.values.rules import transfer
-from ziggurat import Identifier, Invalid, Syntax, reachable, whole_program
+from languages.asm.values.graph import Graph, Step, without_value_rules
+from ziggurat import Identifier, Syntax, reachable, whole_program
 
 _WRITERS = (Mv, Arithmetic, Intrinsic, Ld, Getc, Alloc)
 
@@ -31,7 +29,7 @@ class CallGraph:
     """Base-level steps. A return has no `onward` edge: its caller goes on at `back` instead."""
 
     def __init__(self, root: Syntax) -> None:
-        graph = self.graph = Graph(root, _without_value_rules)
+        graph = self.graph = Graph(root, without_value_rules)
         self.steps = graph.steps
         self.sites: dict[Step, CallSite] = {}
         """Each call, by its step that sets `rp`."""
@@ -114,13 +112,6 @@ class CallGraph:
 @whole_program
 def call_graph(root: Syntax) -> CallGraph:
     return CallGraph(root)
-
-
-def _without_value_rules(node: Syntax) -> Syntax | None:
-    """An override of `transfer` does not say what its form reads, so the expansion is used."""
-    if transfer.method_for(type(node)) is None or isinstance(node, Invalid | Seq):
-        return None
-    return None if type(node) is Alloc else node.delegate
 
 
 def _is_allocator(step: Step) -> bool:

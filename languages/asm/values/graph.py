@@ -237,6 +237,13 @@ class Graph:
         return labels.get(label) or (self.exits[label] if is_free else None)
 
 
+def without_value_rules(node: Syntax) -> Syntax | None:
+    """A Replacement for a graph of base-level steps, which no override of `transfer` hides."""
+    if transfer.method_for(type(node)) is None or isinstance(node, Invalid | Seq):
+        return None
+    return None if type(node) is Alloc else node.delegate
+
+
 def _primitives(statement: Syntax) -> list[Syntax]:
     def below(node: Syntax) -> list[Syntax]:
         return [] if isinstance(node, _PRIMITIVES) else lower(node)

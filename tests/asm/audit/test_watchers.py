@@ -77,12 +77,19 @@ def test_a_repeated_state_proves_a_lie_and_names_the_override(language):
 
 
 @pytest.mark.parametrize(
-    "body", ["(inc a)", "(seq (ld a p) (inc a) (st p a) (mv a 0))", "(seq (getc a) (mv a 0))"]
+    ("test", "body", "verdict"),
+    [
+        ("1", "(inc a)", "lie"),
+        ("1", "(seq (getc a) (mv a 0))", "lie"),
+        ("n", "(inc n)", "undecided"),
+        ("1", "(seq (ld a p) (inc a) (st p a) (mv a 0))", "undecided"),
+    ],
 )
-def test_running_out_of_fuel_is_undecided(language, body):
-    halts.override(form(language, "forever", "(while 1 body)", body=Stmt))(lambda _: True)
-    found = findings(f"(alloc p 1) (forever {body})", language, fuel=500, input=b"x" * 500)
-    assert found == [("undecided", "halts", "forever")]
+def test_running_out_of_fuel_is_undecided_if_there_is_a_way_out(language, test, body, verdict):
+    forever = form(language, "forever", "(while test body)", test=Exp, body=Stmt)
+    halts.override(forever)(lambda _: True)
+    text = f"(alloc p 1) (mv n 1) (forever {test} {body})"
+    assert findings(text, language, fuel=500, input=b"x" * 500) == [(verdict, "halts", "forever")]
 
 
 @pytest.mark.parametrize(
