@@ -238,3 +238,17 @@ def test_a_form_that_vouches_for_any_body_is_caught(seed):
     halts.override(twice)(lambda _: True)
     (lie,) = audit_language(language, forms=["twice"], seed=seed, until_found=True).lies
     assert lie.override.analysis == "halts"
+
+
+@pytest.mark.parametrize(
+    ("name", "forms"),
+    [
+        ("zasm", ["ret", "pcall", "return"]),
+        long("jvm", ["invokestatic", "put-static"]),
+        long("scheme", ["case", "define-record-type"]),
+    ],
+)
+def test_forms_that_mean_nothing_by_themselves_are_exercised(name, forms):
+    audit = assert_honest(Workbench().language(name), examples=4, forms=forms)
+    assert all(audit.programs[form] for form in forms)
+    assert audit.never_exercised == []

@@ -1,6 +1,7 @@
 """Lies that show only for particular numbers or input, which chance alone would miss."""
 
 import pytest
+from support import quick_and_long
 
 from languages.asm import MAX_WORD, WORD, Exp, Label, Register, Stmt, flow, halts, type_rule
 from languages.asm.values import transfer
@@ -82,7 +83,7 @@ def language_with(fields, template, override):
     return language
 
 
-@pytest.mark.parametrize("name", LIES)
+@pytest.mark.parametrize("name", quick_and_long(LIES, 2))
 def test_a_rare_lie_is_caught(name):
     audit = audit_language(language_with(*LIES[name]), forms=["it"], examples=30, until_found=True)
     assert [(found.verdict, found.override.form) for found in audit.findings] == [("lie", "it")]

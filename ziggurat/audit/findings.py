@@ -113,10 +113,6 @@ class Trial:
     exercised: Counter[Override] = field(default_factory=Counter)
     """How often each override's claim has been compared with the run."""
     findings: dict[tuple[Verdict, Override], Finding] = field(default_factory=dict)
-    decisions: dict[Decision, int] = field(default_factory=dict)
-    """For each decision of the run, what to take from the tested value to turn it."""
-    bytes_wanted: int = 0
-    """How often the run has asked for a byte of input."""
     ran: bool = False
     finished: bool = True
     """False if the watched run was cut short."""
@@ -124,6 +120,10 @@ class Trial:
     """False if the run never ends, or may rightly differ under `-O` or on another engine."""
     rerun: Callable[[Syntax | None], Behaviour | None] | None = None
     """Runs the program on no engine, with at most one node improved. None is a run cut short."""
+    decisions: dict[Decision, int] = field(default_factory=dict)
+    """For each decision of the run, what to take from the tested value to turn it."""
+    bytes_wanted: int = 0
+    """How often the run has asked for a byte of input."""
 
     @cached_property
     def run(self) -> Run:

@@ -255,8 +255,8 @@ class Stage:
         changed = Example(before, subject, [], block)
         changed.precede(making := self._making(form, name, example))
         program = self.load(changed.trees)
-        left = {error.message for error in program.check().errors}
-        if not left <= {error.message for error in errors[1:]}:
+        left = Counter(error.message for error in program.check().errors)
+        if not left <= Counter(error.message for error in errors[1:]):
             return False
         try:  # a raw load, say, satisfies any type, but only fails here
             program.run(fuel=_FUEL, memory=_MEMORY, check=False, isolated=True)

@@ -314,11 +314,6 @@ def is_well_typed(node: Syntax) -> bool:
     return not _inferred(node).has_errors
 
 
-def typed_statements(node: Syntax) -> Iterable[Syntax]:
-    """The statements of any level that inference has met in a node's program."""
-    return _inferred(node).schemes
-
-
 def scheme_before(root: Stmt, at_end: Scheme) -> Scheme:
     """What a program requires on entry if the code after its end has a scheme."""
     inference, end = _Inference(), object()

@@ -46,7 +46,7 @@ def _(_: For) -> Ranking:
 
 @counts_plainly.override(Letrec)
 def _(letrec: Letrec) -> bool:
-    from languages.asm.audit.checker import counted
+    from languages.asm.audit.checking.checker import counted
 
     try:
         return counted(letrec) is not None
@@ -75,6 +75,6 @@ class Verdict:
 @asm.analysis("certified", Stmt, on_check=True)
 def certified(statement: Stmt) -> Verdict:
     """Whether `halts` says yes and the checker, which trusts no override, confirms it."""
-    from languages.asm.audit.checker import flaw_in
+    from languages.asm.audit.checking.checker import flaw_in
 
     return Verdict(True, flaw_in(statement)) if halts(statement) else Verdict(False)

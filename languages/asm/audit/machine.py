@@ -264,6 +264,8 @@ class Machine:
         value = self._offset if operator in ("add", "sub") else self._number
         left, right = value(step.left, region), value(step.right, region)
         self.shows_addresses |= isinstance(left, Address) and isinstance(right, Address)
+        if operator in ("div", "rem"):
+            self._decide(step, "eq", int(right))
         try:
             word = calculate(operator, left, right)
         except ZeroDivisionError:

@@ -183,6 +183,7 @@ class Call(Stmt):
     target: Exp
 
     def rewrite(self) -> Stmt:
+        self.env.context.results[Call] = True  # so that the check of calls knows to run
         # Clearing `saved` gives it one type on all paths to the caller's own `ret`.
         return self.template(
             """(let ((*back (seq (mv rp saved) (mv saved 0))))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from languages.asm.analyses.inference import Deaths, deaths, typed_statements
+from languages.asm.analyses.inference import Deaths, deaths
 from languages.asm.base import Stmt
 from languages.asm.forms.control import Call
 from languages.asm.operands import asm
@@ -19,7 +19,7 @@ def _(root: Stmt, schemes: dict[Syntax, Scheme]) -> Deaths:
 
 @asm.check("calls")
 def _(root: Stmt) -> Iterable[Diagnostic]:
-    if not any(isinstance(statement, Call) for statement in typed_statements(root)):
+    if Call not in root.env.context.results:
         return ()
     from languages.asm.subroutines.reentry import reentries
 

@@ -153,3 +153,19 @@ def test_a_plain_counter_needs_no_analysis_of_the_program(start, test, step, hal
     program = loads(f"(let ((*out (jmp *next))) {loop})", "zasm")
     assert counts_plainly(program.forms[0].body) == halts
     assert bool(program.analyze("certified")) == program.analyze("halts") == halts
+
+
+@pytest.mark.parametrize(
+    ("before", "is_plain", "halts"),
+    [
+        ("(mv i 9) (mv j 1)", True, True),
+        ("(mv i 9) (mv i j)", False, False),
+        ("(mv i -1)", False, False),
+        ("(when j (mv i 9))", False, False),
+        ("(mv i 9) (print i)", False, True),
+    ],
+)
+def test_the_moves_before_a_loop_say_where_its_counter_starts(before, is_plain, halts):
+    program = loads(f"{before} (while i (dec i))")
+    assert counts_plainly(program.forms[-1].core.body) == is_plain
+    assert answers(program) == (halts, halts)

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
-from languages.asm.audit.vertices import Scope, Vertex
+from languages.asm.audit.checking.vertices import Scope, Vertex
 from languages.asm.base import Arithmetic, Bez, Getc, Mv
 from languages.asm.forms.data import Kar, Kdr
 from languages.asm.termination.kernel.actions import Action, Assign, Assume, Choose, Claim, Edge

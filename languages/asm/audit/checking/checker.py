@@ -16,12 +16,17 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking, certificate
-from languages.asm.audit.ranking import rank_cycles
-from languages.asm.audit.vertices import Scope, UnprovenError, Vertex, value_of
+from languages.asm.audit.checking.openings import openings
+from languages.asm.audit.checking.ranking import rank_cycles
+from languages.asm.audit.checking.vertices import (
+    Scope,
+    UnprovenError,
+    Vertex,
+    expansion_of,
+    value_of,
+)
 from languages.asm.base import Arithmetic, Bez, Halt, Jmp, Let, Letrec, Stmt, labelled
-from languages.asm.forms.data import Kar, Kdr, Kons, Left, Right
 from languages.asm.forms.failures import Fail
-from languages.asm.forms.memory import Alloc
 from languages.asm.forms.sequence import Seq
 from languages.asm.operands import MALLOC, NEXT, Label
 from ziggurat import Binding, Identifier, SharedMap, Syntax, descend, reachable, whole_program
@@ -31,6 +36,7 @@ _Part = tuple[Syntax, Vertex, _Labels, Vertex | None]
 """A statement, its vertex, the labels that it sees, and its `*next` unless that is outside."""
 _COMPUTED = Binding("a computed target")
 _JUMPS = (Jmp, Bez)
+_KEEPS_NO_LABEL = (Arithmetic, *_JUMPS)
 _MOST_GUESSES = 4
 _LARGEST_GUESSED = 200
 
@@ -44,10 +50,6 @@ class _Proven(NamedTuple):
     """Whether it uses a label as a value, by which control that has left may come back."""
 
 
-_SINGLE_STEPS = frozenset([Alloc, Kons, Kar, Kdr, Left, Right])
-"""Trusted, as instructions are, to write only `dest` and go on. Their subclasses are not."""
-
-
 def flaw_in(statement: Stmt) -> str:
     """Why the checker cannot confirm that control leaves a statement; empty if it can."""
     pending: list[Any] = [statement]
@@ -58,7 +60,7 @@ def flaw_in(statement: Stmt) -> str:
                 _proven(node)
             elif type(node).rewrite is Seq.rewrite:
                 pending += reversed(node.statements)
-            elif (expansion := _expansion(node)) is not None:
+            elif (expansion := expansion_of(node)) is not None:
                 pending.append(expansion)
             elif isinstance(node, Letrec):
                 _proven(node)
@@ -69,11 +71,6 @@ def flaw_in(statement: Stmt) -> str:
     except UnprovenError as error:
         return str(error)
     return ""
-
-
-def _expansion(node: Any) -> Any:
-    kind = type(node)
-    return None if kind.rewrite is Syntax.rewrite or kind in _SINGLE_STEPS else node.delegate
 
 
 def _label(jump: Jmp | Bez) -> Binding:
@@ -116,11 +113,26 @@ def counted(letrec: Letrec) -> _Proven | None:
     if letrec not in known:
         try:
             graph = _Graph(letrec, is_guess=True)
-            rank_cycles(graph.vertices, _guesses(graph.vertices), lambda _: None)
+            _rank_by_guesses(letrec, graph.vertices)
             known[letrec] = None if graph.takes_label else _Proven(graph.exits, graph.writes, False)
         except UnprovenError:
             known[letrec] = None
     return known[letrec]
+
+
+def _rank_by_guesses(letrec: Letrec, vertices: list[Vertex]) -> None:
+    guesses = _guesses(vertices)
+    try:
+        rank_cycles(vertices, guesses, lambda _: None)
+    except UnprovenError:
+        # Finding the moves takes a walk of the program, so it is left until they are missed.
+        if not (guesses and (moves := openings(letrec).get(letrec))):
+            raise
+        for move in reversed(moves):
+            before = Vertex()
+            before.statement, before.dest, before.successors = move, move.dest.name, vertices[:1]
+            vertices = [before, *vertices]
+        rank_cycles(vertices, guesses, lambda _: None)
 
 
 def _guesses(vertices: list[Vertex]) -> list[Ranking]:
@@ -202,7 +214,7 @@ class _Graph:
 
     @cached_property
     def _paths(self) -> Any:
-        from languages.asm.audit.evidence import Paths
+        from languages.asm.audit.checking.evidence import Paths
 
         return Paths(self.vertices, self._entries)
 
@@ -215,7 +227,7 @@ class _Graph:
                     self._pending.append((part, start := Vertex(scope), labels, after))
                     after = start
                 node = node.statements[0]
-            elif (expansion := _expansion(node)) is not None:
+            elif (expansion := expansion_of(node)) is not None:
                 node = expansion
             elif self._is_guess and isinstance(node, Letrec) and node is not self._form:
                 if descend(counted, node) is None:
@@ -236,7 +248,8 @@ class _Graph:
                 self._pending += [(body, named[label], *seen) for label, body in bodies.items()]
                 node = node.body
             else:
-                self._note_taken(node, labels, after)
+                if self._is_whole or not isinstance(node, _KEEPS_NO_LABEL):
+                    self._note_taken(node, labels, after)
                 return self._connect(node, vertex, self._effects(node, vertex), labels, after)
         exits, vertex.writes, takes_label = descend(_proven, node)
         self.takes_label |= takes_label

@@ -12,7 +12,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from languages.asm.audit.certificates import Ranking
-from languages.asm.audit.vertices import Operand, Scope, UnprovenError, Vertex, value_of
+from languages.asm.audit.checking.vertices import Operand, Scope, UnprovenError, Vertex, value_of
 from languages.asm.base import Arithmetic, Bez, Mv
 from languages.asm.words import MAX_WORD, MIN_WORD
 from ziggurat import Identifier, components

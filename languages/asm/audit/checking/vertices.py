@@ -5,10 +5,22 @@ from __future__ import annotations
 from typing import Any
 
 from languages.asm.base import Letrec
+from languages.asm.forms.data import Kar, Kdr, Kons, Left, Right
+from languages.asm.forms.memory import Alloc
 from languages.asm.operands import Const, Exp, Register
 from ziggurat import Identifier, SharedMap, Syntax
 
 Operand = Identifier | int | None
+
+
+_SINGLE_STEPS = frozenset([Alloc, Kons, Kar, Kdr, Left, Right])
+"""Trusted, as instructions are, to write only `dest` and go on. Their subclasses are not."""
+
+
+def expansion_of(node: Any) -> Any:
+    """One step down, or None for what the checker takes as an instruction."""
+    kind = type(node)
+    return None if kind.rewrite is Syntax.rewrite or kind in _SINGLE_STEPS else node.delegate
 
 
 def value_of(operand: Exp) -> Operand:

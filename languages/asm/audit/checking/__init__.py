@@ -1,0 +1,1 @@
+"""The checker of termination certificates. It needs no run, and trusts no override."""
