@@ -34,10 +34,6 @@ PLAIN_KINDS: dict[type, str] = {
 class HasFields:
     """The base of syntax objects, as far as the modules below theirs need to know them."""
 
-    _second_pass: Callable[[Any], object] | None = None
-    """What completes an object that is parsed only as far as its binders."""
-    _declares = False
-
 
 class Mark:
     """Says something about a field, in `Annotated`."""
@@ -86,6 +82,8 @@ class Field:
 
     def items(self, value: Any) -> list[Any]:
         """The values in a field, however deep its lists are."""
+        if self.depth == 1 and value is not None:
+            return list(value)
         found = [] if value is None else [value]
         for _ in range(self.depth):
             found = [item for items in found for item in items]

@@ -50,6 +50,9 @@ class _Located(Delegating, HasFields):
     env: Environment = None  # type: ignore[assignment]
     placed_by: Origin | None = None
     _rewriting: Rewriting | None = None
+    _second_pass: Callable[[Environment], object] | None = None
+    """What completes an object that is parsed only as far as its binders."""
+    _declares = False
     _parse_template: Callable[[Datum, type[Syntax], Environment], Any] = staticmethod(parse)
 
 
@@ -96,8 +99,11 @@ class Syntax(_Located):
 
     def __init__(self, *values: Any, **named: Any) -> None:
         names = self.__match_args__
-        for number, value in enumerate(values[: len(names)]):
-            setattr(self, names[number], value)
+        if len(values) == len(names) == 1 and not named:  # as for nearly every atom
+            setattr(self, names[0], values[0])
+            return
+        for name, value in zip(names, values, strict=False):
+            setattr(self, name, value)
         if named or len(values) != len(names):
             later = names[len(values) :]
             missing = [
