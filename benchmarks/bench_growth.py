@@ -8,7 +8,11 @@ from measure import ZIG, Cost, cost, report, written
 from shapes import SHAPES, Shape
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
-MODULES = {".ml": EXAMPLES / "miniml" / "miniml.py"}
+MODULES = {
+    ".dmodel": EXAMPLES / "domainmodel/domainmodel.py",
+    ".ml": EXAMPLES / "miniml/miniml.py",
+    ".ql": EXAMPLES / "ql/ql.py",
+}
 LARGE = 10_000
 MOST_GROWTH = 13
 

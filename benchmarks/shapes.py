@@ -47,6 +47,11 @@ def _record(count: int, field: str) -> str:
     return f"type t = {{ {fields} }}\nlet r = {{ {values} }}\n{uses}"
 
 
+def _form(value: str, count: int) -> str:
+    questions = each('q{i}: "Question {i}" integer ' + value, count)
+    return f'form F {{\n{questions}q{count}: "The last" integer }}'
+
+
 SHAPES = {
     "assembly: live registers": Shape(".zasm", _registers),
     "assembly: the same, `explore`": Shape(".zasm", _registers, ("explore", "-o", "-")),
@@ -68,6 +73,25 @@ SHAPES = {
         ".expr", lambda n: f"(define (f x) (cond {each('((= x {i}) {next})', n)} (else 0)))"
     ),
     "expr: type errors": Shape(".expr", lambda n: each('(define v{i} (+ {i} "a"))', n)),
+    "formula: a long sum": Shape(".formula", lambda n: each("{i} * 2", n, " + ")),
+    "formula: a long comparison": Shape(".formula", lambda n: each("{i}", n, " < ")),
+    "formula: a wide dictionary": Shape(
+        ".formula", lambda n: "{" + each('"k{i}": {i}', n, ", ") + "}"
+    ),
+    "QL: a chain of computed questions": Shape(".ql", lambda n: _form("(q{next} + 1)", n)),
+    "QL: unknown names": Shape(".ql", lambda n: _form("(qq{next} + 1)", n)),
+    "QL: one circle": Shape(".ql", lambda n: _form("(q{far} + q{next})", n)),
+    "QL: nested conditions": Shape(
+        ".ql",
+        lambda n: "form F { " + each('q{i}: "Q{i}" boolean if (q{i}) {{', n) + "}" * (n + 1),
+    ),
+    "domain model: a line of heirs": Shape(
+        ".dmodel",
+        lambda n: "entity E0 {}\n" + each("entity E{next} extends E{i} {{ f{i}: E{far} }}", n),
+    ),
+    "domain model: many packages": Shape(
+        ".dmodel", lambda n: each("package p{i} {{ entity E {{ f: p{far}.E }} }}", n)
+    ),
     "miniml: a long sum": Shape(".ml", lambda n: f"let f x = {each('x * {i}', n, ' + ')}"),
     "miniml: nested `let`": Shape(
         ".ml", lambda n: f"let f x0 = {each('let x{next} = x{i} + 1 in', n)} x{n}"
