@@ -126,7 +126,7 @@ def test_a_loaded_file_takes_no_librarys_name(tmp_path, name):
 )
 def test_workers_that_are_spawned_give_the_same_answers(tmp_path, monkeypatch, arguments):
     write(tmp_path, PROJECT | {"a.mine": "(print 1)", "b.mine": "(print 3)"})
-    monkeypatch.setattr("ziggurat.tools.cli._searching._START_METHOD", "spawn")
+    monkeypatch.setattr("ziggurat.tools.cli._workers.START_METHOD", "spawn")
     alone = zig(*arguments, "--lang", "mine", cwd=tmp_path).stdout
     assert zig(*arguments, "--lang", "mine", "-j2", cwd=tmp_path).stdout == alone
     assert len(alone.splitlines()) == 2
@@ -174,3 +174,23 @@ def test_a_language_cannot_end_a_command_with_success(tmp_path, command, module)
     done = zig(command, "--load", "m.py", "a.zasm", cwd=tmp_path)
     assert done.returncode == 1
     assert "SystemExit" in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("options", [[], ["--format", "json"]])
+def test_checking_files_at_once_changes_no_output(tmp_path, options):
+    texts = ["(print 1)", "(jmp *nowhere)", '(use "lib.zasm") (two x)', "(kons p 1 2) (inc p)"]
+    library = "(define-syntax two (syntax-rules () ((_ (r asm-register)) (mv r 2))))"
+    write(tmp_path, {"lib.zasm": library, **{f"{n}.zasm": texts[n % 4] for n in range(9)}})
+    alone, together = (
+        zig_process("check", *options, ".", "absent.zasm", jobs, cwd=tmp_path)
+        for jobs in ("-j1", "-j3")
+    )
+    assert (together.returncode, together.stdout) == (2, alone.stdout)
+    assert together.stderr == alone.stderr and "8.zasm" in alone.stdout
+
+
+def test_a_fault_in_a_worker_is_reported(tmp_path):
+    module = FORM.replace('return self.template("(nop)")', "sys.exit(0)")
+    write(tmp_path, {"m.py": module, "a.zasm": "", "b.zasm": "", "c.zasm": "(use mine) (spin)"})
+    done = zig_process("check", "--load", "m.py", "-j2", ".", cwd=tmp_path)
+    assert done.returncode == 1 and "m.py:8 tried to end the command" in done.stderr

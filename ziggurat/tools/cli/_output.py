@@ -29,11 +29,14 @@ def harmless(text: str) -> str:
 def show_diagnostics(diagnostics: Sequence[Diagnostic], stream: TextIO | None = None) -> None:
     """Write diagnostics, to standard error unless told otherwise."""
     stream = stream or sys.stderr
-    for diagnostic in diagnostics[:_MOST_SHOWN]:
-        print(render(diagnostic, wants_colour(stream)), end="\n\n", file=stream)
-    if len(diagnostics) > _MOST_SHOWN:
-        rest = len(diagnostics) - _MOST_SHOWN
-        print(f"... and {rest:,} more; `zig check --format json` lists them all", file=stream)
+    stream.write(diagnostics_text(diagnostics, wants_colour(stream)))
+
+
+def diagnostics_text(diagnostics: Sequence[Diagnostic], colour: bool) -> str:
+    text = "".join(f"{render(each, colour)}\n\n" for each in diagnostics[:_MOST_SHOWN])
+    if (rest := len(diagnostics) - _MOST_SHOWN) > 0:
+        text += f"... and {rest:,} more; `zig check --format json` lists them all\n"
+    return text
 
 
 def complaint(problem: object) -> str:

@@ -3,8 +3,6 @@
 import gc
 import os
 import sys
-import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial, wraps
@@ -21,14 +19,11 @@ from ziggurat.tools.cli._output import (
     wants_colour,
     write_exactly,
 )
+from ziggurat.tools.cli._workers import Progress, in_processes
 
 _WORTH_PROCESSES = 1 << 20
 """Bytes of source below which starting other processes costs more than it saves."""
-_START_METHOD = "fork" if sys.platform == "linux" else "spawn"
-"""A fork inherits what has been loaded, but macOS's libraries do not survive one."""
-_LARGEST_BATCH = 8
 _MOST_BLAMED = 3
-_PATIENCE = 1.0
 
 
 class Findings(NamedTuple):
@@ -104,7 +99,7 @@ class Search:
     def run(self, examine: Examiner, jobs: int | None, quiet: bool = False) -> int:
         """Examine each file and print the findings in order. Gives grep's exit status."""
         hits = blamed = 0
-        with _Progress(len(self.paths)) as progress:
+        with Progress("searching", len(self.paths)) as progress:
             for findings in self._findings(examine, jobs):
                 hits += findings.hits
                 self.failed |= findings.failed
@@ -127,7 +122,7 @@ class Search:
         gc.freeze()
         if not can_share or jobs is None or jobs == 1:
             return map(work, paths)
-        return _in_processes(work, paths, jobs)
+        return in_processes(work, paths, jobs)
 
 
 def _examined(corpus: Corpus, examine: Examiner, path: str) -> Findings:
@@ -152,84 +147,3 @@ def _is_large(paths: Sequence[str]) -> bool:
         if (total := total + os.path.getsize(path)) > _WORTH_PROCESSES:
             return True
     return False
-
-
-_work: Callable[[str], Findings]
-"""In a worker process, what it does with a file."""
-
-
-def _start_worker(work: Callable[[str], Findings]) -> None:
-    import signal
-
-    global _work
-    _work = work
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _work_on(batch: Sequence[str]) -> list[Findings]:
-    return [_work(path) for path in batch]
-
-
-def _in_processes(
-    work: Callable[[str], Findings], paths: Sequence[str], jobs: int
-) -> Iterator[Findings]:
-    """Only a few batches are ever ahead of the output, so memory stays flat."""
-    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    jobs = min(jobs, len(paths))
-    size = max(1, min(_LARGEST_BATCH, len(paths) // (4 * jobs)))
-    pool = ProcessPoolExecutor(jobs, get_context(_START_METHOD), _start_worker, (work,))
-    ahead: deque[Future[list[Findings]]] = deque()
-    try:
-        for start in range(0, len(paths), size):
-            ahead.append(pool.submit(_work_on, paths[start : start + size]))
-            if len(ahead) > 4 * jobs:
-                yield from ahead.popleft().result()
-        while ahead:
-            yield from ahead.popleft().result()
-    except BrokenExecutor:
-        raise UsageError("a worker process died; run with --jobs 1 to see on which file") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-class _Progress:
-    """A bar on a terminal's standard error. It appears once a search has been quiet for a while."""
-
-    def __init__(self, total: int) -> None:
-        self._total, self._done = total, 0
-        self._due = time.monotonic() + _PATIENCE if sys.stderr.isatty() else float("inf")
-        self._bar: Any = None
-
-    def __enter__(self) -> "_Progress":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.hide()
-
-    def advance(self) -> None:
-        self._done += 1
-        if time.monotonic() < self._due:
-            return
-        if self._bar is None:
-            from rich.console import Console
-            from rich.progress import BarColumn, MofNCompleteColumn, Progress
-
-            self._bar = Progress(
-                *("searching", BarColumn(), MofNCompleteColumn(), "files"),
-                console=Console(stderr=True),
-                auto_refresh=False,
-                transient=True,
-                redirect_stdout=False,
-                redirect_stderr=False,
-            )
-            self._bar.add_task("", total=self._total, completed=self._done)
-            self._bar.start()
-        self._bar.update(self._bar.task_ids[0], completed=self._done, refresh=True)
-        self._due = time.monotonic() + 0.1
-
-    def hide(self) -> None:
-        if self._bar is not None:
-            self._bar.stop()
-            self._bar = None

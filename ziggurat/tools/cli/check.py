@@ -1,14 +1,24 @@
 """`zig check`."""
 
 import sys
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import click
 
 from ziggurat import Diagnostic, Program, Report, Span, Syntax, UsageError, error
 from ziggurat.tools.cli._options import PATH, Sources, collector_paused, format_option, with_sources
-from ziggurat.tools.cli._output import complain, counted, harmless, show_diagnostics, show_json
+from ziggurat.tools.cli._output import (
+    complaint,
+    counted,
+    diagnostics_text,
+    harmless,
+    show_json,
+    wants_colour,
+)
+from ziggurat.tools.cli._workers import START_METHOD, Progress, in_processes
 
 _LONGEST_ANSWER = 100
 
@@ -22,33 +32,80 @@ _LONGEST_ANSWER = 100
     metavar="ANALYSIS",
     help="Make it an error if this analysis, such as `halts`, does not say yes.",
 )
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="N",
+    help="Files to check at once.",
+)
 @format_option()
 @with_sources
 def command(
-    sources: Sources, paths: tuple[str, ...], required: tuple[str, ...], output_format: str
+    sources: Sources,
+    paths: tuple[str, ...],
+    required: tuple[str, ...],
+    jobs: int,
+    output_format: str,
 ) -> None:
     """Report the errors in files and folders, and what the analyses say."""
     status, entries = 0, []
     files = list(sources.files(paths))
-    sources = sources.together(files)
-    for path in files:
-        try:
-            with collector_paused(keep=path is files[-1]):
-                program = sources.program(path)
-                report = _checked(program, required)
-        except (OSError, UsageError) as problem:
-            complain(problem)
-            status = 2
-            continue
-        status = max(status, bool(report.errors))
-        if output_format == "json":
-            entries.append(_entry(program, report))
-        else:
-            show_diagnostics(report.diagnostics, sys.stdout)
-            print(_summary(program, report))
-    if output_format == "json":
+    as_json = output_format == "json"
+    check = partial(_verdict, sources.together(files), required, as_json, files[-1])
+    with Progress("checking", len(files)) as progress:
+        for verdict in _in_order(check, files, jobs):
+            status = max(status, verdict.status)
+            if verdict.entry is not None:
+                entries.append(verdict.entry)
+            else:
+                progress.hide()
+                print(verdict.text, file=sys.stderr if verdict.status == 2 else sys.stdout)
+            progress.advance()
+    if as_json:
         show_json({"files": entries})
-    sys.exit(int(status))
+    sys.exit(status)
+
+
+class _Verdict(NamedTuple):
+    status: int
+    text: str = ""
+    entry: dict[str, Any] | None = None
+
+
+def _verdict(
+    sources: Sources, required: tuple[str, ...], as_json: bool, last: str, path: str
+) -> _Verdict:
+    try:
+        with collector_paused(keep=path is last):
+            program = sources.program(path)
+            report = _checked(program, required)
+    except (OSError, UsageError) as problem:
+        return _Verdict(2, complaint(problem))
+    status = int(bool(report.errors))
+    if as_json:
+        return _Verdict(status, entry=_entry(program, report))
+    diagnostics = diagnostics_text(report.diagnostics, wants_colour(sys.stdout))
+    return _Verdict(status, diagnostics + _summary(program, report))
+
+
+def _in_order(check: Callable[[str], _Verdict], files: list[str], jobs: int) -> Iterator[_Verdict]:
+    """Workers are forked after the first file, so they share its language and any linked files."""
+    first, *others = files
+    yield check(first)
+    if jobs == 1 or len(others) < 2 or "-" in others or START_METHOD != "fork":
+        yield from map(check, others)
+        return
+
+    def attempt(path: str) -> _Verdict | None:
+        try:
+            return check(path)
+        except (Exception, SystemExit):
+            return None  # it is raised again here, where it can be reported
+
+    for path, verdict in zip(others, in_processes(attempt, others, jobs), strict=True):
+        yield verdict or check(path)
 
 
 def _checked(program: Program, required: tuple[str, ...]) -> Report:
