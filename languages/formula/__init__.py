@@ -1,6 +1,14 @@
 """`formula`: the expressions of `expr`, in Python's spelling and with Python's meaning."""
 
-from languages.formula import builtins, comprehensions, methods, operators, statements, strings  # noqa: F401 - they add to `formula`
+from languages.formula import (  # noqa: F401 - they add to `formula`
+    builtins,
+    comprehensions,
+    editing,
+    methods,
+    operators,
+    statements,
+    strings,
+)
 from languages.formula.language import formula
 from languages.formula.wording import CONVENTIONS_OF_PYTHON
 

@@ -32,7 +32,7 @@ METHODS: defaultdict[Kind | None, dict[str, Routine]] = defaultdict(dict)
 """The methods of each built-in type."""
 
 _CHANGING_METHODS = ("append", "extend", "insert", "pop", "remove", "reverse", "sort", "update")
-_PARTS_OF_A_DATE = {"year": "(year value)", "month": "(month value)", "day": "(day value)"}
+PARTS_OF_A_DATE = {"year": "(year value)", "month": "(month value)", "day": "(day value)"}
 
 
 class Module(Binding):
@@ -69,8 +69,8 @@ class Attribute(Expr):
         if self.label == "days" and (dates := _dates_subtracted(self.value)):
             return self.template("(negate (days-between dates ...))", dates=dates)
         whole = type_so_far(self.value)
-        if whole is DATE and self.label in _PARTS_OF_A_DATE:
-            return self.template(_PARTS_OF_A_DATE[self.label])
+        if whole is DATE and self.label in PARTS_OF_A_DATE:
+            return self.template(PARTS_OF_A_DATE[self.label])
         kind = kind_of(whole)
         is_missing = kind is not None and self.label not in (kind.fields or ())
         if self.origin is None and (is_missing or self.label.startswith("_")):
@@ -93,7 +93,7 @@ def no_attribute(value: Expr, name: Keyword) -> SourceError:
         if (kind := kind_of(whole)) is OPTION:
             return _may_be_none(value)
         owner, functions = described(value, whole), METHODS.get(kind, {})
-        fields = [*(_PARTS_OF_A_DATE if whole is DATE else (kind and kind.fields) or ())]
+        fields = [*(PARTS_OF_A_DATE if whole is DATE else (kind and kind.fields) or ())]
     if label in functions:
         return SourceError("bad-syntax", f"`{label}` must be called, as in `.{label}(...)`", name)
     if label in fields:

@@ -142,6 +142,20 @@ async def test_completion_puts_the_right_type_first(editor, marked, first, withh
 
 
 @in_one_loop
+@pytest.mark.parametrize(
+    ("marked", "some", "withheld"),
+    [
+        ("[le¦ for x in range(3)]", {"x", "len", "math"}, {"upper", "cons"}),
+        ("'a'.¦", {"upper", "split"}, {"len", "keys"}),
+        ("2 * math.¦", {"pi", "sqrt"}, {"upper"}),
+    ],
+)
+async def test_completion_in_a_formula(editor, marked, some, withheld):
+    labels = {item["label"] for item in await offered(editor, "a.formula", marked)}
+    assert some <= labels and withheld.isdisjoint(labels)
+
+
+@in_one_loop
 async def test_completion_replaces_the_last_segment_and_shows_its_type(editor):
     items = await offered(editor, "a.ml", "let z = List.len¦")
     (item,) = (each for each in items if each["label"] == "length")
@@ -369,6 +383,8 @@ async def test_semantic_colours(editor, name, text, expected):
             "List.map : ('a -> 'b) -> 'a list -> 'b list",
             "'a list",
         ),
+        ("a.formula", "round(1.5, ¦", "round : (number, [ndigits])", "ndigits"),
+        ("a.formula", "'a'.zfill(¦", "zfill : (width)", "width"),
         ("a.expr", "(upper ¦", "upper : (-> string string)", "string"),
         ("a.zasm", "(seq (mv a ¦", "(mv dest source)", "source"),
     ],

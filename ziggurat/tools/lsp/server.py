@@ -49,6 +49,12 @@ _REQUESTS: dict[str, object] = {
 }
 _AS_ONE_TYPES = (types.TEXT_DOCUMENT_COMPLETION, types.TEXT_DOCUMENT_SIGNATURE_HELP)
 _NEEDS_NO_CHECK = (*_AS_ONE_TYPES, types.TEXT_DOCUMENT_FORMATTING)
+_READS_ALL_FILES = (
+    types.TEXT_DOCUMENT_REFERENCES,
+    types.TEXT_DOCUMENT_RENAME,
+    types.WORKSPACE_SYMBOL,
+)
+_WIDE_ALLOWANCE = 6
 _CANNOT_WAIT = (*_AS_ONE_TYPES, types.TEXT_DOCUMENT_DEFINITION, types.TEXT_DOCUMENT_HOVER)
 
 
@@ -291,7 +297,7 @@ class Server(LanguageServer):
             params,
             self._setup,
             self._buffers,
-            self._timeout,
+            self._timeout * (_WIDE_ALLOWANCE if method in _READS_ALL_FILES else 1),
             is_stale,
             needs_check=method not in _NEEDS_NO_CHECK,
             epoch=self._epoch,

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from ziggurat import Binding, Language, Program, Source, Span, ZigguratError, reachable
+from ziggurat import Binding, Language, Program, Source, Span, Syntax, ZigguratError, reachable
 from ziggurat.loading.toplevel import shares_names
 from ziggurat.tools.editing.names import Named, Names
 from ziggurat.tools.lsp.document import Document
@@ -33,6 +33,8 @@ def occurrences(document: Document, named: Named) -> tuple[dict[Place, Span], li
     address = _address(named)
     programs = [document.program]
     for program in neighbours(document, named, named.spans[0].text):
+        if not _may_use(program, named):
+            continue
         program.check()
         same = {
             other
@@ -63,6 +65,19 @@ def neighbours(document: Document, named: Named, word: str) -> Iterator[Program]
                 program = document.workspace.program(path, language)
                 if (is_shared and shares_names(language)) or homes & {path, *program.libraries}:
                     yield program
+
+
+def _may_use(program: Program, named: Named) -> bool:
+    """Rules out, with no check, most files of a project that only have a name of that spelling."""
+    shared, binding = program.context.shared, named.binding
+    if shared is None or binding is None or binding.reopens or program.libraries:
+        return True
+    if any(form.rewrite is not Syntax.rewrite for form in program.language.vocabulary.forms):
+        return True  # an expansion may make a name of any word
+    if named.definition is not None and named.definition.source is program.source:
+        return True
+    alike = (use for use in program.context.unresolved if binding.text in use.span.text)
+    return any(part.binding is binding for use in alike for part in (*use.qualifiers, use))
 
 
 def _address(named: Named) -> object:

@@ -37,12 +37,13 @@ def _of_call(document: Document, draft: Draft) -> Json | None:
         callee = call.callee
         is_word = re.search(r"\w", callee.span.text) and callee.span.end < draft.offset
         is_first = all(callee.span.end <= each.span.start for each in call.arguments)
-        if isinstance(callee, Reference) and is_word and is_first and call.parameters:
+        if is_word and is_first and call.parameters:
             active = sum(argument.span.end <= draft.offset for argument in call.arguments)
             start = f"{callee.span.text} : "
             label = start + call.type
             places = _places(label, call.parameters, len(start))
-            return _signature(document, label, places, active, types.doc(callee.binding))
+            doc = types.doc(callee.binding) if isinstance(callee, Reference) else ""
+            return _signature(document, label, places, active, doc)
     return None
 
 
