@@ -28,12 +28,13 @@ Place = Span | Datum | HasDatum
 
 @dataclass(frozen=True)
 class Note:
-    """A second place that bears on a diagnostic."""
+    """A second place that bears on a diagnostic: a `span`, and a `message` about it."""
 
     message: str
     span: Span
 
     def to_json(self) -> dict[str, Any]:
+        """The note as `--format json` gives it."""
         span = self.span
         place = {"path": span.source.path, "line": span.line, "column": span.column}
         return {"message": self.message, **place}
@@ -50,18 +51,29 @@ class Fix:
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """An error or a warning. `code` is stable; `label` is shown under the span."""
+    """An error or a warning. Make one with `error` or `warning`.
+
+    `str` gives it on one line, and `render` with the source that it is about.
+    """
 
     severity: Literal["error", "warning"]
+    """A program with an error does not run."""
     code: str
+    """A stable name for the kind of mistake, such as `type-mismatch`, which `zig explain` takes."""
     message: str
+    """What is wrong, on one line."""
     span: Span
+    """Where, in the user's source."""
     label: str = ""
+    """A few words to show under the span."""
     notes: tuple[Note, ...] = ()
+    """Other places that bear on it."""
     help: str = ""
+    """Advice on how to mend it."""
     fixes: tuple[Fix, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
+        """The diagnostic as `--format json` gives it."""
         end_line, end_column = self.span.source.position(self.span.end)
         return {
             "severity": self.severity,
@@ -90,7 +102,14 @@ def error(
     help: str = "",
     fixes: Iterable[Fix] = (),
 ) -> Diagnostic:
-    """An error. If a template wrote `at`, it lies at the macro's use, with notes on the chain."""
+    """An error at a node, a datum or a span. To stop at it, raise `SourceError` instead.
+
+    If a template wrote `at`, the error lies at the macro's use, with a note for each macro between.
+
+    >>> (word,) = read("  frob")
+    >>> print(error("unknown-verb", "`frob` is no verb", word))
+    <text>:1:3: error[unknown-verb]: `frob` is no verb
+    """
     notes = (*notes, *macro_chain(at))
     return Diagnostic("error", code, message, site(at), label, notes, help, tuple(fixes))
 
@@ -144,7 +163,11 @@ class ZigguratError(Exception):
 
 
 class SourceError(ZigguratError):
-    """Raises one error. The arguments are those of `error`."""
+    """An exception that carries one error, as `diagnostic`. The arguments are those of `error`.
+
+    If a form raises it while it is parsed or rewritten, it becomes one of the program's
+    diagnostics.
+    """
 
     def __init__(
         self,
@@ -166,7 +189,11 @@ class AlreadyReportedError(ZigguratError):
 
 
 def did_you_mean(name: str, candidates: Iterable[str]) -> str:
-    """The words to append to a message about an unknown name; empty if nothing is close."""
+    """The words to append to a message about an unknown name; empty if nothing is close.
+
+    >>> "unknown name `totl`" + did_you_mean("totl", ["price", "total"])
+    'unknown name `totl`; did you mean `total`?'
+    """
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in sorted(candidates)}

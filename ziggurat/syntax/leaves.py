@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 
 
 class Atom(Syntax, abstract=True):
-    """A constant or a name. Its fields may hold any Python values; the first is what prints."""
+    """A node of one token, such as a constant or a name.
+
+    A subclass gives `read`, and is declared with `Language.atom`. Its fields may hold any Python
+    values. The first is what is printed, unless it overrides `written`.
+    """
 
     is_atom = True
 
@@ -62,6 +66,7 @@ class Reference(Atom, _Occurrence, abstract=True):
     """A lexically scoped name. Each subclass is a kind of binding with a namespace of its own."""
 
     binding: Binding
+    """What the name means. It is the same object for a binder and for all that refer to it."""
 
     dynamic: ClassVar[dict[str, Binding]] = {}
     """Names that hygiene leaves alone: each is one Binding, which its binders rebind."""
@@ -288,6 +293,7 @@ class Keyword(Atom):
     noun = "name"
 
     name: Identifier
+    """The symbol's name. `str` gives its spelling."""
 
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self | None:

@@ -54,6 +54,7 @@ class Binding(Name):
     def __init__(self, identifier: Identifier, *, bound: bool = True) -> None:
         self.text = str(identifier)
         self.identifier = identifier
+        """The name as its binder has it."""
         self.bound = bound
         self.early = not bound
         self.predefined = False
