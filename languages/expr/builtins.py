@@ -252,7 +252,7 @@ def builtin_of(binding: Binding) -> Builtin | None:
     """What a name means to the compiler, or None if it is an ordinary variable."""
     if isinstance(binding, Builtin):
         return binding
-    return binding.owner.builtin if isinstance(binding.owner, Provider) else None
+    return owner.builtin if isinstance(owner := binding.owner, Provider) else None
 
 
 def call_of(function: Callable[..., Any], operands: Sequence[Term], at: Span) -> Term:

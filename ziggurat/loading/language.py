@@ -134,7 +134,7 @@ class Language:
         """Declares surface syntax: operators, tokens, and rules for forms declared elsewhere."""
         from ziggurat.syntax.notation.declarations import Notation
 
-        return Notation(self._changed)
+        return Notation(self._notation_changed)
 
     def form(
         self, keyword: str | None = None, *, notation: str | Sequence[str] = (), **binds: Any
@@ -392,6 +392,11 @@ class Language:
     def _declare(self, key: Key, meaning: object) -> None:
         self._meanings[key] = meaning
         self._changed()
+
+    def _notation_changed(self) -> None:
+        vars(self).pop("_notation_reader", None)
+        for dependant in self._dependants:
+            dependant._notation_changed()
 
     def _changed(self) -> None:
         vars(self).pop("vocabulary", None)
