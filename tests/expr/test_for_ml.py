@@ -11,6 +11,7 @@ from ziggurat import Language, RunError, Source, SourceError, Workbench, prelude
     ("text", "expected"),
     [
         ("(match (cell 3) ((cell 0) 0) ((cell n) n))", "3"),
+        ("(define (f (tuple a b)) (lambda (c) (+ a b c))) ((f (tuple 1 2)) 3)", "6"),
         ("(match (array 1 2) ((array a) a) ((array a b) b) (_ 0))", "2"),
         ("(map (lambda (n) (match n ((range 1 9) 1) (_ 0))) (list 0 1 9 10))", "(list 0 1 1 0)"),
         ('(match (fail "no") ((exception (Failure why)) why) (text text))', '"no"'),
@@ -20,6 +21,12 @@ from ziggurat import Language, RunError, Source, SourceError, Workbench, prelude
 )
 def test_it_runs(text, expected):
     assert printed(text) == expected
+
+
+def test_a_curried_function_reads_a_cell_when_it_is_given_it():
+    text = """(define (f (cell n)) (lambda () n))
+              (define c (cell 1)) (define g (f c)) (cell-set! c 2) (g)"""
+    assert printed(text) == "1"
 
 
 def test_a_primitive_in_a_branch_that_is_not_taken_evaluates_nothing():
@@ -48,7 +55,7 @@ def test_its_type(text, expected):
 
 def test_a_match_on_a_cell_is_not_polymorphic():
     text = '(match (cell none) (c (cell-set! c (some #t)) (cell-set! c (some ""))))'
-    assert [at for at, _ in complaints(text)] == ['(some "")']
+    assert [at for at, _ in complaints(text)] == ['""']
 
 
 def test_an_effect_happens_once_though_its_definition_has_choices():

@@ -12,9 +12,10 @@ from languages.expr.compiler.translation import Translation, translate
 from languages.expr.forms.atoms import Variable
 from languages.expr.forms.bodies import infer_body, result_of, translate_body
 from languages.expr.forms.externals import Curried
+from languages.expr.forms.patterns import CellPattern
 from languages.expr.types.blame import Need
 from languages.expr.types.inference import Inference, infer, is_free, is_value
-from languages.expr.types.terms import FUNCTION, kind_of
+from languages.expr.types.terms import CELL, FUNCTION, kind_of
 from ziggurat import (
     Diagnostic,
     Environment,
@@ -25,10 +26,13 @@ from ziggurat import (
     SourceError,
     Syntax,
     counted,
+    descend,
     error,
     logic,
+    lower,
     note,
     users_keyword,
+    walk,
 )
 from ziggurat.logic.polymorphism import TypeVariable, known
 
@@ -77,7 +81,23 @@ def _(function: Lambda, translation: Translation) -> Term:
         else:
             slots.append(Slot("argument"))
             steps += translation.bind(parameter, Read(parameter.datum.site, slots[-1]))
-    return Function(at, slots, after(steps, translate_body(function.body, at, translation)))
+    body = translate_body(function.body, at, translation)
+    if steps and isinstance(body, Function) and _may_wait(steps, function):
+        return Function(at, slots, _innermost_after(steps, body))
+    return Function(at, slots, after(steps, body))
+
+
+def _may_wait(steps: list[Step], function: Lambda) -> bool:
+    """Whether the parameters can be taken apart later: that cannot fail, and reads no cell."""
+    parts = (part for parameter in function.parameters for part in walk(parameter, lower))
+    return all(step.slot for step in steps) and not any(isinstance(p, CellPattern) for p in parts)
+
+
+def _innermost_after(steps: list[Step], function: Function) -> Function:
+    """With nothing between them, the functions of a curried one can be called as one."""
+    body = function.body
+    inner = descend(_innermost_after, steps, body) if isinstance(body, Function) else None
+    return Function(function.at, function.parameters, inner or after(steps, body))
 
 
 @is_value.override(Lambda)
@@ -160,15 +180,25 @@ def _(call: Call, inference: Inference, need: Need | None) -> logic.Term:
             return result
     *parameters, result = _signature(call, inference)
     widens = "converting" if builtin is None else builtin.widens
-    # Functions come last, so that the other operands can tell them their parameters' types.
-    pairs = zip(call.operands, parameters, strict=True)
-    for operand, parameter in sorted(pairs, key=lambda pair: kind_of(pair[1]) is FUNCTION):
+    if need and builtin and _wraps_operands(builtin, result, need):
+        inference.agree(call, result, need)  # so that a mistake is found in the operand that has it
+    pairs = list(zip(call.operands, parameters, strict=True))
+    if len(pairs) > 1:
+        # Functions come last, so that the other operands can tell them their parameters' types.
+        pairs.sort(key=lambda pair: kind_of(pair[1]) is FUNCTION)
+    for operand, parameter in pairs:
         wanted = Need(parameter, call)
         if widens == "no" and type(known(parameter)) is TypeVariable:
             inference.agree(operand, inference.of(operand), wanted)
         else:
             inference.fit(operand, wanted, converts=widens != "as is")
     return result
+
+
+def _wraps_operands(builtin: Builtin, result: logic.Term, need: Need) -> bool:
+    """Whether a call only builds a value around its operands, of the kind that is needed."""
+    is_maker = isinstance(builtin, Constructor) or kind_of(result) is CELL
+    return is_maker and (kind := kind_of(result)) is not None and kind is kind_of(need.type)
 
 
 def _signature(call: Call, inference: Inference) -> list[logic.Term]:

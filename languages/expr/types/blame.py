@@ -67,7 +67,8 @@ class Blame:
             return None
         self._blamed.add((culprit or node).datum)
         name = "its expansion" if culprit is None else culprit.datum.describe()
-        message = None if clash.unmet else self._spelling.mismatch(need.role, found, need.type)
+        role = "expression" if clash.is_circular and need.role == "function" else need.role
+        message = None if clash.unmet else self._spelling.mismatch(role, found, need.type)
         if clash.is_circular:
             usual = f"{need.subject} would give {name} a type that contains itself"
             advice = "no type can contain itself" if message else ""
