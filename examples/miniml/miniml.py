@@ -12,14 +12,10 @@ from ziggurat import Char, Source, Syntax, prelude
 
 notation, rule, token = miniml.notation, miniml.notation.rule, miniml.notation.token
 
-
-def phrase(noun):
-    """A category that exists only to be parsed."""
-    return type(noun, (Syntax,), {"noun": noun})
-
-
-Item, Declared, Constructor, Field = map(phrase, ["definition", "type", "constructor", "field"])
-Case, Abstraction, Equation = map(phrase, ["case", "parameter", "parameter"])
+# These categories exist only to be parsed. Their nouns are for syntax errors.
+NOUNS = ["definition", "type", "constructor", "field", "case", "parameter", "parameter"]
+categories = (type(noun, (Syntax,), {"noun": noun}) for noun in NOUNS)
+Item, Declared, Constructor, Field, Case, Abstraction, Equation = categories
 
 PATH, DIGITS, EXPONENT = r"(?:[A-Z][\w']*\.)*", r"\d[\d_]*", r"[eE][-+]?\d+"
 notation.comment("(*", "*)", nested=True)
@@ -99,11 +95,11 @@ rule(Pattern, '"{" ";".all+ [";" ["_"]] "}"', "(record-of (all ...))", all=Field
 
 for rest, arrow in ((Abstraction, '"->"'), (Equation, '"="')):
     rule(rest, "p@application rest", "(lambda (p) rest)", p=Pattern)
-    rule(rest, f"{arrow} body", body=Expr)
-rule(Equation, '":" type "=" body', "(the type body)", type=TypeExpr, body=Expr)
+    rule(rest, f"{arrow} /> body", body=Expr)
+rule(Equation, '":" type "=" /> body', "(the type body)", type=TypeExpr, body=Expr)
 for written, meant in (("p", "p"), ('"exception" p', "(exception p)")):
-    rule(Case, f'{written} "->" body', f"({meant} body)", p=Pattern, body=Expr)
-    rule(Case, f'{written} "when" g "->" e', f"({meant} when g e)", p=Pattern, g=Expr, e=Expr)
+    rule(Case, f'{written} "->" /> body', f"({meant} body)", p=Pattern, body=Expr)
+    rule(Case, f'{written} "when" g "->" /> e', f"({meant} when g e)", p=Pattern, g=Expr, e=Expr)
 
 CASES, EQUATIONS = '["|"] "|".cases+', '"and".(names values)+'
 DEFINING = {"names": Pattern, "values": Equation}
@@ -113,10 +109,10 @@ rule(Expr, '"fun" p@application rest', "(lambda (p) rest)", p=Pattern, rest=Abst
 rule(Expr, f'"function" {CASES}', "(lambda (x) (match x cases ...))", cases=Case)
 rule(Expr, f'"match" value "with" {CASES}', "(match value cases ...)", cases=Case)
 rule(Expr, f'"try" body "with" {CASES}', "(try body cases ...)", cases=Case)
-rule(Expr, f'"let" {EQUATIONS} "in" body', "(let ((names values) ...) body)", **DEFINING)
-rule(Expr, f'"let" "rec" {EQUATIONS} "in" body', f"(let () {TOGETHER} body)", **DEFINING)
+rule(Expr, f'"let" {EQUATIONS} / "in" / body', "(let ((names values) ...) body)", **DEFINING)
+rule(Expr, f'"let" "rec" {EQUATIONS} / "in" / body', f"(let () {TOGETHER} body)", **DEFINING)
 rule(Expr, '"let" "open" m:CONSTRUCTOR "in" body', "(let () (open m) body)")
-rule(Expr, 'm:CONSTRUCTOR ".(" body ")"', "(let () (open m) body)")
+rule(Expr, 'm:CONSTRUCTOR ~".(" ~body ")"', "(let () (open m) body)")
 rule(Expr, '"let" "exception" e "in" body', "(let () (define-exception e) body)", e=Constructor)
 rule(Expr, '"if" test "then" yes ["else" no]', "(if test yes no)")
 rule(Expr, 'first ";" [then]', "(begin first then)", binds_like="sequence")
@@ -132,9 +128,9 @@ rule(Expr, '"[|" "|]"', "no-elements")
 text = '"{" [old@application "with"] ";".all+ [";"] "}"'
 rule(Expr, text, "(record-of (all ...) old)", all=FieldValue)
 rule(Expr, 'r "." x:NAME ["<-" value@if]', "(record-field r x value)", binds_like="selection")
-rule(Expr, 'a ".(" i ")" "<-" value@if', "(((Array.set a) i) value)", binds_like="selection")
-rule(Expr, 'a ".(" i ")"', "((Array.get a) i)", binds_like="selection")
-rule(Expr, 's ".[" i "]"', "((String.get s) i)", binds_like="selection")
+rule(Expr, 'a ~".(" ~i ")" "<-" value@if', "(((Array.set a) i) value)", binds_like="selection")
+rule(Expr, 'a ~".(" ~i ")"', "((Array.get a) i)", binds_like="selection")
+rule(Expr, 's ~".[" ~i "]"', "((String.get s) i)", binds_like="selection")
 
 # Types
 
@@ -160,7 +156,9 @@ for text, template, parts in (
     rule(Declared, f"{head} {text}", template, takes=TypeParameter, parts=parts)
 rule(Item, '"type" "and".types+', "(define-together types ...)", types=Declared)
 rule(Item, '"exception" made', "(define-exception made)", made=Constructor)
-rule(Item, f'"let" {EQUATIONS}', "(begin (define-pattern names values) ...)", **DEFINING)
+rule(Item, '"let" names values', "(define-pattern names values)", **DEFINING)
+text = '"let" "and".(names values){2,}'
+rule(Item, text, "(begin (define-pattern names values) ...)", **DEFINING)
 rule(Item, f'"let" "rec" {EQUATIONS}', TOGETHER, **DEFINING)
 rule(Item, '"open" m:CONSTRUCTOR', "(open m)")
 rule(Item, '"module" alias:CONSTRUCTOR "=" m:CONSTRUCTOR', "(open m alias)")

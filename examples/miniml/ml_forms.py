@@ -2,7 +2,7 @@
 
 import operator
 from functools import partial, reduce
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Annotated
 
 import ml_values
@@ -13,6 +13,7 @@ from languages.expr import Expr, Pattern, TypeExpr, Variable, expected_type, kin
 from ziggurat import Binder, Body, Language, Members, Reference, Rest, SourceError, Syntax
 
 miniml = Language("miniml", uses=core.expr, suffixes=[".ml"], doc="The core of OCaml")
+DEFINITIONS = core.Definition | ziggurat.Invalid
 
 
 @miniml.program
@@ -30,10 +31,15 @@ class External(core.External):
     helpers = vars(ml_values)
 
 
-@miniml.check("unique-names")
+@miniml.check("items")
 def _(root):
-    """A value may hide an earlier one, but a type or an exception may not."""
-    first = {}
+    is_garbled = any(each.code == "bad-syntax" for each in root.env.context.diagnostics)
+    for before, item in () if is_garbled else pairwise(root.forms):
+        text, end = item.span.source.text, before.span.end
+        is_apart = before.span.source is not item.span.source or ";;" in text[end : item.span.start]
+        if not (is_apart or isinstance(next(ziggurat.spliced([item]), item), DEFINITIONS)):
+            yield ziggurat.error("bad-syntax", "a top-level expression must follow `;;`", item)
+    first = {}  # a value may hide an earlier one, but a type or an exception may not
     for item in ziggurat.spliced(root.forms):
         name = vars(item).get("name")
         key = str(name), item.env.members, item.datum.site.source
