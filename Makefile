@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-long lint bench
+.PHONY: demo test test-long lint docs bench
 
 demo: $(VENV)/.core
 	$(BIN)/python examples/pricing.py
@@ -23,6 +23,10 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/.docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "Open build/site/index.html. Its search works under \`$(BIN)/mkdocs serve\`."
+
 bench: $(VENV)/.dev
 	@for script in benchmarks/bench_*.py; do \
 		PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python $$script || exit; \
@@ -34,6 +38,10 @@ $(BIN)/python:
 $(VENV)/.core: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e . --config-settings editable_mode=compat
 	@touch $@
+
+$(VENV)/.docs: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[docs]' --config-settings editable_mode=compat
+	@touch $@ $(VENV)/.core
 
 $(VENV)/.dev: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[all,dev]' --config-settings editable_mode=compat

@@ -10,7 +10,6 @@ A NAME is the start of a line, such as `ziggurat.Language.form`, "zig check --la
 import importlib
 import inspect
 import json
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -39,11 +38,6 @@ def public_modules():
     names = [".".join(path.parent.relative_to(ROOT).parts) for path in sorted(paths)]
     modules = [importlib.import_module(n) for n in names if not n.startswith("ziggurat.tools")]
     return [module for module in (*modules, services) if hasattr(module, "__all__")]
-
-
-def documented_words():
-    text = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    return set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL))))
 
 
 def recorded():

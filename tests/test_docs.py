@@ -2,11 +2,13 @@
 
 A block marked `file=NAME` is saved, one marked `append=NAME` is added to that file, and in one
 marked `console tested` each command is run and its output compared. `...` stands for any text.
+The files of examples/ and benchmarks/ that those blocks name are copied in first.
 """
 
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +17,7 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *ROOT.glob("examples/*/*.md")]
+EXAMPLE = re.compile(r"(?<= )(?:examples|benchmarks)/[\w./-]+")
 BLOCK = re.compile(r"^```\w+ (file=|append=|tested)(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -23,7 +26,13 @@ BLOCK = re.compile(r"^```\w+ (file=|append=|tested)(\S*)\n(.*?)^```", re.MULTILI
 )
 def test_the_page_works_as_written(page, tmp_path):
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for action, name, text in BLOCK.findall(page.read_text()):
+    blocks = BLOCK.findall(page.read_text())
+    for _, _, text in blocks:
+        for name in EXAMPLE.findall(text):
+            if (ROOT / name).is_file():
+                (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(ROOT / name, tmp_path / name)
+    for action, name, text in blocks:
         if action != "tested":
             with (tmp_path / name).open("w" if action == "file=" else "a") as file:
                 file.write(text)

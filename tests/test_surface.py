@@ -2,7 +2,6 @@
 
 import pytest
 import surface
-from surface import documented_words, public_modules
 
 
 def test_nothing_that_is_promised_is_removed_or_changed():
@@ -23,9 +22,3 @@ def test_only_what_is_named_is_promised(tmp_path, monkeypatch):
         "ziggurat.load takes lang 1",
         "ziggurat.load(path)",
     ]
-
-
-def test_the_manual_mentions_every_public_name():
-    words = documented_words()
-    names = [(module.__name__, name) for module in public_modules() for name in module.__all__]
-    assert [f"{module}.{name}" for module, name in names if name not in words] == []

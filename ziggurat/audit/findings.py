@@ -29,12 +29,17 @@ class Override(NamedTuple):
     """The Python function that answers an analysis for a form."""
 
     analysis: str
+    """The name of the analysis."""
     form: str
+    """The name of the form."""
     path: str
+    """The Python file that defines the function."""
     line: int
+    """The line on which it starts."""
 
     @staticmethod
     def of(analysis: str, form: type[Syntax] | None, method: Callable[..., Any]) -> Override:
+        """The record for a function, which answers for `form`."""
         name = "" if form is None else form.keyword or form.__name__
         code = getattr(inspect.unwrap(method), "__code__", None)
         if code is None:
@@ -45,9 +50,11 @@ class Override(NamedTuple):
 
     @property
     def place(self) -> str:
+        """`path:line`."""
         return f"{self.path}:{self.line}"
 
     def notes(self) -> list[Note]:
+        """A note that points at the function, or none if its file cannot be read."""
         source = Source("".join(linecache.getlines(self.path)), self.path)
         if not source.text:
             return []
@@ -66,13 +73,20 @@ class Finding:
     """A claim that a run contradicts or leaves undecided, or a fault in an author's Python."""
 
     verdict: Verdict
+    """`"lie"` if a run contradicts the claim, and `"undecided"` if the run was too short to tell.
+    `"fault"` is a mistake in the author's Python.
+    """
     override: Override
+    """The function that made the claim."""
     diagnostic: Diagnostic
+    """The claim and the evidence, at the use of the form."""
     program: str | None = None
     """The text of the program, if it was generated."""
     input: bytes = b""
+    """What the run was given to read."""
 
     def to_json(self) -> dict[str, Any]:
+        """The finding as `zig audit --format json` gives it."""
         return {
             "verdict": self.verdict,
             **self.override._asdict(),
@@ -83,7 +97,7 @@ class Finding:
 
 
 class Behaviour(NamedTuple):
-    """All that the user sees of a run."""
+    """All that a user sees of a run: its `output`, its exit `status`, and any `failure`."""
 
     output: bytes
     status: int = 0
@@ -104,15 +118,20 @@ class Trial:
     """One program under audit. Each service of the kind "audit" is called with it."""
 
     program: Program
+    """The program, which has passed its check."""
     input: bytes = b""
+    """What the run reads."""
     fuel: int = DEFAULT_FUEL
+    """How many steps the run may take."""
     memory: int = DEFAULT_MEMORY
+    """How many words it may allocate."""
     request: dict[str, Any] = field(default_factory=dict)
     """Other fields of Run: `registers`, `entry` and `arguments`."""
 
     exercised: Counter[Override] = field(default_factory=Counter)
     """How often each override's claim has been compared with the run."""
     findings: dict[tuple[Verdict, Override], Finding] = field(default_factory=dict)
+    """The first finding of each verdict for each override."""
     ran: bool = False
     finished: bool = True
     """False if the watched run was cut short."""
@@ -156,6 +175,7 @@ class Trial:
         evidence: str,
         advice: str = "--fuel allows a longer run",
     ) -> None:
+        """Record that the run ended too soon to confirm a claim. This does not fail an audit."""
         advice = f"this is not proof of a lie; {advice}"
         found = warning("undecided-claim", claim, at, label=evidence, help=advice)
         if ("lie", override) not in self.findings:

@@ -41,6 +41,7 @@ _REHEARSALS = 3
 
 
 def in_s_expressions(language: Language) -> Language:
+    """A language with the same forms that reads s-expressions; itself if it already does."""
     if reads_brackets(language.reader):
         return language
     return Language(language.name, extends=language, reader=read, comment=";")

@@ -42,14 +42,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Report:
-    """What `check` found: diagnostics in source order, and the answers of the analyses."""
+    """What `Program.check` found."""
 
     path: str
+    """The path of the program's source."""
     diagnostics: list[Diagnostic]
+    """The errors and the warnings, in source order."""
     analyses: dict[str, Any]
+    """The answer of each analysis that is marked `on_check`, by name."""
 
     @property
     def errors(self) -> list[Diagnostic]:
+        """The diagnostics without the warnings. The program is valid if there are none."""
         return [found for found in self.diagnostics if found.severity == "error"]
 
 
@@ -59,10 +63,22 @@ class CheckError(ZigguratError):
     def __init__(self, diagnostics: list[Diagnostic]) -> None:
         super().__init__("\n".join(map(str, diagnostics)))
         self.diagnostics = diagnostics
+        """The errors. `render` shows one with its line of source."""
 
 
 class Program:
-    """A parsed program. Loading never fails on bad source: `check` says what is wrong with it."""
+    r"""A parsed program. Loading never fails on bad source: `check` says what is wrong with it.
+
+    Get one from `load`, `loads` or a `Workbench`.
+
+    >>> program = loads("(define (square x) (* x x)) (square 7)", "expr")
+    >>> program.check().errors
+    []
+    >>> program.analyze("type", program.forms[-1])
+    'int'
+    >>> program.run().output
+    b'49\n'
+    """
 
     def __init__(
         self,
@@ -78,6 +94,7 @@ class Program:
         self.sources = [source] if isinstance(source, Source) else list(source)
         """The texts that make up the program, in order. A file is one; a REPL has many."""
         self.source = self.sources[-1]
+        """The text that it was read from."""
         self.workbench = workbench
         self.context = Context(workbench.limits)
         self.context.language_of = workbench.language_of
@@ -103,6 +120,7 @@ class Program:
         self.readable = self._was_read and not top.broken
         """Whether there are forms to check: the text was read, or its reader has recovered."""
         self.root = self.assemble(self.forms)
+        """The node for the whole file."""
         self.context.root, self.context.language = self.root, self.language
         self._from_expansion: list[Diagnostic] | None = None
         """The diagnostics that there were once it was expanded, before any check."""
@@ -203,6 +221,7 @@ class Program:
         return self._answers
 
     def analysis(self, name: str) -> Analysis:
+        """The language's analysis of this name. Raises UsageError if it has none."""
         analyses = self.language.analyses
         if name not in analyses:
             suggestion = did_you_mean(name, analyses)

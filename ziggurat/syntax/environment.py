@@ -77,7 +77,11 @@ class OpenScope(NamedTuple):
 
 
 class Environment(Delegating):
-    """A layer of bindings. Its delegate is the layer around it."""
+    """A layer of bindings. Its delegate is the layer around it.
+
+    Names are bound in namespaces, and any object can be a namespace. A node's `env` is the
+    environment in which it was parsed.
+    """
 
     members: Members | None = None
     """Those of the innermost module or file."""

@@ -36,12 +36,13 @@ class HasFields:
 
 
 class Mark:
-    """Says something about a field, in `Annotated`."""
+    """The base of the marks that say something about a field, in its `Annotated`."""
 
     parser: ClassVar[Callable[..., Any] | None] = None
     """Parses the forms that use the mark, given the form, a datum and an environment."""
 
     def apply(self, field: Field) -> None:
+        """Record on the field what the mark says. It is called once, for the form's class."""
         raise NotImplementedError
 
     def connect(self, field: Field, fields: dict[str, Field]) -> None:
@@ -53,12 +54,16 @@ class Field:
     """One operand of a form. `kind` is a Syntax class, one of PLAIN_KINDS or a Datum class."""
 
     name: str
+    """The name of the form's attribute."""
     kind: Any = None
     depth: int = 0
     """How many lists deep the values are."""
     rest: bool = False
+    """Whether it is declared as `Rest`."""
     optional: bool = False
+    """Whether a use may leave it out."""
     binder: bool = False
+    """Whether it is declared as a `Binder`."""
     sees: tuple[str, ...] = ()
     seeing: Any = None
     """The rules for the names that it sees, if they are not the usual ones."""
@@ -75,6 +80,7 @@ class Field:
     exported: bool = False
     alternative: bool = False
     marks: tuple[Mark, ...] = ()
+    """The marks in its `Annotated`."""
 
     @cached_property
     def holds_syntax(self) -> bool:
@@ -96,6 +102,7 @@ class Field:
         return _mapped(self.depth, function, value, extra)
 
     def layout(self) -> str:
+        """How the field stands in its form's signature, such as `body ...`."""
         text = self.name
         for level in range(self.depth, 0, -1):
             text = f"{text} ..." if self.rest and level == 1 else f"({text} ...)"

@@ -58,11 +58,25 @@ class _Located(Delegating, HasFields):
 
 @dataclass_transform(eq_default=False)
 class Syntax(_Located):
-    """A piece of a program. A subclass's annotations are its operands, in order."""
+    """A node of a program, and the base of every category and form.
+
+    A subclass's annotations are its operands, in order. They give it its parser, its printer and
+    its constructor. A form says what it means with `rewrite`. The result is the node's `delegate`,
+    which answers every analysis that the form does not override.
+
+    `datum` is what the node was parsed from, and `env` holds the names that it sees.
+
+    >>> (node,) = loads("(if (< 1 2) 3 4)", "expr").forms
+    >>> node.keyword, node.test.span.text
+    ('if', '(< 1 2)')
+    >>> [field.name for field in node.fields()]
+    ['test', 'then', 'otherwise']
+    """
 
     __match_args__: ClassVar[tuple[str, ...]] = ()
 
     keyword: ClassVar[str | None] = None
+    """The keyword that the form was declared with; None for a category, a clause or an atom."""
     home: ClassVar[Home | None] = None
     noun: ClassVar[str] = "form"
     """What errors call an object of this category."""
@@ -226,6 +240,7 @@ class Syntax(_Located):
         return self.children() if is_file else [self]
 
     def describe(self) -> str:
+        """How messages name this node: by its keyword, or else by its text."""
         if self.keyword is None and self.datum is not None:
             return self.datum.describe()
         return f"`{called(self.datum, self.keyword or type(self).__name__)}`"
@@ -253,9 +268,14 @@ class Syntax(_Located):
         captures: tuple[str, ...] = (),
         **values: Any,
     ) -> Parsed:
-        """Parse a hygienic template whose variables are this object's fields and `values`.
+        """Parse a template, given as text or as sexpdata values, for `rewrite` to return.
 
-        It is given as text, or as sexpdata values.
+        In it, the name of one of this node's fields, or of one of `values`, stands for that value,
+        and `items ...` for each item of a list. Any other name means what it does in the form's own
+        language, whatever the user has bound. The names that the template binds are hidden from the
+        operands, except those in `captures`.
+
+        The result is of `category`; by default, of the category that the form rewrites to.
         """
         caller = sys._getframe(1)
         own = () if self.is_atom else (self._shape or self.shape()).depths

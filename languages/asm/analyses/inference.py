@@ -58,6 +58,7 @@ class Word(Type):
 
 
 WORD = Word()
+"""The type of a number, a character or a raw address."""
 _ON_CYCLES = "a recursive data type needs a name: declare it with `typedef`"
 _AT_JOINS = """\
 a `ret`, a jump through a register or a call through a parameter has one type, so every path that
@@ -132,6 +133,7 @@ class TypeScope:
         return scheme
 
     def scheme(self, label: Binding) -> Scheme:
+        """The scheme of the code that a label names. The label may be `NEXT`."""
         return self.solution(self._after if label is NEXT else self._labels.get(label))
 
     def let(self, statements: Mapping[Binding, Stmt]) -> TypeScope:

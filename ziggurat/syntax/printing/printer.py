@@ -78,6 +78,9 @@ class Listing:
 
     @property
     def places(self) -> dict[Syntax, tuple[int, int]]:
+        """For each node that is shown or replaced, the offsets in `text` at which it starts and
+        ends.
+        """
         return {node: (piece.start, piece.end) for piece in self._shown for node in piece.nodes}
 
     def annotated(self, remarks: Iterable[tuple[Syntax, str]]) -> str:
@@ -269,5 +272,9 @@ def _spell(pieces: list[Piece], joint: str) -> None:
 
 
 def show(node: Syntax, width: int = WIDTH) -> str:
-    """The text of a syntax object as it stands."""
+    """The text of a syntax object as it stands.
+
+    >>> show(loads("(if  (< 1 2)   3 4)", "expr").forms[0])
+    '(if (< 1 2) 3 4)'
+    """
     return Listing([node], width=width).text
