@@ -242,6 +242,11 @@ LOOPS = {
         "i := 1; while i != 10 do i := i + 2 od",
         {},
     ),
+    "fives down to zero": (
+        "i := 100; while i != 0 do i := i - 5 od",
+        "i := 100; while i != 0 do i := i - 8 od",
+        {},
+    ),
     "insertion sort in memory": (
         """(alloc a 9) (mv i 1) (lt more i 9)
            (while more (mv j i)

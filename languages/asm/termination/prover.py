@@ -20,7 +20,7 @@ from languages.asm.termination.kernel.measures import rank
 from languages.asm.termination.kernel.walk import Claims, Walk
 from languages.asm.termination.lists import Depth, pairs_seem_acyclic, with_depths
 from languages.asm.termination.reasons import reason
-from languages.asm.termination.traces import claims_of, edges_of, guesses, parts_taken
+from languages.asm.termination.traces import claims_of, edges_of, guesses, parts_taken, strides
 from languages.asm.values.analysis import solve_entry, sound_solutions
 from languages.asm.values.domains import Intervals
 from languages.asm.values.graph import Step
@@ -129,7 +129,7 @@ class _Prover:
         for relational in False, True:
             try:
                 entries = list(self._entries(graph, relational))
-                walk = Walk(graph, entries, partial(self._offered, relational))
+                walk = Walk(graph, entries, partial(self._offered, graph, relational))
                 loops = walk.nest.loops_through(step for step in steps if step in labels)
                 measures, why, is_final = _ranked(walk, loops)
             except TooLargeError:
@@ -159,10 +159,15 @@ class _Prover:
                     states = [_arrivals(solution, step).get(source) for solution in solutions]
                     yield step, partial(_given, states)
 
-    def _offered(self, relational: bool, head: Step, registers: Sequence[Any]) -> Iterator[Claim]:
+    def _offered(
+        self, graph: Graph, relational: bool, head: Step, registers: Sequence[Any]
+    ) -> Iterator[Claim]:
         yield from self.known(head, registers, relational)
         if relational:
-            yield from guesses(list(_arrivals(self.solution, head).values()), registers)
+            arrivals = list(_arrivals(self.solution, head).values())
+            actions = (action for edges in graph.values() for _, own in edges for action in own)
+            yield from guesses(arrivals, registers)
+            yield from strides(actions, arrivals, registers)
 
 
 def _may_trust_pairs(node: Syntax) -> bool:
@@ -199,7 +204,10 @@ def _ranked(walk: Walk, loops: list[Loop]) -> tuple[list[Measure], str, bool]:
             if None in written:
                 return [], "a form in it may change any register", True
             words = [register for register in tested if not isinstance(register, Depth)]
-            return [], reason(outcome.left, words or tested), not tested
+            why = reason(outcome.left, words or tested)
+            if any(not isinstance(register, Depth) for register in walk.chosen(loop)):
+                why += ", and what it tests depends on input or memory"
+            return [], why, not tested
         used += outcome.used
     return used, "", True
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
 from typing import Any
 
@@ -15,6 +16,7 @@ from languages.asm.termination.kernel.actions import (
     AtLeast,
     Choose,
     Claim,
+    Congruent,
     Edge,
 )
 from languages.asm.termination.lists import PART, Depth
@@ -25,6 +27,7 @@ from languages.asm.words import MAX_WORD, MIN_WORD
 from ziggurat import lower, walk
 
 _MOST_PAIRED = 6
+_MOST_STRIDES = 4
 _CHECKABLE = ("eq", "lt", "le", "sub")
 """The operators with which a loop leaves its next test in a register."""
 
@@ -90,6 +93,25 @@ def guesses(arrivals: Sequence[State], registers: Sequence[Any]) -> Iterator[Cla
             yield from _between(((1, name),), limit, limit)
     for larger, smaller in permutations(words if len(words) <= _MOST_PAIRED else (), 2):
         yield from (AtLeast(((1, larger), (-1, smaller)), gap) for gap in (1, 0, -1))
+
+
+def strides(
+    actions: Iterable[Action], arrivals: Sequence[State], registers: Sequence[Any]
+) -> Iterator[Claim]:
+    """For a counter that takes long steps to a `!=`: that it keeps in step, and never passes."""
+    constants: dict[str, dict[int, None]] = defaultdict(dict)
+    for action in actions:
+        if not isinstance(action, Choose):
+            kind = action.relation if isinstance(action, Assume) else action.operator
+            constants[kind] |= {x: None for x in (action.left, action.right) if isinstance(x, int)}
+    steps = sorted({abs(n) for n in constants["add"] | constants["sub"]} - {0, 1})[:_MOST_STRIDES]
+    goals = [*(constants["eq"] | constants["ne"] | constants["xor"])][:_MOST_STRIDES]
+    for name in registers if steps and goals else ():
+        starts = (state.constant(name) for state in arrivals if not isinstance(name, Depth))
+        if (start := next((word for word in starts if word is not None), None)) is not None:
+            yield from (Congruent(name, step, start % step) for step in steps)
+            for goal in goals:
+                yield from _between(((1, name),), goal, goal)
 
 
 def _between(terms: Any, low: int | None, high: int | None) -> Iterator[Claim]:

@@ -15,7 +15,7 @@ from languages.funclets import zasm
 from ziggurat import Language, RunError, loads
 from ziggurat.audit import audit_program
 
-UNPROVED = {"McCarthy's 91", "even steps to !="}
+UNPROVED = {"McCarthy's 91"}
 UNCERTIFIED = {"a list that is summed into an array"}
 ROUNDS = int(os.environ.get("RANDOM_LOOPS", "60"))
 
@@ -52,6 +52,7 @@ def test_its_look_alike_runs_on_and_is_not_proved(name):
         ("while n >= 0 do n := n / 2 od", "a round may leave `n` unchanged"),
         ("(let ((*f\n(ret))) (call *f))", "line 2: `(ret)` jumps through a register"),
         ("(fletrec (((f) (fcall f))) (fcall f))", "the funclet `f` may call itself"),
+        ("(getc c) (while c (getc c))", "what it tests depends on input or memory"),
         ("(run-n -1 (nop))", "its counter may wrap around"),
     ],
 )
@@ -116,9 +117,12 @@ class RandomLoop:
     def loop(self, depth):
         return f"while {self.test()} do {self.body(depth)} od"
 
+    def start(self):
+        return f"a := {self.pick([5, 6, -9, 0])}; b := {self.pick([9, -4, 1])}"
+
     def program(self):
         loop = self.loop(2)
-        return self.pick([loop, f"if {self.test()} then {loop} fi", f"a := 5; b := 9; {loop}"])
+        return self.pick([loop, f"if {self.test()} then {loop} fi", f"{self.start()}; {loop}"])
 
 
 def test_no_random_loop_that_is_proved_comes_back_to_a_state():

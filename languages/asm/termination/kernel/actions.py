@@ -50,7 +50,15 @@ class AtLeast(NamedTuple):
     least: int
 
 
-Claim = AtLeast | Assign
+class Congruent(NamedTuple):
+    """A register's word is `remainder` more than a multiple of `modulus`."""
+
+    register: Hashable
+    modulus: int
+    remainder: int
+
+
+Claim = AtLeast | Congruent | Assign
 """As a claim, an assignment says that it would change nothing: a flag holds its comparison, say."""
 
 

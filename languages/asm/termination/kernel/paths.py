@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from languages.asm.termination.kernel.actions import Action, Assign, Assume, Choose, Claim, Operand
+from languages.asm.termination.kernel.actions import (
+    Action,
+    Assign,
+    Assume,
+    Choose,
+    Claim,
+    Congruent,
+    Operand,
+)
 from languages.asm.termination.kernel.linear import Facts, Linear, common
 from languages.asm.termination.kernel.operations import Cases, holding, results, words
 from languages.asm.words import BITS, MAX_WORD, MIN_WORD
@@ -72,6 +80,10 @@ class Path(NamedTuple):
         if isinstance(claim, Assign):
             is_total = claim.operator not in ("div", "rem")
             return is_total and not any(self._compared(claim, "ne"))
+        if isinstance(claim, Congruent):
+            register, modulus, remainder = claim
+            held = totals(self.facts, self.values, [(1, register)])
+            return all(_divides(modulus, facts, word - remainder) for facts, word in held)
         cases = totals(self.facts, self.values, claim.terms)
         return all(facts.implies(total - claim.least) for facts, total in cases)
 
@@ -79,6 +91,11 @@ class Path(NamedTuple):
         """The cases in which a claim holds."""
         if isinstance(claim, Assign):
             yield from self._compared(claim, "eq")
+            return
+        if isinstance(claim, Congruent):
+            register, modulus, remainder = claim
+            least, most = -((remainder - MIN_WORD) // modulus), (MAX_WORD - remainder) // modulus
+            yield self.holding(register, Linear.unknown(least, most) * modulus + remainder)
             return
         path = self
         for _, register in claim.terms:
@@ -103,6 +120,12 @@ def totals(facts: Facts, values: Values, terms: Sequence[tuple[int, Hashable]]) 
     for case, rest in totals(facts, values, terms[1:]):
         for inner, word in words(case, values.get(register) or Linear.unknown()):
             yield inner, rest.plus(word, factor)
+
+
+def _divides(modulus: int, facts: Facts, form: Linear) -> bool:
+    low, high = facts.range(form)
+    parts = [low] if low == high else [form.constant, *form.terms.values()]
+    return all(part % modulus == 0 for part in parts)
 
 
 def merged(paths: Sequence[Path]) -> Path:

@@ -15,6 +15,7 @@ from languages.asm.termination.kernel.actions import (
     Assume,
     Choose,
     Claim,
+    Congruent,
     Graph,
     is_register,
 )
@@ -81,6 +82,12 @@ class Walk:
     def written(self, loop: Loop) -> list[Hashable]:
         """The registers that a loop writes. None stands for all."""
         return self._mentioned(loop)[0]
+
+    def chosen(self, loop: Loop) -> list[Hashable]:
+        """The registers that get unknown words in a loop, and bear on its exits."""
+        edges = ((n, e) for n in loop.nodes for e in self.nest.edges[n] if e[0] in loop.nodes)
+        actions = (action for edge in edges for action in self._for_exits.sliced(*edge))
+        return [action.dest for action in actions if isinstance(action, Choose)]
 
     def _mentioned(self, loop: Loop) -> tuple[list[Hashable], list[Hashable]]:
         if loop not in self._registers:
@@ -150,8 +157,11 @@ class Walk:
         registers = self._matter(head, loop)
         for register in registers:
             base = base.settled(register)
-        start = Start(head, base, registers)
-        return _granting(base._replace(start=start), self.claims[head])
+        # A congruence gives its register a new form, which the start must show.
+        congruences = [claim for claim in self.claims[head] if isinstance(claim, Congruent)]
+        (base,) = _granting(base, congruences)
+        others = [claim for claim in self.claims[head] if claim not in congruences]
+        return _granting(base._replace(start=Start(head, base, registers)), others)
 
     def _step(
         self, node: Hashable, paths: list[Path], arrivals: _Arrivals, around: Loop | None
