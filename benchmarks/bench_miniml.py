@@ -3,13 +3,16 @@
 `ZIG_TURNSTILE` names a checkout of stchang/macrotypes, whose `mlish` is the peer.
 """
 
+import compileall
 import os
 import sys
 from pathlib import Path
 
 from measure import ZIG, compare, cost, has_peer, printed, report, run_parts, written
 
-MINIML = ["--load", Path(__file__).parents[1] / "examples/miniml/miniml.py"]
+EXAMPLE = Path(__file__).parents[1] / "examples/miniml"
+MINIML = ["--load", EXAMPLE / "miniml.py"]
+compileall.compile_dir(EXAMPLE, quiet=1)  # as a first run would
 
 BLOCK = """\
 type 'a tree{i} = Leaf{i} | Node{i} of 'a tree{i} * 'a * 'a tree{i}

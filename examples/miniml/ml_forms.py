@@ -89,7 +89,7 @@ def construct(use):
         message = f"the constructor `{name}` expects {count} argument(s), but is applied here"
         raise SourceError("arity-mismatch", f"{message} to {len(parts)}", use)
     if isinstance(use, Pattern):
-        return use.template("(name parts ...)", name=name, parts=parts)
+        return core.Destructure(name, parts)
     return core.Call(name, parts) if parts else name
 
 

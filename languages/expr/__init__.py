@@ -15,7 +15,7 @@ from languages.expr.forms.externals import External
 from languages.expr.forms.functions import Call, Lambda
 from languages.expr.forms.matching import Clause, Match, Try
 from languages.expr.forms.modules import Module, ModuleName
-from languages.expr.forms.patterns import Capture
+from languages.expr.forms.patterns import Capture, Destructure
 from languages.expr.host.annotations import type_for
 from languages.expr.host.functions import TEXT_LIMITS, compile_function
 from languages.expr.host.inputs import define_inputs
@@ -81,6 +81,7 @@ __all__ = [
     "Define",
     "DefinePattern",
     "Definition",
+    "Destructure",
     "Expr",
     "External",
     "FieldOf",
