@@ -17,7 +17,7 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *ROOT.glob("examples/*/*.md")]
-EXAMPLE = re.compile(r"(?<= )(?:examples|benchmarks)/[\w./-]+")
+EXAMPLE = re.compile(r"(?<=[ \"])(?:examples|benchmarks)/[\w./-]+")
 BLOCK = re.compile(r"^```\w+ (file=|append=|tested)(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

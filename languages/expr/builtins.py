@@ -77,6 +77,7 @@ class Builtin(Binding):
 
     @property
     def scheme(self) -> TypeScheme:
+        """The name's type. A subclass must give it."""
         raise NotImplementedError
 
     @property

@@ -16,6 +16,7 @@ formula = Language(
     comment="#",
     doc="Typed expressions in Python's spelling, for formulas and rules in a host program",
 )
+"""The language of `expr`'s expressions in Python's spelling. Extend it, or give it as `lang`."""
 formula.offer(CONVENTIONS, CONVENTIONS_OF_PYTHON)
 
 notation = formula.notation

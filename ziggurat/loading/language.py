@@ -51,9 +51,13 @@ class Analysis:
     """A question that tools can ask, by name, about any node of a category."""
 
     name: str
+    """What `Program.analyze` and the commands call it."""
     function: Callable[..., Any]
+    """Gives the answer for a node."""
     category: type[Syntax]
+    """The class of the nodes that can be asked."""
     show: Callable[[Any], str] = str
+    """Gives the text of an answer."""
     on_check: bool | Callable[[Any], bool] = False
     """Whether `check` reports the answer for the whole program; or what tells that from a root."""
     generic: Generic[..., Any] | None = None
@@ -68,6 +72,7 @@ class Analysis:
         return self.on_check(root) if callable(self.on_check) else self.on_check
 
     def to_json(self, answer: Any) -> Any:
+        """An answer as JSON data: itself, or what its own `to_json` gives, or else its text."""
         if isinstance(answer, bool | int | str | None):
             return answer
         return answer.to_json() if hasattr(answer, "to_json") else self.show(answer)
@@ -91,6 +96,20 @@ class Language:
 
     Its programs may use the forms of the languages that it `extends`. Its templates may also use
     the forms of those that it `uses`. Analyses, checks and engines come from both.
+
+    `suffixes` are those of its files, and `doc` is one line about it. It reads s-expressions
+    unless it has a notation or a `reader`, such as a `Grammar`. `comment` starts a comment.
+    `decoders` give, by suffix, the text of files that are not text.
+
+    >>> from languages.expr import Expr, compile_function, expr
+    >>> sums = Language("sums", extends=expr, suffixes=[".sum"])
+    >>> @sums.form("twice")
+    ... class Twice(Expr):
+    ...     value: Expr
+    ...     def rewrite(self) -> Expr:
+    ...         return self.template("(let ((v value)) (+ v v))")
+    >>> compile_function("(twice v)", {"v": int}, lang=sums)(v=21)
+    42
     """
 
     def __init__(
@@ -106,6 +125,7 @@ class Language:
         decoders: Mapping[str, Callable[[Path], Source]] | None = None,
     ) -> None:
         self.name = name
+        """What `--lang` and `#lang` call it."""
         self.parents = (extends,) if isinstance(extends, Language) else tuple(extends)
         self.uses = (uses,) if isinstance(uses, Language) else tuple(uses)
         self.suffixes = (suffixes,) if isinstance(suffixes, str) else tuple(suffixes)
@@ -299,10 +319,12 @@ class Language:
 
     @property
     def analyses(self) -> dict[str, Analysis]:
+        """Its own analyses and those that it inherits, by name."""
         return self.services(ANALYSIS)
 
     @property
     def engines(self) -> dict[str, Engine]:
+        """Its own engines and those that it inherits, by name."""
         return self.services(ENGINE)
 
     @property

@@ -54,6 +54,7 @@ class Bindings(dict[Any, Term]):
         self.tolerating = tolerating
 
     def copy(self) -> Self:
+        """The same bindings, which may then be added to without changing these."""
         twin = type(self)(self.journal, self.tolerating)
         twin.update(self)
         return twin
