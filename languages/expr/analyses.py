@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
+from languages.expr.builtins import builtin_of
 from languages.expr.categories import Definition, Expr, Pattern, expr
 from languages.expr.editing import added_case
 from languages.expr.forms.bodies import DefinePattern, File
@@ -74,13 +75,20 @@ def _declarations(inference: Inference) -> str:
     )
 
 
+def _scheme_to_show(name: Reference, inference: Inference) -> TypeScheme | None:
+    """A binder, or a name by itself in a REPL, has no use that would make its choices."""
+    if name.binding.binder is not name and name not in inference.root.children()[-1:]:
+        return None
+    builtin = builtin_of(name.binding)
+    return builtin.scheme if builtin else inference.schemes.get(name.binding)
+
+
 @expr.analysis("type", on_check=True, generic=infer)
 def type_text(node: Syntax) -> str:
     """The type of an expression, of each name in a definition, or of a file's names and value."""
     inference = inference_of(node)
     text = inference.conventions.spelling.text
-    is_binder = isinstance(node, Reference) and node.binding.binder is node
-    if is_binder and (scheme := inference.schemes.get(node.view(Reference).binding)):
+    if isinstance(node, Reference) and (scheme := _scheme_to_show(node, inference)):
         return text(scheme.body, scheme.constraints)
     if isinstance(node, Pattern) and node in inference.types:
         return text(inference.types[node])

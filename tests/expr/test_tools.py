@@ -18,6 +18,17 @@ def test_the_repl_describes_a_function():
     assert session(":doc sqrt", ":type sqrt") == ["sqrt", "  The square root.", "(-> float float)"]
 
 
+def test_a_polymorphic_name_shows_its_open_choices():
+    [defined, asked] = session("(define (twice x) (* x 2))", ":type twice")
+    assert defined == f"twice : {asked}"
+
+
+def test_a_check_lists_a_files_names_on_its_one_line(tmp_path):
+    (tmp_path / "a.expr").write_text("(define a 1) (define b #t)")
+    summary = zig("check", "a.expr", cwd=tmp_path).stdout
+    assert summary == "a.expr: ok; type: a : int, b : bool; halts: yes\n"
+
+
 def test_expectations_search_and_the_explorer(tmp_path):
     (tmp_path / "a.expr").write_text(";=> output: 4\n;=> halts: yes\n(field (record (x 4)) x)\n")
     (tmp_path / "b.expr").write_text("(or #f 7) ;=> error: `or` needs a boolean\n")

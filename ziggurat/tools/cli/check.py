@@ -166,7 +166,8 @@ def _summary(program: Program, report: Report) -> str:
     parts = [counted(errors, "error") if errors else "ok"]
     parts += [counted(warnings, "warning")] * bool(warnings)
     for name, answer in {} if errors else report.analyses.items():
-        text = " ".join(program.analysis(name).show(answer).split())
+        lines = program.analysis(name).show(answer).splitlines()
+        text = ", ".join(" ".join(line.split()) for line in lines)
         cut = text if len(text) <= _LONGEST_ANSWER else text[:_LONGEST_ANSWER] + " ..."
         parts.append(f"{name}: {cut}")
     parts += [f"why: {reason}" for reason in _reasons(program, report).values()]
