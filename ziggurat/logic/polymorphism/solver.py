@@ -90,7 +90,7 @@ class TypeSolver:
         self._methods: dict[tuple[type, type], Any] = {}
 
     def fresh(self, options: Options | None = None) -> TypeVariable:
-        """A new variable. With `options`, it may become only a type with one of those constructors."""
+        """A new variable. `options` are the only constructors that it may become."""
         self._count += 1
         variable = TypeVariable(self.level, self._count)
         if options is not None:
