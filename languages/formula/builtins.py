@@ -140,13 +140,16 @@ formula.predefine(BuiltinName, _math)
 # Going through collections
 
 
+def _require_length(value: Expr) -> None:
+    """A range and a view of a dict have one, though they are not lists."""
+    is_range = isinstance(value, BuiltinCall) and value.noun == "range"
+    require_plain(None if is_range or isinstance(value, MethodCall) else value)
+
+
 @builtin()
 def len_(call: Expr, value: Expr, /) -> Expr:
     """How many items or characters there are."""
-    has_length = isinstance(value, MethodCall) or (
-        isinstance(value, BuiltinCall) and value.noun == "range"
-    )
-    require_plain(None if has_length else value)
+    _require_length(value)
     if kind_of(whole := type_so_far(value)) is TUPLE:
         return call.template("(begin x count)", x=value, count=len(whole.arguments))
     return call.template("(length x)", x=value)
@@ -189,6 +192,7 @@ def range_(call: Expr, start: Expr, stop: Maybe = None, step: Maybe = None, /) -
 @builtin(is_lazy=True)
 def reversed_(call: Expr, sequence: Expr, /) -> Expr:
     """The items, from the last to the first."""
+    _require_length(sequence)
     return call.template("(reverse items)", items=items_of(call, sequence))
 
 
@@ -242,6 +246,9 @@ def sum_(call: Expr, iterable: Expr, /, start: Maybe = None) -> Expr:
         items = call.template("(map (lambda (x) (if x 1 0)) items)", items=items)
     if start is None:
         return call.template("(sum items)", items=items)
+    if type_so_far(start) is STRING:
+        advice = 'write `"".join(items)`'
+        raise SourceError("type-mismatch", "`sum` does not join strings", start, help=advice)
     folded = "(let ((all items)) (fold (lambda (a b) (+ a b)) start all))"
     return call.template(folded, items=items, start=start)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from languages.expr import LIST, STRING, Call, Expr, kind_of
+from languages.expr import FUNCTION, LIST, STRING, Call, Expr, kind_of
 from languages.formula.iterables import is_lazy, require_plain, type_so_far
 from languages.formula.language import formula, rule
 from languages.formula.members import METHODS, Attribute, no_attribute
@@ -135,7 +135,8 @@ class MethodCall(_Special, _AfterDot):
             seeks_text = len(owners) > 1 and STRING in map(type_so_far, self.operands[:1])
             method = METHODS[kind_of(STRING) if seeks_text else owners[-1]][self.noun]
             return self.expanded(method, [self.receiver, *self.operands])
-        if kind is not None and self.noun not in (kind.fields or ()):
+        field = (kind.fields or {}).get(self.noun) if kind else None
+        if kind is not None and (field is None or kind_of(field) not in (FUNCTION, None)):
             raise no_attribute(self.receiver, self.name)
         return self.template("((field receiver name) operands ...)")
 

@@ -21,7 +21,7 @@ from languages.expr import (
     primitive,
 )
 from languages.formula.iterables import items_of, require_plain, type_so_far
-from languages.formula.language import formula, library
+from languages.formula.language import formula, library, rule
 from languages.formula.names import BuiltinName, Routine
 from languages.formula.narrowing import narrowed, path_of, primitive_in
 from languages.formula.wording import described, how_to_mend
@@ -45,7 +45,7 @@ class Module(Binding):
         """The template for each."""
 
 
-@formula.form("field", notation='value "." name', called=".")
+@library.form("field")  # if it were formula's own, `field` would be a keyword there
 class Attribute(Expr):
     """`value.name`: a field of one of the host's classes, or a part of a date."""
 
@@ -76,6 +76,9 @@ class Attribute(Expr):
         if self.origin is None and (is_missing or self.label.startswith("_")):
             raise no_attribute(self.value, self.name)
         return narrowed(self, FieldOf(self.value, self.name))
+
+
+rule(Attribute, 'value "." name', called=".")
 
 
 def _dates_subtracted(node: Expr) -> list[Syntax]:

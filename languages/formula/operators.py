@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from languages.expr import (
     DECIMAL,
@@ -165,15 +165,9 @@ class Chain(Expr):
         return self.template("(let ((name value)) body)", name=name, value=value, body=body)
 
 
-primitive(
-    library,
-    "is-item",
-    "(-> 'a (list 'a) bool)",
-    "{0} in {1}",
-    "Whether a list has an item.",
-    widens="as is",
-    cost="deep",
-)
+_SEARCH: Any = {"doc": "Whether a list has an item.", "widens": "as is", "cost": "deep"}
+primitive(library, "has-item", "(-> (list 'a) 'a bool)", "{1} in {0}", **_SEARCH)
+primitive(library, "is-item", "(-> 'a (list 'a) bool)", "{0} in {1}", **_SEARCH)
 
 
 @formula.form("is-in", notation='value "in" whole', binds_like="<")
@@ -185,11 +179,14 @@ class In(Expr):
 
     def rewrite(self) -> Expr:
         if isinstance(self.whole, Tuple | ListOf | SetOf):
-            return self.template("(is-item value (list each ...))", each=self.whole.items)
+            # The operand that is typed first says what the other must be.
+            if kind_of(type_so_far(self.value)) is OPTION:
+                return self.template("(is-item value (list each ...))", each=self.whole.items)
+            return self.template("(has-item (list each ...) value)", each=self.whole.items)
         whole = type_so_far(self.whole)
         if whole is STRING or kind_of(whole) in (DICT, None):
             return self.template("(contains? whole value)")
-        return self.template("(is-item value items)", items=items_of(self, self.whole))
+        return self.template("(has-item items value)", items=items_of(self, self.whole))
 
 
 @formula.form("is-not-in", notation='value "not in" whole', binds_like="<")

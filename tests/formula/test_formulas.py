@@ -9,7 +9,7 @@ import pytest
 from formula_texts import INPUTS, Order
 from support import zig
 
-from languages.expr import Expr, compile_function
+from languages.expr import Expr, RunLimits, compile_function
 from languages.formula import formula
 from ziggurat import CheckError, Language, Listing, RunError, loads
 from ziggurat.tools.formatter import formatted
@@ -123,6 +123,16 @@ def test_an_enum_of_the_hosts():
         ("xs.sum()", "sum", "`list[int]` has no attribute `sum`", "`sum(xs)`"),
         ("t[n]", "t", "the items of `t` are of different types", ""),
         ("n +\n1", "", "expected an expression, but found the end of the line", "inside brackets"),
+        ("t in [1, 2, 3]", "t", "`in` needs a number, but `t` is `tuple[int, str]`", ""),
+        ("o.qty(1)", "qty", "`qty` is not a function", ""),
+        ("-min", "min", "`-` needs a number, but `min` is `Callable[[list[T]],", ""),
+        ("{o: 1}", "{o: 1}", "but what it is given involves `Order`", ""),
+        ("sum(ws, '')", "''", "`sum` does not join strings", "join"),
+        ("reversed(zip(s, s))", "zip(s, s)", "is not a list", ""),
+        ("use('other')", "use", "name `use` is not defined", ""),
+        ("field(o, 1)", "field", "name `field` is not defined", ""),
+        ("-o n", "n", "but found `n`", ""),
+        ("(n > 1", "", "expected `)`, `,`, `for` or an operator, but the text ends", ""),
         ("s.upper", "upper", "`upper` must be called", ""),
         ("str(o)", "o", "but `o` is `Order`", ""),
         ("range(3) == xs", "range(3)", "`range(3)` is not a list", "`list(...)`"),
@@ -206,6 +216,12 @@ def test_a_formula_cannot_take_all_the_time_or_memory(text):
     with pytest.raises(RunError) as raised:
         value_of(text)
     assert raised.value.diagnostic.code == "limit-exceeded"
+
+
+def test_keys_whose_hashes_collide_cannot_outlast_the_clock():
+    text = "{v * (2 ** 61 - 1): 0 for v in range(100_000)}"
+    with pytest.raises(RunError, match="seconds"):
+        compile_function(text, lang="formula", limits=RunLimits(seconds=0.5))()
 
 
 def test_long_formulas():

@@ -158,9 +158,14 @@ class TopLevel:
         return form
 
     def _is_use(self, datum: Datum) -> bool:
-        is_use = isinstance(datum, List) and is_symbol(datum.head, "use")
+        head = datum.head if isinstance(datum, List) else None
+        if head is None or not is_symbol(head, "use"):
+            return False
+        # In a notation, `use(x)` is a call, unless a rule's own template has written the name.
+        is_call = isinstance(head.name, str) and hasattr(self.env.context.reader, "rules_of")
         namespace = getattr(self._category, "namespace", None)
-        return is_use and self._field.holds_syntax and self.env.lookup(namespace, "use") is None
+        is_free = self._field.holds_syntax and self.env.lookup(namespace, "use") is None
+        return is_free and not is_call
 
     def _use(self, use: Datum) -> None:
         assert isinstance(use, List)

@@ -10,7 +10,7 @@ from languages.expr.categories import expr
 from languages.expr.compiler.terms import Each, Function, Read, Step, Term, after, held
 from languages.expr.forms.atoms import Variable
 from languages.expr.library.declaring import defined, inline
-from languages.expr.runtime import reserve, some, weighed
+from languages.expr.runtime import reserve, scanned, some, weighed
 from languages.expr.types.constraints import Hashable, Ordered
 from languages.expr.types.terms import ARRAY, DICT, LIST, STRING, generic_variables
 
@@ -20,6 +20,7 @@ Test = Callable[[Any], bool]
 _A, _B = generic_variables(2)
 _SIZED: Any = {"where": {"a": [LIST(_A), STRING, ARRAY(_A), DICT(_A, _B)]}}
 _SEQUENCE: Any = {"where": {"a": [LIST(_A), STRING]}, "cost": "linear"}
+_KEYS_AT_ONCE = 256
 _LINEAR: Any = {"cost": "linear"}
 _KEYED: Any = {"where": {"k": Hashable}}
 
@@ -232,7 +233,13 @@ inline(
 @defined("dict-of", "(-> (list 'k) (list 'v) (dict 'k 'v))", **_KEYED)
 def dict_of(keys: Items, values: Items) -> dict[Any, Any]:
     """The dictionary in which each key has the value at the same place."""
-    return dict(zip(weighed(keys), values, strict=False))
+    table: dict[Any, Any] = {}
+    weighed(keys)
+    # Keys may be chosen so that their hashes collide, and the clock is read only between steps.
+    for start in range(0, len(keys), _KEYS_AT_ONCE):
+        some_keys = keys[start : start + _KEYS_AT_ONCE]
+        table.update(zip(scanned(some_keys), values[start : start + _KEYS_AT_ONCE], strict=False))
+    return table
 
 
 @defined("list->dict", "(-> (list (tuple 'k 'v)) (dict 'k 'v))", **_KEYED)

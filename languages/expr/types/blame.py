@@ -66,7 +66,8 @@ class Blame:
         if not self._blamed.isdisjoint(part.datum for part in (culprit, rival) if part):
             return None
         self._blamed.add((culprit or node).datum)
-        name = "its expansion" if culprit is None else culprit.datum.describe()
+        unnamed = "what it is given" if clash.unmet else "its expansion"
+        name = unnamed if culprit is None else culprit.datum.describe()
         role = "expression" if clash.is_circular and need.role == "function" else need.role
         message = None if clash.unmet else self._spelling.mismatch(role, found, need.type)
         if clash.is_circular:

@@ -126,11 +126,15 @@ class Spelling:
         names, numbers = {variable: name for name, variable in given.items()}, count()
         parts = depth = 0
 
+        stand_ins: dict[Term, TypeVariable] = {}
+
         def write(term: Term) -> str:
             nonlocal parts, depth
             term = known(term)
             if isinstance(term, TypeVariable) and term.options and shows_defaults:
                 term = next(iter(term.options.values()))
+            if not isinstance(term, Type | TypeVariable):  # a part of an option may be any type
+                term = stand_ins.setdefault(term, TypeVariable(0, 0))
             if isinstance(term, TypeVariable):
                 while term not in names:
                     if (name := self.variable(term, next(numbers))) not in given:

@@ -86,7 +86,9 @@ def described(standing: Standing, lexer: Lexer) -> str:
     keywords: dict[str, None] = {}
     ends: dict[str, None] = {}
     for position, is_operator, state in upcoming(standing):
-        if is_operator:
+        # A chain such as `a < b < c` goes on within its rule.
+        is_chained = state.accepted and position.name and position.rule.is_operator
+        if is_operator or (is_chained and position.keyword):
             if position.keyword and position.rule.level is not TIGHTEST:
                 ends["an operator"] = None
         elif position.category is not None:

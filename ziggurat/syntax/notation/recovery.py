@@ -241,7 +241,8 @@ class Recovery:
         if not any(rule.can_fill(left) for left in setting.lefts):
             return value
         self.guess = None
-        if not (rule.is_operator or rule.passes_on or first is last):
+        is_prefix = rule.level is not None and len(rule.positions) == 2
+        if not (rule.is_operator or is_prefix or rule.passes_on or first is last):
             return value
         self.lost.append((first.start, last.end))
         span = Span(self._source, first.start, max(first.start, last.end))
