@@ -5,7 +5,8 @@ The generator knows no types, so it tries the checker on ill-typed forms too.
 
 from random import Random
 
-from languages.expr import Builtin, Variable, expr
+from languages.expr import Variable, expr
+from languages.expr.builtins import Builtin
 from ziggurat import loads
 
 PRELUDE = "(define-type (tree 'a) leaf (node (tree 'a) 'a)) (define-record box (x int) (y float))"

@@ -37,7 +37,10 @@ SECTIONS = {
 }
 
 # Classes that nobody imports, since a public member gives their objects, by package and part.
-REACHED = {("ziggurat", "loading"): "ziggurat.syntax.notation.declarations.Notation"}
+REACHED = {
+    ("ziggurat", "loading"): "ziggurat.syntax.notation.declarations.Notation",
+    ("languages.expr", None): "languages.expr.builtins.Primitive",
+}
 
 
 @cache

@@ -1,22 +1,18 @@
 """`expr`: typed expressions, functions and data, which run inside Python."""
 
-from languages.expr import audit, building, engine, holes, library  # noqa: F401 - they declare
-from languages.expr.analyses import signature_of
-from languages.expr.builtins import Builtin, Constructor, Primitive, Use
-from languages.expr.categories import Definition, Expr, Items, Pattern, TypeExpr, expr
+from languages.expr import analyses, audit, building, engine, holes, library  # noqa: F401 - they declare
+from languages.expr.categories import Definition, Expr, Pattern, TypeExpr, expr
 from languages.expr.conventions import CONVENTIONS, Conventions
-from languages.expr.forms import derived  # noqa: F401
+from languages.expr.forms import declarations, derived  # noqa: F401
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.forms.bodies import Begin, Define, DefinePattern, File, Let
 from languages.expr.forms.control import If, The
 from languages.expr.forms.data import FieldOf, ListOf, Record, Tuple, With
-from languages.expr.forms.declarations import CaseClause
 from languages.expr.forms.externals import External
 from languages.expr.forms.functions import Call, Lambda
 from languages.expr.forms.matching import Clause, Match, Try
 from languages.expr.forms.modules import Module, ModuleName
 from languages.expr.forms.patterns import Capture, Destructure
-from languages.expr.host.annotations import type_for
 from languages.expr.host.functions import TEXT_LIMITS, compile_function
 from languages.expr.host.inputs import define_inputs
 from languages.expr.host.modules import load_module
@@ -70,13 +66,10 @@ __all__ = [
     "UNIT",
     "UNLIMITED",
     "Begin",
-    "Builtin",
     "Call",
     "Capture",
-    "CaseClause",
     "Clause",
     "Constant",
-    "Constructor",
     "Conventions",
     "Define",
     "DefinePattern",
@@ -89,7 +82,6 @@ __all__ = [
     "Goals",
     "Hashable",
     "If",
-    "Items",
     "Kind",
     "Lambda",
     "Let",
@@ -100,7 +92,6 @@ __all__ = [
     "ModuleName",
     "Ordered",
     "Pattern",
-    "Primitive",
     "Record",
     "RunLimits",
     "Spelling",
@@ -111,7 +102,6 @@ __all__ = [
     "TypeName",
     "TypeParameter",
     "Typing",
-    "Use",
     "Variable",
     "Variant",
     "With",
@@ -127,9 +117,7 @@ __all__ = [
     "load_module",
     "primitive",
     "record",
-    "signature_of",
     "to_python",
-    "type_for",
     "type_of",
     "type_rule",
 ]

@@ -131,9 +131,6 @@ def type_for(annotation: Any, variables: TypeVariables | None = None) -> Any:
 
     A class that is no dataclass, named tuple or enum is opaque: programs can only pass it about.
     `variables` records what each `TypeVar` stands for; without it they are refused.
-
-    >>> Spelling().text(type_for(list[str | None]))
-    '(list (option string))'
     """
     origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
 

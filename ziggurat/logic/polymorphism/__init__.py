@@ -1,6 +1,6 @@
 """Hindley-Milner types with levels, and with constraints that wait for their operands."""
 
-from ziggurat.logic.polymorphism.choices import Choice, Overloads, Relation, Search
+from ziggurat.logic.polymorphism.choices import Choice, Overloads, Search
 from ziggurat.logic.polymorphism.schemes import Group, TypeScheme
 from ziggurat.logic.polymorphism.solver import (
     ClashError,
@@ -24,7 +24,6 @@ __all__ = [
     "Constraint",
     "Group",
     "Overloads",
-    "Relation",
     "Search",
     "TooLargeError",
     "TypeScheme",
