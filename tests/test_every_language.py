@@ -36,8 +36,8 @@ COMMANDS = {
 }
 DOES_NOT_APPLY = {
     "analyze": {"scheme", "formula", "query"},
-    "build": {"formula", "query"},
-    "flow": {"formula", "query"},
+    "build": {"query"},
+    "flow": {"query"},
     "fmt": {"jvm"},
 }
 
@@ -49,6 +49,8 @@ def test_a_command_works_or_says_in_one_line_why_not(command, language):
     if language in DOES_NOT_APPLY.get(command, ()):
         (line,) = done.stderr.splitlines()
         assert (done.returncode, f"`{language}`" in line) == (2, True)
+    elif language == "formula" and command in ("build", "flow"):  # its prices are decimals
+        assert (done.returncode, "exists only in Python" in done.stderr) == (1, True)
     else:
         has_changes = command == "fmt" and bool(done.stdout)
         assert done.returncode == has_changes, done.stderr

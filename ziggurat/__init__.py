@@ -30,6 +30,7 @@ from ziggurat.source.data import (
     Broken,
     Char,
     Datum,
+    Foreign,
     Identifier,
     List,
     Literal,
@@ -53,7 +54,7 @@ from ziggurat.source.files import write_whole
 from ziggurat.source.grammar import Grammar
 from ziggurat.source.limits import Limits
 from ziggurat.source.plain import from_sexpdata, to_sexpdata
-from ziggurat.source.reader import IncompleteError, Reading, read
+from ziggurat.source.reader import Dialect, IncompleteError, Reading, read, reads_brackets
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
@@ -107,6 +108,7 @@ __all__ = [
     "Delegating",
     "Dependencies",
     "Diagnostic",
+    "Dialect",
     "DottedName",
     "Environment",
     "Exported",
@@ -114,6 +116,7 @@ __all__ = [
     "Field",
     "Fix",
     "Flow",
+    "Foreign",
     "Generic",
     "Grammar",
     "Identifier",
@@ -192,6 +195,7 @@ __all__ = [
     "prelude",
     "reachable",
     "read",
+    "reads_brackets",
     "render",
     "services",
     "show",

@@ -186,6 +186,7 @@ OFF = dict.fromkeys(["converts_integers", "explains_exceptions", "prints_results
 miniml.offer(core.CONVENTIONS, core.Conventions(spelling, spelling.value, characters=CHAR, **OFF))
 
 LISTS = Source("(define-type (list 'a) empty-list (:: 'a (list 'a)))", "lists")
+miniml.provide(core.SCHEME_FILE, "miniml", Path(__file__).with_name("stdlib") / "externals.scm")
 prelude(miniml, LISTS, written_in=core.expr)
 prelude(miniml, Path(__file__).with_name("stdlib") / "pervasives.ml")
 for path in Path(__file__).with_name("stdlib").glob("[A-Z]*.ml"):

@@ -45,7 +45,7 @@ def _total(function: Callable[[float], float]) -> Callable[[float], float]:
         except OverflowError:
             return math.inf
         except ValueError:
-            return -math.inf if function is math.log and number == 0 else math.nan
+            return -math.inf if function in (math.log, math.log10) and number == 0 else math.nan
 
     return total
 
@@ -72,7 +72,7 @@ def _comparison(holds: Callable[[float, float], bool]) -> Callable[[int, int], i
 
 
 COMPARISONS = {"feq": operator.eq, "flt": operator.lt, "fle": operator.le}
-FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")
+FUNCTIONS = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan")
 
 OPERATIONS: dict[str, Callable[..., int]] = {
     "fadd": _binary(operator.add),

@@ -19,6 +19,7 @@ from languages.expr.host.modules import load_module
 from languages.expr.host.offering import function
 from languages.expr.host.passing import MismatchError, Variant, from_python, to_python
 from languages.expr.library.declaring import primitive
+from languages.expr.lowering import SCHEME_FILE
 from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.termination.halting import halts
 from languages.expr.types.constraints import Hashable, Ordered
@@ -60,6 +61,7 @@ __all__ = [
     "INT",
     "LIST",
     "OPTION",
+    "SCHEME_FILE",
     "STRING",
     "TEXT_LIMITS",
     "TUPLE",

@@ -2,6 +2,8 @@
 
 from languages.scheme import analysis, bodies, derived, levels  # noqa: F401 - they add to `scheme`
 from languages.scheme.expressions import Expr, Variable, scheme
+from languages.scheme.generated import Generated
+from languages.scheme.overrides import flow_as
 from ziggurat import services
 
 # The patterns of these macros take any datum, which does not tell the audit how to write a use.
@@ -16,4 +18,4 @@ scheme.provide(
     ["(begin (define-record-type box (wrap x) box? (x unwrap)) (display (unwrap (wrap 7))))"],
 )
 
-__all__ = ["Expr", "Variable", "scheme"]
+__all__ = ["Expr", "Generated", "Variable", "flow_as", "scheme"]

@@ -10,8 +10,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from languages.asm import float_bits, float_in
-from ziggurat import Char, Datum, Environment, List, Literal, Symbol, Vector, descend
-from ziggurat.source import Foreign
+from ziggurat import Char, Datum, Environment, Foreign, List, Literal, Symbol, Vector, descend
 
 FIXNUM_LIMIT = 1 << 61
 """Fixnums run from minus this to one less than this."""

@@ -82,12 +82,13 @@ class Variable(Reference, Expr):
         name: Any = self.binding.identifier
         while hasattr(name, "home"):
             env, name = name.home, name.original
-        return env.context.reader is None  # every program's context has one
+        # Only a language's own context has no reader, and only generated code has a shelf.
+        return env.context.reader is None or hasattr(env.context.reader, "shelf")
 
     def unbound(self) -> Diagnostic | None:
         name = self.binding.text
         private = self.is_from_language
-        if library.provides(name, private=private) or (private and name[0] == "%"):
+        if library.provides(name, private=private) or (private and name[:1] == "%"):
             return None
         message = library.why_unbound(name)
         if message.endswith("unbound"):

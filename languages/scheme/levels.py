@@ -28,7 +28,8 @@ from ziggurat import (
 if TYPE_CHECKING:
     from languages.scheme.analysis.solution import Solution
     from languages.scheme.compiler.cps import Procedure
-    from languages.scheme.terms import Module
+    from languages.scheme.terms import Executable, Module
+    from languages.scheme.translation import Purpose
 
 
 class Form(Declaration):
@@ -82,21 +83,48 @@ class File(Syntax):
 
     echoes: ClassVar[bool] = False
 
-    @cached_property
-    def module(self) -> Module:
+    @classmethod
+    def holding(cls, root: File) -> Self:
+        """A node with the forms of a program, to run in its place."""
+        twin = cls.blank(root.datum, root.env)
+        twin.forms = root.forms
+        return twin
+
+    def _linked(self, purpose: Purpose) -> Module:
         from languages.scheme.linker import link
 
         forms = [form for file in (*libraries(self), self) for form in file.forms]
         imported = library_items(spliced(form._item for form in forms))
         own = [item for form in forms for item in form.items]
-        return link(self, [*imported, *own], echo=self.echoes)
+        return link(self, [*imported, *own], purpose, echo=self.echoes)
+
+    @cached_property
+    def module(self) -> Module:
+        """What the analyses see, with the stand-in of each form that has one."""
+        return self._linked("analysing")
+
+    @cached_property
+    def expanded(self) -> Module:
+        """What is compiled. `-O` analyses this too, so it never takes a stand-in on trust."""
+        return self._linked("running") if self.module.claims else self.module
+
+    @property
+    def executable(self) -> Executable:
+        return self.expanded.executable
 
     @cached_property
     def flow(self) -> Solution:
-        """What `check` and `-O` go by: the cheapest analysis, at m = 0."""
+        """What `check` goes by: the cheapest analysis, at m = 0."""
         from languages.scheme.analysis.machine import solve
 
         return solve(self.module, 0)
+
+    @cached_property
+    def proven_flow(self) -> Solution:
+        """What `-O` goes by."""
+        from languages.scheme.analysis.machine import solve
+
+        return self.flow if self.expanded is self.module else solve(self.expanded, 0)
 
     def rewrite(self) -> Syntax:
         return CoreProgram(self)
@@ -106,6 +134,14 @@ class EchoingFile(File):
     """A program that writes the value of its last form, as a REPL does."""
 
     echoes = True
+
+
+class WatchedFile(File):
+    """A program that reports to the audit as it runs."""
+
+    @cached_property
+    def expanded(self) -> Module:
+        return self._linked("watching")
 
 
 class _Level(Syntax):
@@ -124,12 +160,12 @@ class CoreProgram(_Level):
     def written(self) -> Any:
         from languages.scheme.compiler import notation
 
-        return notation.core(self._file.module.executable.body)
+        return notation.core(self._file.executable.body)
 
     def rewrite(self) -> Syntax:
         from languages.scheme.compiler.conversion import convert
 
-        return CpsProgram(self._file, convert(self._file.module.executable.body))
+        return CpsProgram(self._file, convert(self._file.executable.body))
 
 
 class CpsProgram(_Level):
@@ -162,18 +198,11 @@ class ClosedProgram(_Level):
     def rewrite(self) -> Stmt:
         from languages.scheme.compiler.generator import generate
 
-        program = self._file.module.executable
-        return generate(self._procedures, program, lambda: self._file.flow, self)
+        program = self._file.executable
+        return generate(self._procedures, program, lambda: self._file.proven_flow, self)
 
 
-def _echoing(root: File) -> Syntax:
-    """The node to run in place of a program, so that its last value is written."""
-    echoing = EchoingFile.blank(root.datum, root.env)
-    echoing.forms = root.forms
-    return echoing
-
-
-scheme.offer(services.REPL_ECHO, _echoing)
+scheme.offer(services.REPL_ECHO, EchoingFile.holding)
 scheme.offer(services.REPL_REPLAY, True)
 scheme.offer(services.REPL_EXPANDS_FORMS, True)
 scheme.offer(services.REPL_HIDDEN_WARNINGS, ("never-called",))

@@ -24,7 +24,7 @@ from languages.scheme.data import (
 )
 from languages.scheme.expressions import Expr, scheme
 from languages.scheme.library.constants import constant
-from languages.scheme.primitives import PRIMITIVES
+from languages.scheme.primitives import LAST_SLOT, PRIMITIVES
 from languages.scheme.terms import (
     Block,
     Call,
@@ -41,7 +41,7 @@ from languages.scheme.terms import (
     Term,
     Var,
 )
-from languages.scheme.translation import Translator
+from languages.scheme.translation import Purpose, Translator
 from ziggurat import Environment, List, Syntax
 
 _CAPTURING = ("call/cc", "call-with-current-continuation")
@@ -53,12 +53,12 @@ _SIGNAL = "%signal"
 """The one analysed procedure that the second stage calls. `%expect-failures` accounts for that."""
 
 
-def link(root: Syntax, forms: Sequence[Expr], *, echo: bool = False) -> Module:
+def link(root: Syntax, forms: Sequence[Expr], purpose: Purpose, *, echo: bool = False) -> Module:
     """The module of a program's top-level forms. With `echo`, it writes the last one's value."""
     reassigned: set[str] = set()
     winds = False
     while True:  # a pass that finds out too late how some name should be linked is repeated
-        linker = _Linker(root, reassigned, winds)
+        linker = _Linker(root, purpose, reassigned, winds)
         module = linker.module(forms, echo)
         winds = "winding" in linker.features
         if reassigned == linker.reassigned.keys() and not (winds and linker.captures_plainly):
@@ -72,8 +72,8 @@ class _Wanted(NamedTuple):
 
 
 class _Linker(Translator):
-    def __init__(self, root: Syntax, reassigned: set[str], winds: bool) -> None:
-        super().__init__(reassigned)
+    def __init__(self, root: Syntax, purpose: Purpose, reassigned: set[str], winds: bool) -> None:
+        super().__init__(root, purpose, reassigned)
         self.features = {"winding"} if winds else set()
         self.captures_plainly = False
         """Whether some `call/cc` takes no account of `dynamic-wind`."""
@@ -95,7 +95,7 @@ class _Linker(Translator):
         if echo:
             body = Call(self._top, self._library_ref("%echo", self._top), [body])
         # Until a program's own definition of a standard name has run, the standard one holds.
-        shadows = [v for v in self.variables if v.is_global and v.early]
+        shadows = [v for v in self.variables if v.is_global and v.early and not self.generated]
         shadows = [v for v in shadows if library.provides(v.text)] + [*self.reassigned.values()]
         steps = [Step(v, self._library_ref(v.text, self._top)) for v in shadows]
         for variable in shadows:
@@ -103,7 +103,12 @@ class _Linker(Translator):
         self._link_wanted()
         whole = self._with_library(steps, body)
         return Module(
-            whole, self.variables, self.standard_calls, lambda: self._executable(steps, body)
+            whole,
+            self.variables,
+            self.standard_calls,
+            self.claims,
+            self.watched,
+            lambda: self._executable(steps, body),
         )
 
     def _with_library(self, steps: list[Step], body: Term) -> Block:
@@ -112,6 +117,7 @@ class _Linker(Translator):
 
     def _executable(self, steps: list[Step], body: Term) -> Executable:
         mentions_floats = "floats" in self.features
+        is_typed = self.generated is not None
         self._is_second_stage = True
         shared = {step.variable for step in self._library_variables}
         shared.update(wanted.variable for wanted in self._opaque)
@@ -123,7 +129,13 @@ class _Linker(Translator):
         atoms = (part for data in self._constants for part in parts(data))
         self._symbols.items += dict.fromkeys(atom for atom in atoms if atom.kind == "symbol")
         routines = {name: self._procedures[self._standard[name]] for name in self._routines}
-        return Executable(self._with_library(steps, body), routines, self.features, mentions_floats)
+        return Executable(
+            self._with_library(steps, body),
+            routines,
+            self.features,
+            mentions_floats and not is_typed,
+            is_typed,
+        )
 
     def _enable(self, feature: str | None) -> None:
         while feature is not None:
@@ -143,7 +155,9 @@ class _Linker(Translator):
             return Const(place, self._symbols)
         if private and (value := constant(name)):
             return self.constant(place, value)
-        return self._library_ref(name, place) if library.provides(name, private=private) else None
+        return (
+            self._library_ref(name, place) if self.shelf.provides(name, private=private) else None
+        )
 
     def _library_ref(self, name: str, place: Place) -> Ref:
         public = name.rpartition("/")[0] if name[-1].isdigit() and "/" in name else name
@@ -165,6 +179,8 @@ class _Linker(Translator):
                 return Const(place, FALSE)
             self.refuses |= name == "%refuse"
             return Failure(place, text, blames_caller=name == "%refuse")
+        if name.startswith("%any-") and not (self.open_claims or self.inside):
+            return Failure(place, "`any` and `either` belong only in what `flow_as` gives")
         return self._applied(name, [self.term(operand) for operand in operands], place)
 
     def _applied(self, name: str, operands: list[Term], place: Place) -> Term:
@@ -174,8 +190,11 @@ class _Linker(Translator):
                 return Call(place, procedure, [arguments], "apply")
             case "%call/cc" | "%call/ec", [receiver]:
                 return Call(place, receiver, [], "capture", only_escapes=name == "%call/ec")
-            case "vector", _:
-                return Operation(place, "%vector", operands)
+            case "vector" | "%slots", _:
+                return Operation(place, "%vector" if name == "vector" else name, operands)
+            case "%slot" | "%set-slot!", [_, Const(value=Scalar(value=index)), *_]:
+                chosen = name.replace("slot", f"slot{min(index, LAST_SLOT)}")
+                return Operation(place, chosen, operands)
             case "list", _:
                 items: Term = Const(place, NULL)
                 for item in reversed(operands):
@@ -185,13 +204,13 @@ class _Linker(Translator):
                 return reduce(lambda a, b: self._operation(name, [a, b], place), operands)
         if name in PRIMITIVES and len(PRIMITIVES[name].takes) == count:
             return self._operation(name, operands, place)
-        if library.definitions(f"{name}/{count}"):
+        if self.shelf.definitions(f"{name}/{count}"):
             name = f"{name}/{count}"
-        if library.has_style(name, "inline") and not (
-            name in _CAPTURING and "winding" in self.features
-        ):
+        found = self.shelf.definitions(name)
+        is_replaced = name in _CAPTURING and "winding" in self.features
+        if found and found[-1].style == "inline" and not is_replaced:
             if name not in self._inline:
-                self._inline[name] = self._parsed(*library.definitions(name)).view(bodies.Lambda)
+                self._inline[name] = self._parsed(found[-1]).view(bodies.Lambda)
             if len(self._inline[name].parameters) == count:
                 self.captures_plainly |= name in _CAPTURING
                 return self._inlined(self._inline[name], operands, place)
@@ -232,7 +251,7 @@ class _Linker(Translator):
             ready: list[_Wanted] = []
             waiting = []
             for wanted in pending:
-                features = {d.feature for d in library.definitions(wanted.name) if d.feature}
+                features = {d.feature for d in self.shelf.definitions(wanted.name) if d.feature}
                 features -= _SETTLED_FIRST if self._is_second_stage else set()
                 (ready if features <= self.features else waiting).append(wanted)
             if not ready:
@@ -244,7 +263,7 @@ class _Linker(Translator):
 
     def _link(self, wanted: _Wanted) -> None:
         name, variable, place = wanted
-        self.inside, found = place, library.definitions(name)
+        self.inside, found = place, self.shelf.definitions(name)
         usable = [d for d in found if d.feature is None or d.feature in self.features]
         if usable:
             value = self.term(self._parsed(usable[-1]))

@@ -92,7 +92,7 @@ _NUMERIC = {
     "%-": _fixnum("sub"),
     "%*": _fixnum("mul"),
     "%/": _fixnum("div"),
-    **{f"%{name}": _fixnum(name) for name in ("rem", "and", "shl", "shr")},
+    **{f"%{name}": _fixnum(name) for name in ("rem", "and", "or", "xor", "shl", "shr")},
     "%=": _fixnum("eq", "boolean"),
     "%<": _fixnum("lt", "boolean"),
     "%<=": _fixnum("le", "boolean"),
@@ -107,7 +107,19 @@ _NUMERIC = {
     "%flatan2": _flonum("fatan2", "flonum", "flonum"),
     **{
         f"%fl{name}": _flonum(f"f{name}", "flonum")
-        for name in ["floor", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"]
+        for name in [
+            "floor",
+            "sqrt",
+            "exp",
+            "log",
+            "log10",
+            "sin",
+            "cos",
+            "tan",
+            "asin",
+            "acos",
+            "atan",
+        ]
     },
     "%fixnum->flonum": _flonum("itof", "number"),
     "%flonum->fixnum": _flonum("ftoi", "flonum", gives="fixnum"),
@@ -126,6 +138,10 @@ _NUMERIC = {
 }
 
 _TESTED = ("number", "char", "string", "symbol", "pair", "vector", "bytevector", "procedure")
+
+LAST_SLOT = 8
+"""It stands for all later ones too."""
+_SLOTS = tuple(f"slot{index}" for index in range(LAST_SLOT + 1))
 
 _DATA = {
     "eq?": Primitive(_ANY * 2, "boolean", instruction="eq"),
@@ -154,6 +170,10 @@ _DATA = {
     "%length": _counting(("vector",), trusts=True),
     "%ref": _trusting(("vector", "number"), reads="item"),
     "%set!": _trusting(("vector", "number", None), "void", writes="item"),
+    # A vector whose items the analyses keep apart. The linker picks the reader for an index.
+    "%slots": Primitive((), "vector", fills=_SLOTS),
+    **{f"%{slot}": _trusting(("vector", "number"), reads=slot) for slot in _SLOTS},
+    **{f"%set-{s}!": _trusting(("vector", "number", None), "void", writes=s) for s in _SLOTS},
     "string-length": _counting(("string",)),
     "string-ref": Primitive(("string", "number"), "char"),
     "string-set!": Primitive(("string", "number", "char"), "void"),
@@ -193,4 +213,4 @@ PRIMITIVES: dict[str, Primitive] = {**_NUMERIC, **_DATA, **_EFFECTS, **_ANY_VALU
 
 def filled_fields(primitive: Primitive, operands: int) -> tuple[str | None, ...]:
     """The field that each of a constructor's operands goes to."""
-    return primitive.fills if primitive.takes else primitive.fills * operands
+    return (primitive.fills + primitive.fills[-1:] * operands)[:operands]

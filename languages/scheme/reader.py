@@ -7,8 +7,7 @@ import re
 from decimal import Decimal
 
 from languages.scheme.data import COMPLEX, Label, Ratio, Scalar, label_of, number
-from ziggurat import Datum, List, Literal, Source, SourceError, Span, Symbol
-from ziggurat.source import Dialect, Foreign
+from ziggurat import Datum, Dialect, Foreign, List, Literal, Source, SourceError, Span, Symbol
 
 Number = int | float | Ratio
 

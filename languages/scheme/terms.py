@@ -135,6 +135,13 @@ class Failure(Term):
     blames_caller: bool = False
 
 
+class Watched(NamedTuple):
+    """A point at which a run under audit reports."""
+
+    event: Literal["starts", "gives", "reads", "calls", "enters"]
+    node: Syntax
+
+
 class Executable(NamedTuple):
     """A program with all that a run needs of the library."""
 
@@ -144,6 +151,8 @@ class Executable(NamedTuple):
     features: Set[str]
     mentions_floats: bool
     """Whether the user's own code is likely to calculate with floats."""
+    is_typed: bool
+    """Whether every call is sure to be of a procedure."""
 
 
 @dataclass(eq=False)
@@ -155,6 +164,9 @@ class Module:
     """Those that have a binder in the user's program."""
     standard_calls: dict[Term, Place]
     """The terms that have replaced the user's calls of standard procedures."""
+    claims: list[tuple[Syntax, Var]]
+    """The forms whose stand-ins are here, each with a variable that holds what that gives."""
+    watched: list[Watched]
     complete: Callable[[], Executable]
 
     @cached_property

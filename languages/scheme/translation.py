@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from languages.scheme import bodies, expressions, library
-from languages.scheme.data import COMPLEX, VOID, Data, parts
+from languages.scheme.data import COMPLEX, VOID, Data, number, parts
 from languages.scheme.expressions import NO_COMPLEX_NUMBERS, Expr, Variable
+from languages.scheme.generated import Generated
 from languages.scheme.ordering import ordered
+from languages.scheme.overrides import flow_as, overriding
 from languages.scheme.terms import (
     Assign,
     Block,
@@ -23,16 +25,27 @@ from languages.scheme.terms import (
     Step,
     Term,
     Var,
+    Watched,
 )
 from ziggurat import Binding, SourceError, Syntax, descend
 
 Result = TypeVar("Result")
+Purpose = Literal["analysing", "running", "watching"]
+"""Only the first has the forms' stand-ins. The last is a run that reports to the audit."""
 
 
 class Translator:
     """`reassigned` are the standard names that the program assigns. It may find more."""
 
-    def __init__(self, reassigned: set[str]) -> None:
+    def __init__(self, root: Syntax, purpose: Purpose, reassigned: set[str]) -> None:
+        reader = root.env.context.reader
+        self.generated = reader if isinstance(reader, Generated) else None
+        self.shelf = self.generated.shelf if self.generated else library.Shelf()
+        self.purpose = purpose
+        self.claims: list[tuple[Syntax, Var]] = []
+        self.open_claims = 0
+        """How many stand-ins the present term is inside."""
+        self.watched: list[Watched] = []
         self.variables: list[Var] = []
         """Those that have a binder in the user's program."""
         self.standard_calls: dict[Term, Place] = {}
@@ -55,20 +68,47 @@ class Translator:
     def standard_call(self, name: str, operands: Sequence[Expr], place: Place) -> Term:
         raise NotImplementedError
 
-    def lowest(self, node: Syntax) -> Syntax:
-        """The core form that a node comes to."""
-        return node.core  # type: ignore[no-any-return]
+    def term(self, node: Syntax) -> Term:
+        form = overriding(node) if self.purpose != "running" else None
+        if form is None:
+            return self._expansion(node)
+        place = self._place(form)
+        if self.purpose == "watching":
+            start = self._observed(Watched("starts", form), Const(place, VOID))
+            value = self._observed(Watched("gives", form), self._expansion(form))
+            return Block(place, [Step(None, start)], value)
+        self.claims.append((form, result := Var("claimed")))
+        self.open_claims += 1
+        stand_in = descend(self.term, flow_as(form))
+        self.open_claims -= 1
+        return Block(place, [Step(result, stand_in)], Ref(place, result))
 
-    def term(self, node: Expr) -> Term:
-        core, place = self.lowest(node), self.inside or Place(node)
+    def _place(self, node: Syntax) -> Place:
+        is_library = self.generated is not None and self.generated.is_library(node.span.source)
+        return self.inside or Place(node, None, is_library)
+
+    def _is_watched(self, node: Syntax) -> bool:
+        return self.purpose == "watching" and not self.inside and node.origin is None
+
+    def _observed(self, point: Watched, term: Term) -> Term:
+        place = Place(point.node, in_library=True)
+        observe = self.standard_value("%observe", place, True)
+        assert observe is not None
+        self.watched.append(point)
+        return Call(place, observe, [Const(place, number(len(self.watched) - 1)), term])
+
+    def _expansion(self, node: Syntax) -> Term:
+        core, place = node.core, self._place(node)
         match core:
             case Variable():
-                return self._reference(core, place)
+                value = self._reference(core, place)
+                is_watched = self._is_watched(core) and core.binding.binder is not None
+                return self._observed(Watched("reads", core), value) if is_watched else value
             case expressions.Constant() | expressions.Quote():
                 if COMPLEX in parts(core.value):
                     return Failure(place, NO_COMPLEX_NUMBERS)
                 return self.constant(place, core.value)
-        return descend(self._compound, core, self.inside or Place(core))
+        return descend(self._compound, core, self._place(core))
 
     def _compound(self, node: Syntax, place: Place) -> Term:
         match node:
@@ -99,6 +139,9 @@ class Translator:
         outer, self.refuses = self.refuses, False
         formals = self.bind([*node.parameters, *filter(None, [node.rest])])
         body, free = self.scope(node.items, formals, place)
+        if self.purpose == "watching" and not self.inside:
+            entry = self._observed(Watched("enters", node), Const(place, VOID))
+            body = Block(place, [Step(None, entry)], body)
         made = Lambda(place, formals, formals.pop() if node.rest else None, body, free)
         made.blames_caller, self.refuses = self.refuses, outer
         return made
@@ -186,17 +229,22 @@ class Translator:
         return Assign(place, target.variable, _name(value, target.variable))
 
     def _call(self, node: expressions.Call, place: Place) -> Term:
-        head = self.lowest(node.operator)
+        head = overriding(node.operator) or node.operator.core
         if isinstance(head, Variable) and not self._own_variable(head):
             name, private = head.binding.text, self._is_private(head)
-            if library.provides(name, private=private):
-                called = self.inside or Place(node, name)
+            if self.shelf.provides(name, private=private):
+                called = self.inside or place._replace(procedure=name)
                 term = self.standard_call(name, node.operands, called)
-                if not private:
+                if not private or (
+                    self.generated and self.generated.reports_calls and not called.in_library
+                ):
                     term = Block(called, [], term)
                     self.standard_calls[term] = called
                 return term
         operator, operands = self.term(node.operator), [self.term(o) for o in node.operands]
+        if self._is_watched(node):  # the last thing before the call
+            last = self._observed(Watched("calls", node), (operands or [operator])[-1])
+            return Call(place, *((operator, [*operands[:-1], last]) if operands else (last, [])))
         if isinstance(operator, Block) and isinstance(operator.result, Ref):
             # A named `let`. With the call inside, the loop is seen never to escape.
             operator.result = Call(place, operator.result, operands)

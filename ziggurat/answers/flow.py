@@ -41,6 +41,8 @@ class Flow:
     variables: list[tuple[Span, list[str]]] = field(default_factory=list)
     entries: dict[Span | str, list[Span]] = field(default_factory=dict)
     """For a target that is not a site, such as a procedure, the sites that entering it leads to."""
+    has_values: bool = False
+    """Whether the language has values, so that an empty `result` says something."""
 
     @classmethod
     def of(cls, sites: Iterable[Site], **others: Any) -> Flow:
@@ -74,7 +76,10 @@ class Flow:
         cells = [(f"{span.line}:{span.column}", span.summary(40), fact) for span, fact in rows]
         place, text = (max((len(row[n]) for row in cells), default=0) for n in (0, 1))
         lines = [f"{at:<{place}}  {summary:<{text}}  {fact}" for at, summary, fact in cells]
-        return "\n".join(lines + [f"result: {', '.join(self.result)}"] * bool(self.result))
+        if self.result or self.has_values:
+            result = ", ".join(self.result) or "none, as every run fails, exits or goes on for ever"
+            lines.append(f"result: {result}")
+        return "\n".join(lines)
 
     def edges(self) -> Iterator[tuple[Span | str, Span | str]]:
         for site in self.sites:

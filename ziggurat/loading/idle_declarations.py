@@ -3,9 +3,11 @@
 import inspect
 import linecache
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from ziggurat.delegation.objects import Generic
+from ziggurat.loading.keys import ServiceKind
 from ziggurat.loading.language import Language
 from ziggurat.source.diagnostics import Diagnostic, warning
 from ziggurat.source.text import Source, Span
@@ -16,6 +18,8 @@ from ziggurat.syntax.scopes.exports import Exports
 
 Form = type[Syntax]
 Holders = list[tuple[Form, Field]]
+UNASKED = ServiceKind[Callable[[Form], Iterable[tuple[Generic[..., Any], str]]]]("unasked")
+"""For a form, the generics that its language never asks of it, each with some advice."""
 _BY_HAND = {"rewrite", "parse", "declare", "enter"}
 
 
@@ -34,6 +38,7 @@ def idle_declarations(language: Language) -> Iterator[Diagnostic]:
         if form.is_record():
             parents = [parent for parent, field in holders if issubclass(form, field.kind)]
             yield from _idle_overrides(language, form, parents)
+        yield from _unasked_overrides(language, form)
 
 
 def _with_clauses(forms: Any) -> list[Form]:
@@ -91,6 +96,15 @@ def _idle_overrides(language: Language, clause: Form, parents: list[Form]) -> It
                 _place(generic.overrides[clause], "def"),
                 help=f"put the override on {around}",
             )
+
+
+def _unasked_overrides(language: Language, form: Form) -> Iterator[Diagnostic]:
+    for unasked in language.services(UNASKED).values():
+        for generic, advice in dict.fromkeys(unasked(form)):
+            if form in generic.overrides:
+                message = f"`{generic.name}` is never asked of a `{form.__name__}`"
+                place = _place(generic.overrides[form], "def")
+                yield warning("idle-override", message, place, help=advice)
 
 
 def _place(declared: Any, word: str) -> Span:

@@ -3,7 +3,8 @@ module Hashtbl = struct
 
   type ('a, 'b) t = { mutable buckets : ('a * 'b) list array; mutable size : int }
 
-  external hash : 'a -> int = "hash({0} if type({0}) is int else tuple(repr({0}).encode())) % 2**30"
+  external hash : 'a -> int =
+    "{0} % 2**30 if type({0}) is int else int.from_bytes(shown({0}).encode()) % 1073741789"
 
   let create (_ : int) = { buckets = Array.make 16 []; size = 0 }
   let length table = table.size

@@ -8,10 +8,11 @@ from pathlib import Path
 from languages.scheme.expressions import scheme
 from languages.scheme.levels import File
 from languages.scheme.libraries import DefineLibrary
+from languages.scheme.overrides import flow_as
 from ziggurat import Diagnostic, Flow, Span, Syntax, UsageError, whole_program
 
 
-@scheme.analysis("flow")
+@scheme.analysis("flow", generic=flow_as)
 def flow(
     node: Syntax,
     m: int = 1,

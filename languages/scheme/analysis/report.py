@@ -9,7 +9,7 @@ from languages.scheme.analysis.domain import CONTINUATION, widened
 from languages.scheme.analysis.solution import Solution, Values
 from languages.scheme.data import Scalar
 from languages.scheme.terms import Call, Failure, Lambda, Module, Ref, Term, all_terms, subterms
-from ziggurat import Diagnostic, Flow, Site, Span, descend, note, warning
+from ziggurat import Diagnostic, Flow, Site, Source, Span, descend, note, warning
 
 Target = Span | str
 
@@ -35,10 +35,17 @@ def _site(term: Term) -> Span:
     return term.place.node.datum.site
 
 
-def _target(callee: Scalar | Lambda) -> Target:
+def _target(callee: Scalar | Lambda, home: Source) -> Target:
     if not isinstance(callee, Lambda):
         return "continuation"
-    return str(callee.place.procedure) if callee.place.in_library else _site(callee)
+    if callee.place.in_library:
+        return callee.place.procedure or callee.name or "the library"
+    return _site(callee) if _is_in(home, _site(callee)) else str(_site(callee))
+
+
+def _is_in(home: Source, span: Span) -> bool:
+    """Whether a bare line and column say where a span is. A REPL's entries are no other files."""
+    return span.source is home or span.source.path.startswith("<")
 
 
 def _is_users(call: Call) -> bool:
@@ -55,16 +62,18 @@ def _calls_library(call: Call) -> bool:
 
 
 def flow_of(module: Module, solution: Solution) -> Flow:
+    home = _site(module.body).source
     sites: list[Site] = []
     entries: dict[Target, dict[Span, None]] = defaultdict(dict)
 
     def visit(term: Term, within: Target) -> None:
         targets: list[Target] | None = None
-        if term in module.standard_calls:
+        is_here = not term.place.in_library and _is_in(home, _site(term))
+        if term in module.standard_calls and is_here:
             targets = [str(term.place.procedure)] if term in solution.reached else []
         elif isinstance(term, Call):
-            found = sorted(map(_target, callees(term, solution)), key=_order)
-            if term.place.in_library:
+            found = sorted((_target(each, home) for each in callees(term, solution)), key=_order)
+            if not is_here:
                 entries[within].update((t, None) for t in found if isinstance(t, Span))
             elif not _calls_library(term):
                 targets = found
@@ -72,18 +81,23 @@ def flow_of(module: Module, solution: Solution) -> Flow:
             sites.append(Site(_site(term), tuple(dict.fromkeys(targets))))
             entries[within][_site(term)] = None
         for part in subterms(term):
-            descend(visit, part, _target(term) if isinstance(term, Lambda) else within)
+            descend(visit, part, _target(term, home) if isinstance(term, Lambda) else within)
 
     visit(module.body, "the program")
     bound: dict[Span, set[Scalar | Lambda]] = defaultdict(set)
     for variable in module.variables:
         binder = variable.binder
-        if binder is not None and binder.span.source is binder.datum.site.source:
+        if (
+            binder is not None
+            and binder.span.source is binder.datum.site.source
+            and _is_in(home, binder.span)
+        ):
             bound[binder.span] |= solution.values(variable)
-    variables = [(span, _shown(widened(bound[span]), True)) for span in sorted(bound, key=_order)]
+    variables = [(span, shown(widened(bound[span]), home)) for span in sorted(bound, key=_order)]
     return Flow.of(
         sites,
-        result=_shown(solution.values(module.body), False),
+        result=shown(solution.values(module.body)),
+        has_values=True,
         variables=variables,
         entries={entered: list(spans) for entered, spans in entries.items() if spans},
     )
@@ -93,14 +107,17 @@ def _order(target: Target) -> tuple[int, int, str]:
     return (1, 0, target) if isinstance(target, str) else (0, target.start, "")
 
 
-def _shown(values: Values, names_procedures: bool) -> list[str]:
+def shown(values: Values, home: Source | None = None) -> list[str]:
+    """Values in words. Given the file that they are about, it says which each procedure is."""
+
     def rank(value: Scalar) -> tuple[str, int, str]:
         return value.kind, value.value if isinstance(value.value, int) else 0, str(value)
 
     scalars = sorted((value for value in values if isinstance(value, Scalar)), key=rank)
-    targets = sorted({_target(value) for value in values if isinstance(value, Lambda)}, key=_order)
+    lambdas = [value for value in values if isinstance(value, Lambda)]
+    targets = sorted({_target(each, home or _site(each).source) for each in lambdas}, key=_order)
     names = [t if isinstance(t, str) else f"{t.line}:{t.column}" for t in targets]
-    procedures = [f"procedure {name}" if names_procedures else "procedure" for name in names]
+    procedures = [f"procedure {name}" if home else "procedure" for name in names]
     return list(dict.fromkeys([*map(str, scalars), *procedures]))
 
 
@@ -132,10 +149,11 @@ def warnings(module: Module, solution: Solution) -> Iterator[Diagnostic]:
 
 def _must_fail(call: Call, operators: Values) -> Diagnostic:
     procedures = sorted(
-        (v for v in operators if isinstance(v, Lambda)), key=lambda v: _order(_target(v))
+        (v for v in operators if isinstance(v, Lambda)),
+        key=lambda v: _order(_target(v, _site(call).source)),
     )
     if not procedures:
-        found = " or ".join(_shown(operators, False))
+        found = " or ".join(shown(operators))
         message = f"this call must fail: what it calls is not a procedure, but {found}"
         return warning("not-a-procedure", message, call.place.node)
     count = _count(call)

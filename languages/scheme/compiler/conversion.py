@@ -18,6 +18,7 @@ from languages.scheme.compiler.cps import (
     Temp,
     Transfer,
     in_order,
+    operands_of,
 )
 from languages.scheme.data import FALSE, TRUE, UNDEFINED, VOID, Flonum, Scalar
 from languages.scheme.primitives import PRIMITIVES
@@ -45,7 +46,20 @@ def convert(program: Term) -> list[Procedure]:
     """A program's procedures, each after those inside it. The last is the program itself."""
     converter = _Converter()
     converter.fill(Procedure(Temp("program"), program.place, None), [], program)
+    _drop_unused_floats(converter.procedures)
     return converter.procedures
+
+
+def _drop_unused_floats(procedures: list[Procedure]) -> None:
+    """A float that only other operations on floats take is never more than bare bits."""
+    continuations = [each for procedure in procedures for each in procedure.continuations]
+    used = {o for k in continuations for step in (*k.steps, k.transfer) for o in operands_of(step)}
+    for k in continuations:
+        k.steps = [
+            step
+            for step in k.steps
+            if isinstance(step, Close) or step.operator != "%wrap" or step.result in used
+        ]
 
 
 class _Loops:

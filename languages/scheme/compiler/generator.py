@@ -310,8 +310,9 @@ class _Generator(Operations):
 
     def _unknown_call(self, call: Call) -> None:
         code, self.code = self.code, self.note_caller()
-        self.code += self.kind_test(SELF, "procedure")
-        self.emit("bez", T, self._runtime.not_a_procedure())
+        if not self.program.is_typed:
+            self.code += self.kind_test(SELF, "procedure")
+            self.emit("bez", T, self._runtime.not_a_procedure())
         self.emit("mv", ARGC, len(call.operands))
         self.load(T, SELF, 1 - TAGS["procedure"])
         self.emit("jmp", T)

@@ -18,6 +18,7 @@ definition if there is one, and otherwise cannot be reached.
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -27,7 +28,8 @@ from ziggurat import List, Source, Span
 
 _FILES = """numbers tower numerals lists graphs vectors characters strings control exceptions output
     ports read process"""
-_SPECIAL = ("%fail", "%refuse", "%apply", "%call/cc", "%call/ec", "%enable")  # the linker's own
+_SPECIAL = ("%fail", "%refuse", "%apply", "%call/cc", "%call/ec", "%enable", "%slot", "%set-slot!")
+"""The linker makes terms of these."""
 _DEFINITION = re.compile(
     r"^\(define(?:-(inline|opaque|with) )?(?:(?<=with )(\w+))? ?(\(?)([^\s()]+).*(?:\n[ \t].*)*",
     re.MULTILINE,
@@ -54,36 +56,40 @@ class Definition(NamedTuple):
         return datum
 
 
-def source_of(name: str) -> Source:
-    """One of the library's files. Diagnostics do not quote them."""
-    path = Path(__file__).with_name(f"{name}.scm")
+def source_of(name: str | Path) -> Source:
+    """One of the library's files, or a file like them. Diagnostics do not quote these."""
+    path = Path(__file__).with_name(f"{name}.scm") if isinstance(name, str) else name
     return Source(path.read_text(encoding="utf-8"), str(path), is_internal=True)
 
 
 @cache
-def _index() -> dict[str, list[Definition]]:
+def _index(*files: str | Path) -> dict[str, list[Definition]]:
     """Where each definition is, so that a program pays for reading only those that it needs."""
     index: dict[str, list[Definition]] = {}
-    for source in map(source_of, _FILES.split()):
+    for source in map(source_of, (*_FILES.split(), *files)):
         for match in _DEFINITION.finditer(source.text):
             found = Definition(Span(source, *match.span()), match[1], match[2], bool(match[3]))
             index.setdefault(match[4], []).append(found)
     return index
 
 
-def definitions(name: str) -> list[Definition]:
-    """The definitions of a name: perhaps a plain one, and then perhaps one for a feature."""
-    return _index().get(name, [])
+class Shelf:
+    """The library, with some further files. Their definitions replace any of the same name."""
+
+    def __init__(self, files: Sequence[Path] = ()) -> None:
+        self._files = files
+
+    def definitions(self, name: str) -> list[Definition]:
+        """Those of a name. The last one that a program has the feature for is the one to use."""
+        return _index(*self._files).get(name, [])
+
+    def provides(self, name: str, *, private: bool = False) -> bool:
+        """Whether there is such a procedure. Only a language's own code sees the private ones."""
+        exists = bool(self.definitions(name)) or name in PRIMITIVES or name in _SPECIAL
+        return exists and (private or not (name[:1] == "%" or re.search(r"./\d$", name)))
 
 
-def has_style(name: str, style: str) -> bool:
-    return any(definition.style == style for definition in definitions(name))
-
-
-def provides(name: str, *, private: bool = False) -> bool:
-    """Whether there is such a procedure. Only the language's own code sees the private ones."""
-    exists = name in _index() or name in PRIMITIVES or name in _SPECIAL
-    return exists and (private or not (name[0] == "%" or re.search(r"./\d$", name)))
+provides = Shelf().provides
 
 
 def standard_names() -> list[str]:

@@ -96,6 +96,7 @@ _COMPUTED: dict[str, Callable[[], Data]] = {
     "%features": lambda: listed([Scalar("symbol", name) for name in FEATURES]),
     "%character-names": _character_names,
     "%alphabetic-runs": partial(_members, _is_alphabetic),
+    "%printable-runs": partial(_members, str.isprintable),
     "%upper-case-runs": partial(_members, str.isupper),
     "%lower-case-runs": partial(_members, str.islower),
     "%digit-runs": partial(_members, str.isdecimal, may_alternate=False),

@@ -179,7 +179,7 @@
      (begin
        (define type (list 'type))
        (define constructor
-         (let ((field #f) ...) (lambda (argument ...) (%record type (vector field ...)))))
+         (let ((field #f) ...) (lambda (argument ...) (%record type (%slots field ...)))))
        (define (predicate object) (%instance? object type))
        (define-record-type/fields type 0 (accessor ...) ...)))))
 
@@ -188,11 +188,11 @@
     ((_ type index) (begin))
     ((_ type index (getter) more ...)
      (begin (define (getter record)
-              (%ref (define-record-type/contents getter type record) index))
+              (%slot (define-record-type/contents getter type record) index))
             (define-record-type/fields type (%+ index 1) more ...)))
     ((_ type index (getter setter) more ...)
      (begin (define (setter record value)
-              (%set! (define-record-type/contents setter type record) index value))
+              (%set-slot! (define-record-type/contents setter type record) index value))
             (define-record-type/fields type index (getter) more ...)))))
 
 (define-syntax define-record-type/contents

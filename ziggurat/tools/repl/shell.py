@@ -21,11 +21,11 @@ from ziggurat import (
     Syntax,
     UsageError,
     did_you_mean,
+    reads_brackets,
     render,
     services,
     tokenize,
 )
-from ziggurat.source.reader import reads_brackets
 from ziggurat.source.render import printable
 from ziggurat.tools.repl.session import Session, asked
 from ziggurat.tools.repl.stepping import Stepping

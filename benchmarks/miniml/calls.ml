@@ -1,0 +1,4 @@
+(* Calls and small arithmetic. *)
+let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)
+let rec tak x y z = if y < x then tak (tak (x - 1) y z) (tak (y - 1) z x) (tak (z - 1) x y) else z
+let () = print_int (fib 37 + tak 32 16 8); print_newline ()
