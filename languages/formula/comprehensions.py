@@ -4,15 +4,24 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from languages.expr import Expr, Pattern
+from languages.expr import Expr, Pattern, primitive
+from languages.expr.runtime import unwrap
 from languages.formula.calls import Argument
 from languages.formula.iterables import is_lazy, items_of
-from languages.formula.language import Targets, formula, rule
+from languages.formula.language import Targets, formula, library, rule
 from languages.formula.narrowing import guarded
 from ziggurat import Datum, Environment, List, Sees, Syntax, descend
 
-Goal = Literal["list", "any?", "all?"]
-"""What is wanted of the elements: all of them, or to know as soon as one settles the matter."""
+Goal = Literal["list", "option", "any?", "all?"]
+"""What is wanted of the elements: all, or the one that there may be, or just to know of a True."""
+
+
+def present(options: list[Any]) -> list[Any]:
+    """The values of the options that have one."""
+    return [unwrap(option) for option in options if option is not None]
+
+
+primitive(library, "present", "(-> (list (option 'a)) (list 'a))", present, cost="linear")
 
 
 class Clause(Syntax):
@@ -20,6 +29,14 @@ class Clause(Syntax):
 
     def expansion(self, goal: Goal) -> Expr:
         raise NotImplementedError
+
+    @property
+    def has_loop(self) -> bool:
+        """Whether this clause or a later one is a `for`."""
+        clause = self
+        while isinstance(clause, Filter):
+            clause = clause.rest
+        return isinstance(clause, For)
 
 
 @formula.form()
@@ -29,7 +46,7 @@ class Element(Clause):
     value: Expr
 
     def expansion(self, goal: Goal) -> Expr:
-        return self.template("(list value)", Expr) if goal == "list" else self.value
+        return self.template("(some value)", Expr) if goal == "option" else self.value
 
 
 @formula.form("for-clause")
@@ -44,6 +61,8 @@ class For(Clause):
         items = items_of(self, self.items)
         if goal == "list" and isinstance(self.rest, Element):
             text, body = "(map (lambda (pattern) body) each)", self.rest.value
+        elif goal == "list" and not self.rest.has_loop:
+            text, body = "(present (map (lambda (pattern) body) each))", self._inner("option")
         elif goal == "list":
             text, body = "(flatten (map (lambda (pattern) body) each))", self._inner(goal)
         else:
@@ -65,7 +84,7 @@ class Filter(Clause):
         return guarded(env, self.test, True) if field == "rest" else env
 
     def expansion(self, goal: Goal) -> Expr:
-        nothing = {"list": "(list)", "any?": "#f", "all?": "#t"}[goal]
+        nothing = {"list": "(list)", "option": "none", "any?": "#f", "all?": "#t"}[goal]
         body = descend(self.rest.expansion, goal)
         return self.template(f"(if test body {nothing})", Expr, body=body)
 

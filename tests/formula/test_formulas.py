@@ -61,6 +61,7 @@ def value_of(text, lang="formula"):
     len(o.note) if not (o.note is None or m is not None) else 0
     0 if m == None else m + 1
     [v[0] + 1 for v in [[m], [1, None]] if v[0] is not None]
+    [v for v in [m, 1] if b], [[v] if b else None for v in xs if v > 1], [None for v in xs if b]
     [len for len in xs], (lambda list: list + 1)(2)
     """.strip().split("\n    "),
 )
