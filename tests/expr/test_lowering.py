@@ -7,7 +7,8 @@ import subprocess
 import pytest
 from support import ROOT, long, outside_program, quick_and_long, zig, zig_process
 
-from languages.expr import Primitive, expr, function
+from languages.expr import expr, function
+from languages.expr.builtins import Primitive
 from languages.expr.lowering.programs import _lowering, runnable
 from ziggurat import Language, RunError, SourceError, Workbench, loads
 
