@@ -321,6 +321,8 @@ def doubled(start, step, times=60):
         "(range 0 (** 10 12))",
         "(make-array (** 10 12) 0)",
         '(int (decimal "1e999999"))',
+        '(** (decimal (repeat "7" 3900)) 0.5)',
+        "(define-type t z (s t)) (fold (lambda (v _) (s v)) z (range 0 6000))",
         doubled(3, "(* x x)", 30),
         doubled('"ab"', "(+ x x)", 30),
         doubled("(list 1)", "(+ x x)"),

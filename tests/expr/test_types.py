@@ -65,6 +65,11 @@ def test_a_value_is_followed_through_a_templates_temporary():
     assert complaints(text) == [('"two"', '`double` needs a number, but `"two"` is a string')]
 
 
+def test_a_type_that_is_open_between_collections_can_be_shown():
+    messages = [message for _, message in complaints("(lambda (x) ((record (y (item x 0))) x))")]
+    assert [message.startswith("a call needs a function") for message in messages] == [True]
+
+
 def test_a_note_says_where_the_other_type_came_from():
     [error] = loads('(if #t "one" 2)', "expr").check().errors
     assert [(note.span.text, note.message) for note in error.notes] == [

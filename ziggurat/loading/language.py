@@ -140,6 +140,7 @@ class Language:
         self._meanings: dict[Key, Any] = {}
         self._atoms: list[type[Syntax]] = []
         self._services: dict[tuple[str, str], Any] = {}
+        self._lineages: dict[bool, list[Language]] = {}
         self._dependants: WeakSet[Language] = WeakSet()
         for parent in (*self.parents, *self.uses):
             parent._dependants.add(self)
@@ -386,7 +387,9 @@ class Language:
         def below(language: Language) -> tuple[Language, ...]:
             return language.parents if exported_only else (*language.uses, *language.parents)
 
-        return [language for (language,) in components([self], below)]
+        if exported_only not in self._lineages:
+            self._lineages[exported_only] = [each for (each,) in components([self], below)]
+        return self._lineages[exported_only].copy()
 
     @cached_property
     def vocabulary(self) -> Vocabulary:

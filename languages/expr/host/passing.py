@@ -19,7 +19,7 @@ from multipledispatch import Dispatcher
 from languages.expr.compiler.programs import ArgumentError, HostError
 from languages.expr.host.annotations import SCALARS, ClassKind
 from languages.expr.runtime import Cell, record_class, some, unwrap, updated
-from languages.expr.runtime.meter import current_run
+from languages.expr.runtime.meter import LimitError, current_run
 from languages.expr.types.spelling import Spelling
 from languages.expr.types.terms import (
     ARRAY,
@@ -45,6 +45,7 @@ from ziggurat import RunError, counted, descend, logic
 from ziggurat.logic.polymorphism import known
 
 CLASSES = {scalar: cls for cls, scalar in SCALARS.items()}
+_DEEPEST_UNDER_LIMITS = 5000
 Method = TypeVar("Method", bound=Callable[[Any, Any, "Passing"], Any])
 
 
@@ -104,6 +105,8 @@ class Passing:
     def __init__(self, dispatcher: Dispatcher, unit: Any = None) -> None:
         self._dispatcher = dispatcher
         self.unit = unit
+        self.run = current_run()
+        self._depth = 0
         self._done: dict[tuple[int, object], tuple[Any, Any]] = {}
         self._keys: dict[object, object] = {}
 
@@ -115,16 +118,25 @@ class Passing:
         key = id(value), self._key(its_type)
         if key not in self._done:
             self._done[key] = value, value
+            self._depth += 1
+            if self._depth > _DEEPEST_UNDER_LIMITS and self.run.limits.steps is not None:
+                raise LimitError(f"this is nested deeper than the limit of {self._depth - 1:,}")
             try:
                 passed = descend(self._dispatcher, its_type.tag, value, its_type, self)
             except MismatchError as mismatch:
                 mismatch.path = step + mismatch.path
                 raise
+            finally:
+                self._depth -= 1
             self._done[key] = value, passed
         return self._done[key][1]
 
+    def are_plain(self, values: Iterable[Any], its_type: logic.Term) -> bool:
+        """Whether some values are constants that pass as they are."""
+        return set(map(type, values)) <= {CLASSES.get(known(its_type))}
+
     def items(self, values: Sequence[Any], item_type: logic.Term) -> list[Any]:
-        if set(map(type, values)) <= {CLASSES.get(known(item_type))}:
+        if self.are_plain(values, item_type):
             return list(values)
         return [self(value, item_type, f"[{number}]") for number, value in enumerate(values)]
 
@@ -213,6 +225,12 @@ def _(items: list[Any], its_type: Named, passing: Passing) -> list[Any]:
 @to_python.register(DICT)
 def _(table: Mapping[Any, Any], wanted: Named, passing: Passing) -> dict[Any, Any]:
     keys, values = wanted.arguments
+    if type(table) is dict and passing.are_plain(table, keys):
+        # A copy hashes nothing again, which matters if the keys were chosen to collide.
+        copy = table.copy()
+        for key, value in () if passing.are_plain(table.values(), values) else table.items():
+            copy[key] = passing(value, values, f"[{reprlib.repr(key)}]")
+        return copy
     return {
         passing(key, keys, ".keys()"): passing(value, values, f"[{reprlib.repr(key)}]")
         for key, value in table.items()
@@ -345,8 +363,8 @@ def calling_host(function: Callable[..., Any], name: str, signature: Named) -> C
 
 
 @to_python.register(FUNCTION)
-def _(function: Callable[..., Any], signature: Named, _: Passing) -> Callable[..., Any]:
-    code = current_run().code
+def _(function: Callable[..., Any], signature: Named, passing: Passing) -> Callable[..., Any]:
+    code = passing.run.code
 
     def call(*arguments: Any) -> Any:
         with code.entered():

@@ -12,7 +12,7 @@ from languages.expr.categories import expr
 from languages.expr.compiler.terms import Bounded, Python, Term, Value
 from languages.expr.forms.atoms import Variable
 from languages.expr.library.declaring import defined, inline
-from languages.expr.runtime import compare, too_large
+from languages.expr.runtime import compare, spend, too_large
 from languages.expr.runtime.meter import current_run
 from languages.expr.types.constraints import Ordered
 from languages.expr.types.terms import BOOL, DECIMAL, FLOAT, INT, STRING
@@ -44,23 +44,25 @@ class Operator(Primitive):
 
     def applied(self, operands: Sequence[Term], use: Use) -> Term:
         at, translation, result = use.at, use.translation, use.concrete(-1)
-        if result is DECIMAL:
+        if result is DECIMAL and not (translation.is_metered and self._may_be_slow(operands)):
             return call_of(translation.decimal_method(self._method), operands, at)
-        translation.needs_decimal_context |= result is None
-        term = self._on_others(operands, use)
-        if not translation.is_metered or result is FLOAT or self.text in ("/", "//", "%"):
+        translation.needs_decimal_context |= result in (None, DECIMAL)
+        is_slow = self._may_be_slow(operands)
+        term = call_of(power, operands, at) if is_slow else Python(at, self.python, *operands)
+        if (
+            not translation.is_metered
+            or result in (FLOAT, DECIMAL)
+            or self.text in ("/", "//", "%")
+        ):
             return term
         measure = None if result is None else "digits" if result is INT else "length"
         has_constant = any(isinstance(operand, Value) for operand in operands)
         adds_integers = result is INT and self.text in ("+", "-")
         return Bounded(at, term, measure, self.text == "**" or not (has_constant or adds_integers))
 
-    def _on_others(self, operands: Sequence[Term], use: Use) -> Term:
-        if self.text == "**":
-            exponent = operands[1].value if isinstance(operands[1], Value) else None
-            if not (type(exponent) is int and 0 <= exponent <= _SMALL_POWER):
-                return call_of(power, operands, use.at)
-        return Python(use.at, self.python, *operands)
+    def _may_be_slow(self, operands: Sequence[Term]) -> bool:
+        exponent = operands[1].value if isinstance(operands[1], Value) else None
+        return self.text == "**" and not (type(exponent) is int and 0 <= exponent <= _SMALL_POWER)
 
 
 def power(base: Any, exponent: Any) -> Any:
@@ -70,6 +72,10 @@ def power(base: Any, exponent: Any) -> Any:
             raise ValueError("an integer has no negative power that is an integer")
         if (abs(base).bit_length() - 1) * exponent > current_run().bits:
             too_large("digits", current_run().limits.digits)
+    elif Decimal in (type(base), type(exponent)) and current_run().limits.steps is not None:
+        # One power of a decimal with thousands of digits takes seconds.
+        digits = max(len(Decimal(each).as_tuple().digits) for each in (base, exponent))
+        spend(digits**2)
     result = base**exponent
     if isinstance(result, complex):
         raise ValueError("a negative number has no fractional power")
