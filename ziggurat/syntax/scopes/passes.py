@@ -49,6 +49,13 @@ class _Plan:
             field: [seen for seen in shape.fields if seen.name in field.sees]
             for field in shape.fields
         }
+        self.plain_bodies = {
+            field
+            for field in shape.syntax_fields
+            if field.scope and field.scope.is_body and not field.scope.exports and field.depth == 1
+            if not (field.members or field.name in shape.seen)
+        }
+        """The bodies whose names nothing else sees. Most hold one expression, and need no scope."""
         self.linked = [field for field in shape.fields if field.members or field.exported]
 
 
@@ -179,7 +186,10 @@ class Passes:
                 inner = scopes[field.sees] = self._seen_by(field, plan.seen_by[field], env)
             if plan.enters:
                 inner = node.enter(field.name, inner)
-            if field.scope is not None:
+            if field in plan.plain_bodies and self._is_one_expression(field, inner):
+                inner = inner.child() if inner is env else inner
+                setattr(node, field.name, [parse(getattr(node, field.name)[0], field.kind, inner)])
+            elif field.scope is not None:
                 self._finish_scope(field, self._layer_for(field, inner))
             else:
                 self._finish_field(field, inner)
@@ -188,6 +198,11 @@ class Passes:
                 self._inherit(field)
             if field.exported:
                 self._export(field)
+
+    def _is_one_expression(self, field: Field, env: Environment) -> bool:
+        items = getattr(self._node, field.name)
+        is_single = len(items) == 1 and field.name not in self._found
+        return is_single and self._scans.passes_over(items[0], field.kind, env)
 
     def _seen_by(self, field: Field, sources: list[Field], env: Environment) -> Environment:
         layer = Layer(env.child(), field.seeing or _PLAIN)

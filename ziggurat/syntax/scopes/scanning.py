@@ -132,6 +132,19 @@ class Scan:
         layer.env = layer.env.successor()
         return node
 
+    @staticmethod
+    def passes_over(datum: Datum, category: type[Syntax], env: Environment) -> bool:
+        """Whether an item of a body is sure to define nothing."""
+        if type(datum) is not List:
+            return not (isinstance(datum, Embedded) or _reads_binders(category, env))
+        try:
+            form = form_for(datum, category, env) or plain_form_for(category, env)
+        except SourceError:
+            return False
+        if form is None or issubclass(form, Scanned) or _promises_definitions(form):
+            return False
+        return not Exports.of(env.vocabulary).of_form(form)
+
     def _distinct(self, found: list[Entry], field: Field) -> list[Entry]:
         """The binders that leave a field. Its own scope settles duplicates before any other."""
         if field.scope is None or not field.scope.exports:
@@ -170,15 +183,12 @@ class Scan:
         return descend(self.start_form, form, datum)
 
     def _add_all(self, node: Syntax, category: type[Syntax]) -> None:
-        is_expression = isinstance(node, Reference) and not self._reads_binders(category)
+        is_expression = isinstance(node, Reference) and not _reads_binders(category, self.env)
         for binder in () if is_expression else self._exports.binders(node, category):
             self.add(binder)
 
-    def _reads_binders(self, category: type[Syntax]) -> bool:
-        return any(getattr(atom, "binds", False) for atom in self.env.vocabulary.atoms_of(category))
-
     def _start_atom(self, datum: Datum, category: type[Syntax]) -> Started:
-        if not self._reads_binders(category):
+        if not _reads_binders(category, self.env):
             return datum
         unresolved = self.env.context.unresolved
         mark = len(unresolved)
@@ -207,6 +217,14 @@ def parse_scoped(form: type[Syntax], datum: List, env: Environment) -> Syntax:
     node = form.shape().start(datum, env)
     Passes(node, Scan).finish(env)
     return node
+
+
+def _reads_binders(category: type[Syntax], env: Environment) -> bool:
+    derived, key = env.vocabulary.derived, (_reads_binders, category)
+    if key not in derived:
+        atoms = env.vocabulary.atoms_of(category)
+        derived[key] = any(getattr(atom, "binds", False) for atom in atoms)
+    return derived[key]  # type: ignore[no-any-return]
 
 
 def _promises_definitions(form: type[Syntax]) -> bool:

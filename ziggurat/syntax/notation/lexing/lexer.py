@@ -83,16 +83,16 @@ class Lexer:
         text = source.text if end is None else source.text[:end]
         match, groups, add = self._pattern.match, self._groups, scan.tokens.append
         kinds, rivals = self._kinds, self._rivals
-        first = position
+        first, has_own_groups = position, self._pattern.groups > len(groups)
         while True:
             found = match(text, position)
             assert found is not None
             start = found.end()
-            candidates = found.group(*groups)
+            candidates = found.group(*groups) if has_own_groups else found.groups()
             if candidates[0]:
                 position = self._skip_comment(self.comments[candidates[0]], text, start, scan)
                 continue
-            longest = max(candidates, key=len)
+            longest = max(candidates)  # each is a prefix of the same text
             position = start + len(longest)
             if not longest:
                 if start == len(text):
