@@ -70,6 +70,7 @@ def _(variable: Variable, inference: Inference, need: Need | None) -> logic.Term
     if (builtin := variable.builtin) is not None:
         scheme = builtin.scheme
     elif is_imported(variable):
+        inference.imported.append(variable)
         scheme = imported_scheme(variable)
     else:
         scheme = scheme_of(variable.binding, inference)

@@ -115,14 +115,16 @@ def _(define: DefineSyntax, inference: Inference, need: Need | None) -> logic.Te
 
 def infer_body(items: Iterable[Syntax], inference: Inference, need: Need | None) -> logic.Term:
     """A body has the type of its last item, or unit if that is a definition."""
-    definitions, parts = Definitions(inference), []
-    for part in spliced(items):
+    parts = list(spliced(items))
+    if len(parts) == 1 and inference.solver.level and not isinstance(parts[0], DefinePattern):
+        return inference.of(parts[0], need)
+    definitions = Definitions(inference)
+    for part in parts:
         if isinstance(part, DefinePattern):
             defined = definitions.add(part, part.pattern, part.value)
             if part.companions:
                 defined.companions = inference.defined[part.companions[0].pattern].companions
                 defined.companions += [] if part is part.companions[0] else [defined]
-        parts.append(part)
     found: logic.Term = UNIT
     for part in parts:
         if inference.solver.level == 0:

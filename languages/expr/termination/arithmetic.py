@@ -134,9 +134,9 @@ class Arithmetic:
                 return items, _is_positive(self.length(items), facts)
             case "filter", [_, items]:
                 return items, False
-            case "%", [_, divisor] if self._is_integer(node):
+            case "%", [_, divisor] if self.is_integer(node):
                 return divisor, True
-            case "//", [number, divisor] if self._is_integer(node):
+            case "//", [number, divisor] if self.is_integer(node):
                 is_halved = _is_positive((self.integer(divisor) or ZERO).plus(ONE, -1), facts)
                 if is_halved and _is_positive(self.integer(number), facts):
                     return number, True
@@ -144,7 +144,7 @@ class Arithmetic:
 
     # Integers
 
-    def _is_integer(self, node: Syntax) -> bool:
+    def is_integer(self, node: Syntax) -> bool:
         """A float may be too large for a step to change it."""
         its_type = self._inference.types.get(node)
         return its_type is not None and self._translation.concrete(its_type) is INT
@@ -154,9 +154,7 @@ class Arithmetic:
         if node not in self._integers:
             self._integers[node] = None
             targets = (target for _, target in self._inference.conversions.get(node, ()))
-            if self._is_integer(node) and all(
-                self._translation.concrete(t) is INT for t in targets
-            ):
+            if self.is_integer(node) and all(self._translation.concrete(t) is INT for t in targets):
                 self._integers[node] = descend(self._sum, bare(node))
         return self._integers[node]
 

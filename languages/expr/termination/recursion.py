@@ -77,9 +77,10 @@ class _Changes:
         own = self._parameters_of(function).values()
         around = {None, *function.chain()} - {function}
         for each in function.chain():
-            parameters = self._parameters_of(each).values()
-            yield from parameters
-            plain = (Linear.of(("value", binding)) for binding in parameters)
+            parameters = self._parameters_of(each)
+            yield from parameters.values()
+            integers = (name for p, name in parameters.items() if self._arithmetic.is_integer(p))
+            plain = (Linear.of(("value", binding)) for binding in integers)
             for sum_ in dict.fromkeys([*self._sums.get(each, ()), *plain]):
                 bindings = (binding for (_, binding), _ in sum_.terms)
                 if all(b in own or self._owners.get(b) in around for b in bindings):

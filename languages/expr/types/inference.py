@@ -132,6 +132,8 @@ class Inference:
         """The first binder of each name whose type a mark states, and that is no variable."""
         self.expected: dict[Syntax, Term] = {}
         """For a form that is being rewritten, the type that its place calls for."""
+        self.imported: list[Reference] = []
+        """The uses of variables that other files define."""
         self.is_quiet = False
         self._blame = Blame(self.conventions.spelling, self._sources)
         self._is_exhausted = False

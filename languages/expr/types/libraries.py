@@ -75,11 +75,11 @@ def prelude_parts(root: Syntax) -> list[Syntax]:
 
 
 def _nodes_of(part: Syntax) -> Iterable[Syntax]:
-    """The nodes that a definition or a file comes down to. Inference has listed a file's."""
+    """The nodes of a definition; or of a file, those that may name what another file defines."""
     if part is not part.env.context.root:
         return walk(part, lower)
     inference = inference_of(part)
-    return chain(list(inference.types), *(walk(form, lower) for form in inference.ruled))
+    return chain(inference.imported, *(walk(form, lower) for form in inference.ruled))
 
 
 def inferences_of_libraries(inference: Inference) -> list[Inference]:
