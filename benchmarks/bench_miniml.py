@@ -1,4 +1,4 @@
-"""miniml against OCaml's own type checker, against Turnstile, and against Python by hand.
+"""miniml against OCaml's own type checker, its compilers, Turnstile, and Python by hand.
 
 `ZIG_TURNSTILE` names a checkout of stchang/macrotypes, whose `mlish` is the peer.
 """
@@ -8,7 +8,18 @@ import os
 import sys
 from pathlib import Path
 
-from measure import ZIG, compare, cost, has_peer, printed, report, run_parts, written
+from measure import (
+    ZIG,
+    built,
+    compare,
+    cost,
+    has_module,
+    has_peer,
+    printed,
+    report,
+    run_parts,
+    written,
+)
 
 EXAMPLE = Path(__file__).parents[1] / "examples/miniml"
 MINIML = ["--load", EXAMPLE / "miniml.py"]
@@ -87,5 +98,16 @@ def fib(folder: Path) -> None:
     compare("run miniml's fib 34 / Python by hand", ours, [sys.executable, "-c", FIB_BY_HAND], 1.7)
 
 
+def native(folder: Path) -> None:
+    for path in sorted(Path(__file__).with_name("miniml").glob("*.ml")):
+        what = f"{path.stem}: zig build"
+        if has_module("llvmlite", what) and has_peer("ocamlopt", what):
+            ours = built(folder / "ours", *MINIML, path)
+            source = written(folder / path.name, path.read_text())
+            for compiler, goal in (("ocamlopt", 3), ("ocamlc", 1)):
+                printed([compiler, source, "-o", folder / compiler])
+                compare(f"{what} / {compiler}", ours, [folder / compiler], goal)
+
+
 if __name__ == "__main__":
-    run_parts(ocaml, turnstile, fib)
+    run_parts(ocaml, turnstile, fib, native)

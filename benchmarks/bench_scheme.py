@@ -116,7 +116,7 @@ def against_compilers(folder: Path) -> None:
             compare(what, ours, ["guile", "-c", load, folder / "go"], 2)
         if has_peer("chezscheme", what := f"{path.stem}: zig build -O / Chez Scheme"):
             program = written(folder / "chez.ss", "(import (chezscheme))\n" + path.read_text())
-            compare(what, ours, ["chezscheme", "--optimize-level", 2, "--program", program], None)
+            compare(what, ours, ["chezscheme", "--optimize-level", 2, "--program", program], 2)
         compare(f"{path.stem}: -O / plain", ours, built(folder / "plain", path), None)
 
 

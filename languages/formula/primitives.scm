@@ -1,9 +1,50 @@
-;;; Those of formula's own primitives that machine code and `zig flow` have. The methods of strings,
-;;; and formats, exist only in Python.
+;;; Those of formula's own primitives that machine code and `zig flow` have. Formats, and the
+;;; rarer methods, exist only in Python.
 
 (define-inline (%formula-library:not-none x) x)
 (define-inline (%formula-library:positive n) n)
 (define-inline (%formula-library:is-item item items) (%expr:contains? items item))
+(define-inline (%formula-library:has-item items item) (%expr:contains? items item))
+(define (%formula-library:list-count items item)
+  (length (%expr:filter (lambda (each) (%expr:= each item)) items)))
+(define (%formula-library:present options)
+  (%expr:map (lambda (x) (%unwrap-option x)) (%expr:filter (lambda (x) (%expr:some? x)) options)))
+(define-inline (%formula-library:value-if-any table key) (%expr:or-else (%expr:lookup table key) 'none))
+(define-inline (%formula-library:value-or table key default)
+  (%expr:or-else (%expr:lookup table key) default))
+
+(define (%formula-library:sliced whole from to by)
+  (define step (%expr:or-else by 1))
+  (define items (list->vector (%formula-library:iterated whole)))
+  (define least (if (< step 0) -1 0))
+  (define most (+ (vector-length items) least))
+  (define (bound given default)
+    (if (eq? given 'none)
+        default
+        (max least (min most (if (< given 0) (+ given (vector-length items)) given)))))
+  (if (eq? step 0) (%invalid "slice step cannot be zero"))
+  (let ((chosen (%expr:map (lambda (at) (vector-ref items at))
+                           (%formula-library:stepped-range (bound from (if (< step 0) most least))
+                                                           (bound to (if (< step 0) least most))
+                                                           step))))
+    (if (string? whole) (%expr:join "" chosen) chosen)))
+
+(define-inline (%formula-library:str-upper text) (string-upcase text))
+(define-inline (%formula-library:str-lower text) (string-downcase text))
+(define-inline (%formula-library:str-casefold text) (string-foldcase text))
+(define (%formula-library:startswith-any text parts)
+  (%expr:any? (lambda (part) (%expr:starts-with? text part)) parts))
+(define (%formula-library:endswith-any text parts)
+  (%expr:any? (lambda (part) (%expr:ends-with? text part)) parts))
+(define-opaque (%formula-library:str-lstrip text chars) (%any-string)
+  (define (unwanted? char) (if (string? chars) (memq char (string->list chars)) (%blank? char)))
+  (do ((at 0 (%+ at 1)))
+      ((or (eq? at (string-length text)) (not (unwanted? (string-ref text at)))) (string-copy text at))))
+(define (%formula-library:str-rstrip text chars)
+  (%expr:reverse (%formula-library:str-lstrip (%expr:reverse text) chars)))
+(define (%formula-library:str-strip text chars)
+  (%formula-library:str-rstrip (%formula-library:str-lstrip text chars) chars))
+
 (define (%formula-library:iterated whole)
   (cond ((string? whole) (%expr:characters whole)) ((vector? whole) (%expr:keys whole)) (else whole)))
 

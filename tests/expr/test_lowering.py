@@ -176,7 +176,9 @@ def test_checking_and_running_import_nothing_of_scheme(tmp_path):
 
 def test_formulas():
     text = """sorted([(n % 2, str(n)) for n in range(5, 0, -2) if n in [1, 5]], reverse=True)
-{'a': max([1.5, 2]), "it's": None}"""
+{'a': max([1.5, 2]), "it's": None}
+([1, 2, 3, 4][::-2], "abcdef"[-9:4], "abcdef"[4:0:-1], [1, 2][5:], " xax ".strip().rstrip("x"))
+({1: 2}.get(1), {1: 2}.get(3), {1: 2}.get(3, 4), [1, 1].count(1), "é".upper().endswith("É"))"""
     program = loads(text, "formula")
     assert behaviour(program, "lowered") == behaviour(program, "python")
 
