@@ -4,7 +4,6 @@ from datetime import date
 from typing import Annotated
 
 from ziggurat import (
-    Absent,
     Atom,
     Binder,
     Broken,
@@ -20,6 +19,7 @@ from ziggurat import (
     Symbol,
     Syntax,
 )
+from ziggurat.source.data import Absent
 
 # A level that has no notation of its own.
 terms = Language("terms")

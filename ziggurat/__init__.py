@@ -26,7 +26,6 @@ from ziggurat.loading.workbench import Workbench, load, loads
 from ziggurat.source.atoms import write_literal
 from ziggurat.source.blame import users_keyword, users_operand, written_by_user
 from ziggurat.source.data import (
-    Absent,
     Broken,
     Char,
     Datum,
@@ -54,7 +53,7 @@ from ziggurat.source.files import write_whole
 from ziggurat.source.grammar import Grammar
 from ziggurat.source.limits import Limits
 from ziggurat.source.plain import from_sexpdata, to_sexpdata
-from ziggurat.source.reader import Dialect, IncompleteError, Reading, read, reads_brackets
+from ziggurat.source.reader import Dialect, IncompleteError, read, reads_brackets
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
@@ -84,14 +83,13 @@ from ziggurat.syntax.scopes.marks import (
     Shared,
     Spliced,
 )
-from ziggurat.syntax.scopes.scanning import Declaration, Scan, Scanned
+from ziggurat.syntax.scopes.scanning import Declaration, Scan
 from ziggurat.syntax.scopes.started import finish, spliced
 from ziggurat.syntax.walk import lower, walk
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "Absent",
     "AlreadyReportedError",
     "Alternatives",
     "Analysis",
@@ -142,14 +140,12 @@ __all__ = [
     "Point",
     "Program",
     "Project",
-    "Reading",
     "Reference",
     "Report",
     "Rest",
     "Run",
     "RunError",
     "Scan",
-    "Scanned",
     "Scope",
     "Sees",
     "Service",

@@ -37,6 +37,7 @@ scheme = Language(
     doc="R7RS Scheme, with m-CFA",
     reader=SchemeDialect(),
 )
+"""The language of `.scm` files."""
 
 NO_COMPLEX_NUMBERS = "complex numbers are not supported"
 

@@ -14,31 +14,38 @@ from ziggurat.source.text import Span
 
 @dataclass(frozen=True)
 class Site:
-    """A place that passes control on. A target is a place, or the name of something built in."""
+    """A place that passes control on, such as a jump or a call."""
 
     span: Span
+    """Where it is written."""
     targets: tuple[Span | str, ...]
+    """Where control may go: places in the source, or the names of built-in things."""
     unknown: bool = False
     """Whether control may also go somewhere that the analysis cannot name."""
     explicit: bool = True
     """False for a statement that only falls through to the next."""
 
     def to_json(self) -> dict[str, Any]:
+        """The site as `zig flow --format json` gives it."""
         targets = [{"name": t} if isinstance(t, str) else _position(t) for t in self.targets]
         return {**_position(self.span), "unknown": self.unknown, "targets": targets}
 
     def destinations(self) -> str:
+        """The targets as one line of text, such as `3:5, unknown`."""
         names = [t if isinstance(t, str) else f"{t.line}:{t.column}" for t in self.targets]
         return ", ".join(names + ["unknown"] * self.unknown) or "nowhere"
 
 
 @dataclass(frozen=True)
 class Flow:
-    """Where control may go. A language with values also says what they may be."""
+    """The answer of the analysis `flow`: where control may go from each site."""
 
     sites: list[Site]
+    """In source order."""
     result: list[str] = field(default_factory=list)
+    """In a language with values, descriptions of those that the program may end with."""
     variables: list[tuple[Span, list[str]]] = field(default_factory=list)
+    """In such a language, where each variable is bound, and what it may hold."""
     entries: dict[Span | str, list[Span]] = field(default_factory=dict)
     """For a target that is not a site, such as a procedure, the sites that entering it leads to."""
     has_values: bool = False
@@ -63,6 +70,7 @@ class Flow:
         return SpanIndex(self.sites, attrgetter("span")), SpanIndex(self.variables, itemgetter(0))
 
     def to_json(self) -> dict[str, Any]:
+        """The answer as `zig flow --format json` gives it."""
         variables = [
             {**_position(span), "name": span.text, "values": values}
             for span, values in self.variables

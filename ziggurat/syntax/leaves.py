@@ -63,7 +63,11 @@ class _Occurrence:
 
 
 class Reference(Atom, _Occurrence, abstract=True):
-    """A lexically scoped name. Each subclass is a kind of binding with a namespace of its own."""
+    """A lexically scoped name. Each subclass is a kind of binding with a namespace of its own.
+
+    As a field's type, a subclass reads a name that must be bound, and `Binder[Kind]` reads one
+    that binds. Its `noun` is what errors call it, as in "unknown state `x`".
+    """
 
     binding: Binding
     """What the name means. It is the same object for a binder and for all that refer to it."""

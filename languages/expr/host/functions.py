@@ -80,8 +80,10 @@ def compile_function(
     A mistake in the text raises CheckError. The function raises RunError for a wrong argument, a
     failure or a limit, and may be called from several threads at once.
 
-        total = compile_function("(* price qty)", {"price": Decimal, "qty": int})
-        total(price=Decimal("0.10"), qty=3)
+    >>> from decimal import Decimal
+    >>> total = compile_function("price * qty", {"price": Decimal, "qty": int}, lang="formula")
+    >>> total(price=Decimal("0.10"), qty=3)
+    Decimal('0.30')
     """
     language = language_on_expr(lang)
     if not isinstance(text, str):

@@ -73,8 +73,13 @@ def function(language: Language, name: str | None = None) -> Callable[[Offered],
     Its annotations give its type, and a program passes every positional parameter. If it raises an
     exception or returns a value of another type, that is an error at the call.
 
-        @function(pricing)
-        def vat(country: str) -> Decimal: ...
+    >>> from ziggurat import Language
+    >>> shipping = Language("shipping", extends=expr)
+    >>> @function(shipping)
+    ... def days(country: str) -> int:
+    ...     return 2 if country == "DE" else 5
+    >>> compile_function('(+ 1 (days "FR"))', lang=shipping)()
+    6
     """
     if not isinstance(language, Language):
         raise TypeError("`function` takes the language in parentheses, as in @function(pricing)")

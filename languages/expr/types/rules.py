@@ -222,6 +222,11 @@ def type_of(operand: Syntax, *, partly: bool = False) -> Any:
 
     A number whose type is still open takes its default. If not even the constructor is known yet,
     the user is asked for an annotation. With `partly`, both are given as a `TypeVariable` instead.
+
+    >>> from ziggurat import loads
+    >>> (call,) = loads("(range 0 3)", expr).forms
+    >>> kind_of(type_of(call)) is LIST
+    True
     """
     inference = inference_of(operand)
     found = known(inference.of(operand))

@@ -78,6 +78,10 @@ class Notation:
         A phrase stands for `template`, whose operands are of the same category unless
         `categories` says otherwise. With no template it stands for its one operand or token.
         Messages name it by its first keyword, or as it is `called`.
+
+        An operator is placed by `binds_like`, `tighter_than` or `looser_than`, each of which
+        names another operator. It `associates` to the `"left"`, to the `"right"`, or with
+        `"none"` not at all.
         """
         if not (isinstance(target, str) or is_syntax_class(target)):
             raise TypeError("a rule starts with a form, the keyword of a form, or a category")

@@ -17,7 +17,11 @@ from ziggurat.syntax.nodes import Syntax
 
 
 class Library(Atom):
-    """Names another file: by its path in a string, or by a symbol whose dots part folders."""
+    """An operand that names another file: by a path in a string, or as `a.b` for `a/b`.
+
+    The path is relative to the file that has the operand. Mark the field with `Imports` to bind the
+    other file's names.
+    """
 
     noun = "library"
 

@@ -28,6 +28,12 @@ class Sees(_ScopeMark):
     """Marks a field as the scope of the names that the named fields bind, at any depth.
 
     A field that sees itself is a recursive group. `duplicates` is as for `Scope`.
+
+    ```python
+    class Function(Expr):
+        parameters: list[Binder[Variable]]
+        body: Annotated[Expr, Sees("parameters")]
+    ```
     """
 
     def __init__(self, *fields: str, duplicates: Duplicates | None = None) -> None:
@@ -42,12 +48,15 @@ class Sees(_ScopeMark):
 class Scope(_ScopeMark):
     """Marks a field as a scope for the names that are bound anywhere inside it.
 
-    It collects the given kinds of name, or else every kind, and hides them from the scopes around
-    it unless it `exports` them too. The whole field sees them, or with `in_order` only the items
-    that come later.
+    It collects the given `kinds` of name, or else every kind. The whole field sees them; with
+    `in_order`, only the items that come later do. The scopes around it do not see them, unless it
+    `exports` them.
 
-    To bind a name twice is an `"error"` or a `"warning"`; or the second may `"shadow"` the first,
-    which is the default in order; or the two are the `"same"` name.
+    `duplicates` says what it means to bind a name twice:
+
+    - `"error"`, which is the default, or `"warning"`: it is reported.
+    - `"shadow"`, which is the default with `in_order`: the second hides the first.
+    - `"same"`: the two are one name.
     """
 
     _is_body = False
@@ -151,7 +160,7 @@ class Imports(_ScopeMark):
 class Exported(_ScopeMark):
     """Marks names, or definitions, as those that the module or file around the form exports.
 
-    One that marks none exports all that it defines.
+    A module or file in which nothing is so marked exports all that it defines.
     """
 
     def apply(self, field: Field) -> None:
