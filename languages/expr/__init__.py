@@ -22,7 +22,7 @@ from languages.expr.library.declaring import primitive
 from languages.expr.lowering import SCHEME_FILE
 from languages.expr.runtime.meter import UNLIMITED, RunLimits
 from languages.expr.termination.halting import halts
-from languages.expr.types.constraints import Hashable, Ordered
+from languages.expr.types.constraints import Hashable, Ordered, Property
 from languages.expr.types.names import TypeName, TypeParameter, define_type
 from languages.expr.types.rules import Goals, Typing, expected_type, type_of, type_rule
 from languages.expr.types.spelling import Spelling
@@ -94,6 +94,7 @@ __all__ = [
     "ModuleName",
     "Ordered",
     "Pattern",
+    "Property",
     "Record",
     "RunLimits",
     "Spelling",

@@ -22,8 +22,8 @@ from languages.expr import (
     STRING,
     TUPLE,
     Expr,
-    Hashable,
     Kind,
+    Property,
     kind_of,
     primitive,
 )
@@ -79,7 +79,7 @@ notation.token("F_STRING", f"(?:[fF][rR]?|[rR][fF])(?:{_QUOTED})", str, noun="st
 rule(Expr, "text:F_STRING", "(f-string text)")
 
 
-class Printable(Hashable):
+class Printable(Property):
     """A class of the host's is not: its `repr` is the host's code, and may show private fields."""
 
     adjective = "printable"
