@@ -10,7 +10,7 @@ from ziggurat.source.diagnostics import AlreadyReportedError, SourceError
 from ziggurat.syntax.macros.rules import MacroUse, syntax_rules
 from ziggurat.syntax.nodes import Syntax
 from ziggurat.syntax.parser import ANY_CATEGORY
-from ziggurat.syntax.patterns.reading import CATEGORIES, category_named
+from ziggurat.syntax.patterns.reading import category_named
 from ziggurat.syntax.scopes.scanning import Scan, Scanned
 from ziggurat.syntax.scopes.started import Started
 
@@ -107,7 +107,7 @@ def _parts(
     if len(parts) not in (2, 3) or not isinstance(parts[-2], Symbol):
         message = "a macro is defined by a keyword and a transformer, after an optional category"
         raise SourceError("bad-syntax", message, whole)
-    category = category_named(parts[0], env.visible(CATEGORIES)) if len(parts) == 3 else default
+    category = category_named(parts[0], env) if len(parts) == 3 else default
     return parts[-2], category, parts[-1]
 
 

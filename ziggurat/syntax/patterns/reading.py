@@ -78,7 +78,7 @@ class Typed(PatternReader):
 
     def __init__(self, env: Setting) -> None:
         super().__init__()
-        self._categories = env.visible(CATEGORIES)
+        self._env = env
 
     def symbol(self, symbol: Symbol) -> Pattern:
         return Variable(None) if symbol.text == "_" else Word(symbol.name)
@@ -91,7 +91,7 @@ class Typed(PatternReader):
             return super().read(datum)
         if category.text == UNTYPED:
             return self.variable(name)
-        return self.variable(name, category_named(category, self._categories))
+        return self.variable(name, category_named(category, self._env))
 
     def spelt_out(self, data: Sequence[Datum]) -> Iterator[Datum]:
         """`(name category ...)` is short for `(name category) ...`."""
@@ -130,9 +130,11 @@ class Layout(PatternReader):
         return self.variable(symbol) if symbol.text in self._fields else Word(symbol.name)
 
 
-def category_named(name: Datum, categories: dict[str, Category]) -> Category:
-    if isinstance(name, Symbol) and name.text in categories:
-        return categories[name.text]
+def category_named(name: Datum, env: Setting) -> Category:
+    found: Category | None = env.lookup(CATEGORIES, name.text) if isinstance(name, Symbol) else None
+    if found is not None:
+        return found
+    categories = env.visible(CATEGORIES)
     suggestion = did_you_mean(name.span.text, [*categories, UNTYPED])
     known = ", ".join(sorted([*categories, UNTYPED]))
     message = f"unknown category {name.describe()}{suggestion}"
