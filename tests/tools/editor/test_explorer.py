@@ -8,6 +8,7 @@ import pytest
 from support import outside_program, zig
 
 import ziggurat
+from ziggurat.tools.editing.facts import facts
 from ziggurat.tools.explorer import page
 
 PROGRAM = """\
@@ -162,3 +163,11 @@ def test_the_command(tmp_path):
     assert zig("explore", source, "-o", source).returncode == 2
     assert zig("explore", "-", "-o", output, input="(mvv)").returncode == 1
     assert data_of(output.read_text())["diagnostics"][0]["code"] == "unknown-form"
+
+
+def test_a_type_with_very_many_registers_shows_those_of_the_form():
+    program = ziggurat.loads("".join(f"(print r{n})" for n in range(100)), "zasm")
+    first, last = (
+        {fact.analysis: fact.answer for fact in facts(program, program.forms[n])} for n in (0, -2)
+    )
+    assert (first["type"], last["type"]) == ("{r0: word, …}", "{r98: word, r99: word}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal
 
 from ziggurat import (
@@ -22,8 +23,12 @@ from ziggurat import (
     UsageError,
     ZigguratError,
     services,
+    walk,
 )
+from ziggurat.logic import Scheme
 from ziggurat.tools.editing.tokens import reads_s_expressions
+
+_WIDEST_SCHEME = 64
 
 Basis = Literal["override", "expansion", "rule", "default", "direct", "error"]
 
@@ -56,7 +61,7 @@ def facts(program: Program, node: Syntax) -> Iterator[Fact]:
     for name, analysis in program.language.analyses.items():
         if isinstance(node, analysis.category):
             try:
-                yield _fact(analysis, node, _shown(analysis, program.analyze(name, node)))
+                yield _fact(analysis, node, _shown(analysis, node, program.analyze(name, node)))
             except UsageError:  # it needs options, or is only for whole programs
                 continue
             except SourceError as error:
@@ -65,15 +70,24 @@ def facts(program: Program, node: Syntax) -> Iterator[Fact]:
                 yield Fact(name, "an error is in the way", "error")
 
 
-def _shown(analysis: Analysis, answer: object) -> str:
-    """A flow's own table repeats the source, which is already in front of the user."""
+def _shown(analysis: Analysis, node: Syntax, answer: object) -> str:
+    if isinstance(answer, Scheme) and answer.is_wider_than(_WIDEST_SCHEME):
+        return _abridged(answer, node)
     if not isinstance(answer, Flow):
         return analysis.show(answer)
+    # A flow's own table repeats the source, which is already in front of the user.
     sites = [f"{s.span.line}:{s.span.column} → {s.destinations()}" for s in answer.sites]
     values = [(span.summary(), held) for span, held in answer.variables]
     values += [("result", answer.result)] * bool(answer.result)
     known = [f"{name} = {', '.join(held) or 'nothing'}" for name, held in values]
     return "\n".join(sites + known) or "passes control nowhere"
+
+
+def _abridged(scheme: Scheme, node: Syntax) -> str:
+    """Of a scheme that is too long to read, the names that are spelt near the start of a form."""
+    atoms = (part for part in islice(walk(node), _WIDEST_SCHEME) if part.is_atom)
+    names = sorted({atom.span.text for atom in atoms if scheme.get(atom.span.text)})
+    return "{" + "".join(f"{name}: {scheme.text_of(name)}, " for name in names) + "…}"
 
 
 def _fact(analysis: Analysis, node: Syntax, answer: str) -> Fact:
