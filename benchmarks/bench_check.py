@@ -1,9 +1,9 @@
-"""`zig check` against Racket's expander, and how it scales."""
+"""`zig check` and `zig expand` against Racket's expander, and how it scales."""
 
 import sys
 from pathlib import Path
 
-from measure import ZIG, cost, has_peer, report, run_parts, written
+from measure import ZIG, cost, has_peer, printed, report, run_parts, written
 from workload import in_racket, with_built_in_forms, with_user_macros
 
 RACKET_EXPANDS = """
@@ -21,19 +21,34 @@ def count():
 count()"""
 
 
-def main(folder: Path) -> None:
+def racket(folder: Path) -> None:
+    if not has_peer("racket", "check and expand / Racket's expansion"):
+        return
+    module = written(folder / "input.rkt", in_racket(1000))
+    macros = written(folder / "macros.zasm", with_user_macros(1000))
+    built_in = written(folder / "built-in.zasm", with_built_in_forms(1000))
+    rows = [
+        ("check 10,000 statements over a user's macros / Racket", ["check", macros], 1.0),
+        ("expand and print them / Racket", ["expand", macros], 0.7),
+        ("check them over built-in forms / Racket", ["check", built_in], 0.4),
+    ]
+    commands = [[*ZIG, *arguments] for _, arguments, _ in rows]
+    for command in commands:
+        printed(command)  # an error in the program would be no measure of anything
+    commands.append(["racket", "-n", "-l", "racket/base", "-e", RACKET_EXPANDS.format(module)])
+    # In turns, so that a change in the machine's load falls on all.
+    rounds = [[cost(command, 1) for command in commands] for _ in range(5)]
+    *ours, peer = map(min, zip(*rounds, strict=True))
+    for (what, _, goal), each in zip(rows, ours, strict=True):
+        report(what, each.seconds, peer.seconds, goal)
+        report("  its memory", each.megabytes, peer.megabytes, 1, "MB")
+
+
+def sizes(folder: Path) -> None:
     def check(text: str, repeats: int = 3) -> tuple[float, float]:
         return cost([*ZIG, "check", written(folder / "input.zasm", text)], repeats)
 
-    seconds, megabytes = check(with_built_in_forms(1000))
-    if has_peer("racket", "check 10,000 statements / Racket's expansion"):
-        module = written(folder / "input.rkt", in_racket(1000))
-        racket = cost(["racket", "-n", "-l", "racket/base", "-e", RACKET_EXPANDS.format(module)])
-        report("check 10,000 statements / Racket's expansion", seconds, racket.seconds, 1 / 3)
-        report("  its memory", megabytes, racket.megabytes, 1, "MB")
-        expanding, its_megabytes = check(with_user_macros(1000))
-        report("the same over a user's own macros / Racket", expanding, racket.seconds, 1)
-        report("  its memory", its_megabytes, racket.megabytes, 1, "MB")
+    seconds, _ = check(with_built_in_forms(1000))
     tenfold, _ = check(with_built_in_forms(10_000), 2)
     report("check 100,000 statements / 10,000", tenfold, seconds, 12)
     nested = "(run-n 2 (seq (kons p i i) (kar i p) " * 30 + "))" * 30
@@ -48,4 +63,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(main)
+    run_parts(racket, sizes)
