@@ -32,7 +32,7 @@ class Questionnaire(File):
             text = "(some (the type value))" if item.value else "answer"
             return item.template(text, Expr, answer=own[item])
 
-        steps = [each for each in items.in_order if not isinstance(each, Question)]
+        steps = [each for each in items.with_names if not isinstance(each, Question)]
         sources = [[step] if step in own else items.needs[step] for step in steps]
         return self.template(
             """(lambda (answer ...)

@@ -7,7 +7,7 @@ from typing import Any
 from languages.expr import FUNCTION, LIST, STRING, Call, Expr, kind_of
 from languages.formula.iterables import is_lazy, require_plain, type_so_far
 from languages.formula.language import formula, rule
-from languages.formula.members import METHODS, Attribute, no_attribute
+from languages.formula.members import METHODS, Attribute, Postponed, no_attribute, qualified_names
 from languages.formula.names import BuiltinName, Routine
 from languages.formula.narrowing import primitive_in
 from ziggurat import Environment, Keyword, List, Rest, SourceError, Syntax
@@ -47,6 +47,8 @@ class FormulaCall(Call):
 
     @classmethod
     def parse(cls, datum: List, env: Environment) -> Syntax:
+        if env.context.root is None and datum.items and qualified_names(datum.items[0], env):
+            return Postponed.blank(datum, env)
         call = super().parse(datum, env)
         if not isinstance(call, Call):
             return call

@@ -17,6 +17,7 @@ from languages.expr import (
     Expr,
     FieldOf,
     Kind,
+    Variable,
     kind_of,
     primitive,
 )
@@ -25,7 +26,19 @@ from languages.formula.language import formula, library, rule
 from languages.formula.names import BuiltinName, Routine
 from languages.formula.narrowing import narrowed, path_of, primitive_in
 from languages.formula.wording import described, how_to_mend
-from ziggurat import Binding, Keyword, SourceError, Syntax, descend, did_you_mean
+from ziggurat import (
+    Binding,
+    Datum,
+    DottedName,
+    Environment,
+    Keyword,
+    List,
+    SourceError,
+    Symbol,
+    Syntax,
+    descend,
+    did_you_mean,
+)
 from ziggurat.logic import Unknown
 
 METHODS: defaultdict[Kind | None, dict[str, Routine]] = defaultdict(dict)
@@ -51,6 +64,17 @@ class Attribute(Expr):
 
     value: Expr
     name: Keyword
+
+    @classmethod
+    def parse(cls, datum: List, env: Environment) -> Syntax:
+        """In a language that has scopes with members, `a.b` may be one name instead."""
+        names = qualified_names(datum, env)
+        if names and env.context.root is None:
+            return Postponed.blank(datum, env)
+        if names and len(env.follow(Variable.scope(), [n.name for n in names])) >= len(names) - 1:
+            whole = List((datum.items[0], *names), datum.span, datum.origin)
+            return env.parse(DottedName.joined(whole), Expr)
+        return super().parse(datum, env)
 
     @property
     def label(self) -> str:
@@ -79,6 +103,38 @@ class Attribute(Expr):
 
 
 rule(Attribute, 'value "." name', called=".")
+
+
+class Postponed(Expr):
+    """Where a dotted name ends and its attributes start is known only once all is parsed."""
+
+    home = formula
+
+    def rewrite(self) -> Expr:
+        return self.env.parse(self.datum, Expr)
+
+    def children(self) -> list[Syntax]:
+        return [self.delegate]
+
+    def written(self) -> Any:
+        return self.delegate
+
+
+def qualified_names(datum: Datum, env: Environment) -> list[Symbol]:
+    """The names in `a.b.c`, if `a` is a scope that has members; otherwise none."""
+    parts: list[Datum] = []
+    while isinstance(datum, List) and len(datum.items) == 3 and _is_attribute(datum):
+        _, datum, name = datum.items
+        parts.append(name)
+    names = [each for each in (datum, *parts[::-1]) if isinstance(each, Symbol)]
+    if not parts or len(names) <= len(parts) or env.lookup(Variable.scope(), names[0].name):
+        return []
+    is_scope = any(env.lookup(kind, names[0].name) for kind in env.vocabulary.qualifiers)
+    return names if is_scope else []
+
+
+def _is_attribute(datum: List) -> bool:
+    return datum.head is not None and datum.head.text == Attribute.keyword
 
 
 def _dates_subtracted(node: Expr) -> list[Syntax]:

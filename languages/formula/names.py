@@ -152,8 +152,8 @@ class UnknownName(Variable):
     """A variable that nothing has bound so far."""
 
     def unbound(self) -> Diagnostic | None:
-        if super().unbound() is None:
-            return None
+        if (usual := super().unbound()) is None or self.qualifiers:
+            return usual
         name = self.binding.text
         if callable(getattr(builtins, name, None)) and name.islower() and self._is_called():
             return error("unbound-name", f"a formula does not have Python's `{name}`", self)

@@ -96,7 +96,7 @@ def test_an_expression_may_have_typed_fields_too():
     ("annotation", "message"),
     [
         (Annotated[str, Typed(INT)], "to hold expressions"),
-        (Annotated[Expr, Typed("kind")], "the field `kind` to be one TypeExpr"),
+        (Annotated[Expr, Typed("kind")], "`kind` to be one other TypeExpr or Expr"),
     ],
 )
 def test_a_mark_that_could_do_nothing_is_refused(annotation, message):
@@ -126,7 +126,8 @@ def dependencies(text):
 
 def test_dependencies_put_each_name_after_those_that_it_needs():
     found = dependencies("if c { a: count = b; } b: count; c: flag = b < 1;")
-    assert [str(each) for each in found.in_order if each not in found.nodes] == ["b", "c", "a"]
+    assert [str(each) for each in found.with_names if each not in found.nodes] == ["b", "c", "a"]
+    assert found.in_order == [found.nodes[number] for number in (2, 3, 0, 1)]
     assert found.around == {found.nodes[1]: found.nodes[0]}
     assert found.circular == set()
 

@@ -41,6 +41,8 @@ class Rewriting(Expansion):
             return value
         if isinstance(value, Name):
             return Symbol(value, hole.span, self)
+        if type(value).__module__ == "sexpdata" and isinstance(value, str):
+            return Symbol(str(value), hole.span, self)  # it means what it would to the user
         if isinstance(value, LiteralValue):
             return Literal(value, hole.span, self)
         message = f"{hole.describe()} is {type(value).__name__}, which a template cannot hold"

@@ -105,8 +105,8 @@ class Code:
             raise self.failure(error, at) from cause_of_failure(error)
 
     def failure(self, error: Exception, otherwise: Span | None = None) -> Exception:
-        """The error to raise for one that came out of the code."""
-        if isinstance(error, ZigguratError | OSError):
+        """The error to raise for one that came out of the code. To quit a debugger is none."""
+        if isinstance(error, ZigguratError | OSError) or type(error).__module__ == "bdb":
             return error
         at = self._place(error.__traceback__) or otherwise or self.whole
         error.__traceback__ = None  # it may hold a great many frames

@@ -6,12 +6,14 @@ from functools import cache
 from typing import ClassVar, Self
 
 from languages.expr.categories import Expr, Pattern, TypeExpr
-from languages.expr.forms.atoms import Unshared
+from languages.expr.forms.atoms import Unshared, Variable
 from languages.expr.forms.control import annotated
 from languages.expr.types.blame import Need
+from languages.expr.types.definitions import untyped_binder
 from languages.expr.types.inference import Inference, TypeMark, infer, marked_fields
 from ziggurat import (
     AlreadyReportedError,
+    Binding,
     Datum,
     Environment,
     Field,
@@ -29,8 +31,9 @@ from ziggurat.logic.polymorphism import ClashError
 class Typed(TypeMark):
     """Marks a field of expressions, patterns or binders as being of a type.
 
-    That is a type such as `BOOL`, or the name of a field that holds a `TypeExpr`. The form needs no
-    type rule and no rewrite, and may be of any category.
+    That is a type such as `BOOL`, or the name of another field: of a `TypeExpr`, for the type that
+    it writes, or of an expression, for the type that it has. The form needs no type rule and no
+    rewrite, and may be of any category.
     """
 
     def __init__(self, wanted: logic.Type | str) -> None:
@@ -43,22 +46,29 @@ class Typed(TypeMark):
             raise TypeError(f"`Typed` needs `{field.name}` to hold expressions or patterns")
         if isinstance(self.wanted, str):
             other = fields.get(self.wanted)
-            is_type = other and other.holds_syntax and issubclass(other.kind, TypeExpr)
-            if not (other and is_type) or other.depth or other.optional:
-                raise TypeError(f"`Typed` needs the field `{self.wanted}` to be one TypeExpr")
+            has_type = other and other.holds_syntax and issubclass(other.kind, TypeExpr | Expr)
+            if not (other and has_type) or other.depth or other.optional or other is field:
+                raise TypeError(f"`Typed` needs `{self.wanted}` to be one other TypeExpr or Expr")
 
     def type_in(self, form: Syntax, inference: Inference) -> logic.Term:
         if not isinstance(self.wanted, str):
             return self.wanted
         written = getattr(form, self.wanted)
-        if (found := inference.types.get(written)) is None:
-            found = inference.types[written] = annotated(written, inference)
-        return found
+        if isinstance(written, TypeExpr):
+            if written not in inference.types:
+                inference.types[written] = annotated(written, inference)
+            return inference.types[written]
+        # The expression may lead back here, through a name that depends on itself.
+        inferred = form.env.context.results.setdefault(Typed, {})
+        if written not in inferred:
+            inferred[written] = inference.solver.fresh()
+            inference.take(written, Need(inferred[written], form, name=_declared_name(form)))
+        return inferred[written]
 
     def check(self, form: Syntax, field: Field, inference: Inference) -> None:
         for operand in field.items(getattr(form, field.name)):
             wanted = self.type_in(form, inference)
-            if not issubclass(field.kind, Pattern) and not field.binder:
+            if issubclass(field.kind, Expr) and not field.binder:
                 name = _declared_name(form) if isinstance(self.wanted, str) else None
                 inference.fit(operand, Need(wanted, form, name=name))
             elif isinstance(operand, Pattern):
@@ -93,9 +103,10 @@ def _declare(binder: Reference, wanted: logic.Term, inference: Inference) -> Non
 class TypedName(Reference, Unshared, Expr, abstract=True):
     """A subclass is a kind of name that is an expression. A `Typed` binder gives it its type.
 
-    Declared as an atom, it reads every name that users write, so they see none of `expr`'s. Its
-    `rewrite` says how to find its value, and is not needed for a check. In a template, its
-    `binding` stands for an ordinary variable, which another template may define.
+    Declared as an atom, it reads every name that users write but for the variables that they bind,
+    so they see none of `expr`'s. Its `rewrite` says how to find its value, and is not needed for a
+    check. In a template, its `binding` stands for an ordinary variable, which another template
+    may define.
     """
 
     expand_on_check = False
@@ -112,10 +123,13 @@ class TypedName(Reference, Unshared, Expr, abstract=True):
 
     @classmethod
     def read(cls, datum: Datum, env: Environment) -> Self | None:
-        is_users = isinstance(datum, Symbol) and isinstance(datum.name, str)
-        if is_users and cls not in env.vocabulary.atoms:
+        if not (isinstance(datum, Symbol) and isinstance(datum.name, str)):
+            return None
+        if cls not in env.vocabulary.atoms:
             return _mention_class(cls).read(datum, env)  # type: ignore[arg-type, return-value]
-        return super().read(datum, env) if is_users else None
+        variable = env.lookup(Variable.scope(), datum.name)
+        is_local = isinstance(variable, Binding) and variable.binder is not None
+        return None if is_local else super().read(datum, env)
 
 
 @cache
@@ -136,4 +150,4 @@ def _(name: TypedName, inference: Inference, need: Need | None) -> logic.Term:
     for field, mark in marked_fields(type(form)):
         if isinstance(mark, Typed) and binder in field.items(getattr(form, field.name)):
             return mark.type_in(form, inference)
-    raise TypeError(f"the binder of a `{type(name).__name__}` must be marked `Typed`")
+    raise untyped_binder(name)

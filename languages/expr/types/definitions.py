@@ -7,12 +7,18 @@ another are generalised together (Gabow's method, run on the inference itself).
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from languages.expr.types.blame import Need
-from languages.expr.types.inference import Inference, holds_no_new_cell, is_value, may_be_integer
+from languages.expr.types.inference import (
+    Inference,
+    holds_no_new_cell,
+    is_value,
+    marked_fields,
+    may_be_integer,
+)
 from languages.expr.types.terms import parameters_in
-from ziggurat import Binding, Reference, Syntax, error, lower, note, walk
+from ziggurat import Binding, Invalid, Reference, SourceError, Syntax, error, lower, note, walk
 from ziggurat.logic import Term
 from ziggurat.logic.polymorphism import ClashError, Group, TypeScheme, TypeVariable, known
 
@@ -122,9 +128,31 @@ def scheme_of(binding: Binding, inference: Inference) -> TypeScheme:
     """The type of a program's own variable. One whose binder is not yet typed gets a variable."""
     if (defined := inference.definitions.get(binding)) is not None:
         defined.scope.require(defined)
+    if binding not in inference.schemes and not isinstance(form := binding.owner, Invalid | None):
+        for field, mark in marked_fields(type(form)):
+            if field.binder:
+                mark.check(form, field, inference)
     if binding not in inference.schemes:
-        inference.schemes[binding] = TypeScheme(inference.solver.fresh())
+        inference.schemes[binding] = _Awaited(inference.solver.fresh())
     return inference.schemes[binding]
+
+
+class _Awaited(TypeScheme):
+    """The type of a variable that was used before its binder had one."""
+
+
+def untyped_binders(inference: Inference) -> Iterator[Reference]:
+    """The binders that no pattern, definition or mark has given a type, though they are checked."""
+    for binding, scheme in inference.schemes.items():
+        if type(scheme) is _Awaited and inference.types.get(binding.binder) is scheme.body:
+            yield binding.binder
+
+
+def untyped_binder(binder: Reference) -> SourceError:
+    """The error, which is the author's, for a name whose uses could otherwise take any type."""
+    message = f"`{type(binder.owner).__name__}` binds {binder.describe()}, but gives it no type"
+    advice = 'mark the binder, as with Typed("value"), or rewrite the form to one that binds it'
+    return SourceError("macro-fault", message, binder, help=advice)
 
 
 def require_distinct(binders: Iterable[Reference], noun: str = "variable") -> None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
 from languages.expr.categories import Expr, Pattern
 from languages.expr.types.blame import Need
+from languages.expr.types.definitions import untyped_binder, untyped_binders
 from languages.expr.types.inference import Inference, infer, is_free, marked_fields
 from ziggurat import AlreadyReportedError, Invalid, Reference, SourceError, Syntax, walk
 from ziggurat.logic import Equations, Goal, Term, Type, Unknown
@@ -211,6 +213,8 @@ def _infer_program(root: Syntax) -> None:
     for node in walk(root, below):
         if node.is_atom and isinstance(node, Expr):
             inference.of(node)
+    for binder in islice(untyped_binders(inference), 1):
+        inference.give_up(untyped_binder(binder), binder)
     try:
         everything.settle()
     except TooLargeError as fault:

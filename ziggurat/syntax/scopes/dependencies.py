@@ -54,10 +54,16 @@ class Dependencies:
 
     @cached_property
     def circular(self) -> set[Any]:
-        """The nodes and names that depend on themselves."""
-        return {each for group in self._groups(self._used) if len(group) > 1 for each in group}
+        """The nodes that depend on themselves."""
+        circles = (group for group in self._groups(self._used) if len(group) > 1)
+        return {each for group in circles for each in group if isinstance(each, Syntax)}
 
     @cached_property
     def in_order(self) -> list[Any]:
-        """The nodes and the names that they bind, each after all that it needs but in a circle."""
+        """The nodes, each after all that it needs, unless they are on a circle."""
+        return [each for each in self.with_names if isinstance(each, Syntax)]
+
+    @cached_property
+    def with_names(self) -> list[Any]:
+        """As `in_order`, with each name after all the nodes that bind it."""
         return [each for group in self._groups(self.needs) for each in group if each in self.needs]
