@@ -62,6 +62,7 @@ nav:
       - docs/expr.md
       - docs/extending.md
       - docs/holding.md
+      - docs/lowering.md
       - docs/authoring.md
   - Tools:
       - docs/commands.md

@@ -15,11 +15,20 @@ class Contracts(griffe.Extension):
             obj.docstring.value = EXAMPLE.sub(r"```pycon\n\g<0>\n```", obj.docstring.value)
 
     def on_class(self, *, cls, **_):
+        cls.bases = [shown for base in cls.bases for shown in _public_bases(base, cls.module)]
         for name, member in list(cls.members.items()):
             if member.is_alias or name == "__init__":
                 continue
             if not (member.docstring or _is_field(member)):
                 cls.del_member(name)
+
+
+def _public_bases(base, module):
+    """A base class; or, if it is private, those that it derives from."""
+    if not str(base).startswith("_"):
+        return [base]
+    private = module.members.get(str(base))
+    return private.bases if private and not private.is_alias else []
 
 
 def _is_field(member):

@@ -160,9 +160,13 @@ class Language:
     def form(
         self, keyword: str | None = None, *, notation: str | Sequence[str] = (), **binds: Any
     ) -> Callable[[Form], Form]:
-        """Decorate a form. With no keyword, it reads the lists that start with no keyword.
+        """Decorate a class, to make it the form with this keyword.
 
-        `notation` says how it is written; that and the other options go to `Notation.rule`.
+        With no keyword, it reads the lists that start with no keyword, as a call does.
+
+        `notation` says how it is written, as in `'value "between" low "and" high'`: keywords are in
+        quotes, and other words are its fields. That and the other options, such as
+        `binds_like="<"`, go to `Notation.rule`.
         """
         if binds and not notation:
             raise TypeError(f"`{min(binds)}` is for a form that has a `notation`")
@@ -258,7 +262,12 @@ class Language:
         generic: Generic[..., Any] | None = None,
         why: Callable[[Any], str] | None = None,
     ) -> Callable[[Function], Function]:
-        """Decorate a function of a node, such as a generic, so that every tool can ask for it."""
+        """Decorate a function of a node, such as a generic, so that every tool can ask for it.
+
+        It applies to the nodes of `category`, and `show` gives the text of an answer. With
+        `on_check`, `zig check` reports the answer for the whole program. The options are the
+        fields of `Analysis`.
+        """
         _require_names(name)
 
         def declare(function: Function) -> Function:
@@ -270,7 +279,22 @@ class Language:
         return declare
 
     def check(self, name: str) -> Callable[[Function], Function]:
-        """Decorate a function that gives the diagnostics for a program's root."""
+        """Decorate a function that gives the diagnostics for a program's root.
+
+        It may return or yield them. It runs even if parsing has found errors, and ends quietly
+        when it touches a node that is in error. A check of the same name replaces an inherited
+        one.
+
+        >>> from languages.expr import Constant, expr
+        >>> wary = Language("wary", extends=expr)
+        >>> @wary.check("luck")
+        ... def _(root):
+        ...     for node in walk(root):
+        ...         if isinstance(node, Constant) and node.value == 13:
+        ...             yield warning("unlucky", "choose another number", node)
+        >>> print(*loads("(+ 1 13)", wary).check().diagnostics)
+        <text>:1:6: warning[unlucky]: choose another number
+        """
         return self.service(CHECK, name)
 
     def engine(self, name: str) -> Callable[[Function], Function]:

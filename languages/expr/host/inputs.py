@@ -70,7 +70,11 @@ def define_inputs(language: Language, /, **inputs: Any) -> None:
 
     `zig check` and editors then know them, and `compile_function` takes them without being told.
 
-        define_inputs(pricing, order=Order, today=date)
+    >>> from ziggurat import Language
+    >>> orders = Language("orders", extends=expr)
+    >>> define_inputs(orders, qty=int)
+    >>> compile_function("(> qty 9)", lang=orders)(qty=12)
+    True
     """
     for name, annotation in inputs.items():
         declared = Input(name, annotation)

@@ -152,10 +152,18 @@ class Passing:
 
 
 from_python = Direction("from_python")
-"""From a Python value to a program's value of a type. Raises MismatchError if there is none."""
+"""From a Python value to a program's value of a type. Raises MismatchError if there is none.
+
+It dispatches on the type and on the value's class. Add a way with
+`@from_python.register(DECIMAL, Fraction)` on a function of the value, its type, and a function
+that passes one of its parts.
+"""
 
 to_python = Direction("to_python")
-"""From a program's value of a type to a Python value."""
+"""From a program's value of a type to a Python value.
+
+Add a way with `register`, as for `from_python`.
+"""
 
 
 def _unless_same(old: Sequence[Any], new: list[Any]) -> list[Any]:

@@ -29,11 +29,18 @@ class Sees(_ScopeMark):
 
     A field that sees itself is a recursive group. `duplicates` is as for `Scope`.
 
-    ```python
-    class Function(Expr):
-        parameters: list[Binder[Variable]]
-        body: Annotated[Expr, Sees("parameters")]
-    ```
+    >>> from typing import Annotated
+    >>> from languages.expr import Expr, Variable, expr
+    >>> local = Language("local", extends=expr)
+    >>> @local.form("where")
+    ... class Where(Expr):
+    ...     body: Annotated[Expr, Sees("name")]
+    ...     name: Binder[Variable]
+    ...     value: Expr
+    ...     def rewrite(self) -> Expr:
+    ...         return self.template("(let ((name value)) body)")
+    >>> loads("(where (* side side) side 7)", local).run().output.split()
+    [b'49']
     """
 
     def __init__(self, *fields: str, duplicates: Duplicates | None = None) -> None:

@@ -51,7 +51,11 @@ class Declaration(Scanned, abstract=True):
 
 
 class Scan:
-    """The first pass over some data. In a body, it defines each name in `layer` as it finds it."""
+    """The first of the two passes over a scope, which finds the names that the scope binds.
+
+    A `Declaration` that overrides `declare` is given one. In a body, it defines each name in
+    `layer` as it finds it.
+    """
 
     def __init__(self, env: Environment, layer: Layer | None = None) -> None:
         self.env = env
