@@ -37,6 +37,8 @@ TAKES_LABEL = "what makes a label a value"
 class _Copying(Stmt):
     """An instruction that can make a label a value. A level above may have more to keep with it."""
 
+    parses_by_fields = True
+
     @classmethod
     def parse(cls, datum: List, env: Environment) -> Syntax:
         node: Any = super().parse(datum, env)

@@ -98,7 +98,9 @@ def _check(datum: Datum, category: type[Syntax], holes: set[str], env: Environme
     form = form_for(datum, category, env) or plain_form_for(category, env)
     if form is None:
         raise wrong_category(datum, category, env)
-    if getattr(form.parse, "__func__", None) is not vars(Syntax)["parse"].__func__:
+    has_own_parser = getattr(form.parse, "__func__", None) is not vars(Syntax)["parse"].__func__
+    # A parser of its own may accept anything, unless the form says that it keeps to its fields.
+    if has_own_parser and not getattr(form, "parses_by_fields", False):
         return
     if not issubclass(form, category):
         return
