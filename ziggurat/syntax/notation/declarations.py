@@ -165,11 +165,21 @@ class Notation:
         self.classes.append(TokenClass(name, pattern, noun, value, write, datum, signed))
         self._changed()
 
-    def comment(self, opener: str, closer: str | None = None, *, nested: bool = False) -> None:
-        """Declare a block comment; or, with no closer, one that runs to the end of its line."""
+    def comment(
+        self,
+        opener: str,
+        closer: str | None = None,
+        *,
+        nested: bool = False,
+        skips: Sequence[str] = (),
+    ) -> None:
+        """Declare a block comment; or, with no closer, one that runs to the end of its line.
+
+        A mark inside a token of one of the classes in `skips`, such as a string, does not count.
+        """
         if not opener or closer == "":
             raise ValueError("the marks of a comment cannot be empty")
-        self.comments.append(Comment(opener, closer, nested))
+        self.comments.append(Comment(opener, closer, nested, tuple(skips)))
         self._changed()
 
     def soft_keywords(self, *words: str) -> None:

@@ -129,7 +129,7 @@ class NotationReader:
         """A regular expression for each kind of comment, which takes no account of nesting."""
         return [
             re.escape(opener) + (".*" if closer is None else rf"[\s\S]*?{re.escape(closer)}")
-            for opener, closer, _ in self.grammar.lexer.comments.values()
+            for opener, closer, *_ in self.grammar.lexer.comments.values()
         ]
 
     def keywords_after(self, text: str) -> list[str]:

@@ -52,7 +52,7 @@ class Lexicon:
 
     def settings(self) -> dict[str, Any]:
         comments: dict[str, Any] = {}
-        for opener, closer, _ in reversed(self.comments):
+        for opener, closer, *_ in reversed(self.comments):
             comments.update(
                 {"blockComment": [opener, closer]} if closer else {"lineComment": opener}
             )

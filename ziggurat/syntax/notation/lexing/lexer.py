@@ -33,6 +33,7 @@ class Comment(NamedTuple):
     opener: str
     closer: str | None = None
     nested: bool = False
+    skips: tuple[str, ...] = ()
 
 
 @dataclass
@@ -126,7 +127,8 @@ class Lexer:
 
     def _skip_comment(self, comment: Comment, text: str, start: int, scan: Scan) -> int:
         inside = start + len(comment.opener)
-        end = _end_of_comment(comment, text, inside)
+        skipped = [self.classes[name].pattern for name in comment.skips]
+        end = _end_of_comment(comment, skipped, text, inside)
         if end is None:
             opening = Span(scan.source, start, inside)
             scan.errors.append(
@@ -170,14 +172,14 @@ def _datum(kind: TokenClass, text: str, span: Span, scan: Scan) -> Datum:
     return Broken(span)
 
 
-def _end_of_comment(comment: Comment, text: str, inside: int) -> int | None:
+def _end_of_comment(comment: Comment, skipped: list[str], text: str, inside: int) -> int | None:
     if comment.closer is None:
         end = text.find("\n", inside)
         return len(text) if end < 0 else end
     marks = [comment.closer, comment.opener] if comment.nested else [comment.closer]
     depth = 1
-    for mark in re.compile("|".join(map(re.escape, marks))).finditer(text, inside):
-        depth += -1 if mark[0] == comment.closer else 1
+    for mark in re.compile("|".join([*map(re.escape, marks), *skipped])).finditer(text, inside):
+        depth += -1 if mark[0] == comment.closer else mark[0] == comment.opener
         if depth == 0:
             return mark.end()
     return None
