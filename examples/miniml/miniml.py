@@ -18,7 +18,7 @@ categories = (type(noun, (Syntax,), {"noun": noun}) for noun in NOUNS)
 Item, Declared, Constructor, Field, Case, Abstraction, Equation = categories
 
 PATH, DIGITS, EXPONENT = r"(?:[A-Z][\w']*\.)*", r"\d[\d_]*", r"[eE][-+]?\d+"
-notation.comment("(*", "*)", nested=True)
+notation.comment("(*", "*)", nested=True, skips=["STRING", "CHARACTER"])
 token("NAME", rf"{PATH}[a-z_][\w']*")
 token("CONSTRUCTOR", rf"{PATH}[A-Z][\w']*")
 token("INTEGER", rf"-?(?:0[xXoObB][\da-fA-F_]+|{DIGITS})", integer, signed=True)
@@ -182,8 +182,9 @@ for theirs, ours in EXCEPTIONS.items():
     miniml.predefine(Variable, exception)
 
 spelling = OCamlSpelling({core.EXCEPTION: "exn"})
-OFF = dict.fromkeys(["converts_integers", "explains_exceptions", "prints_results"], False)
-miniml.offer(core.CONVENTIONS, core.Conventions(spelling, spelling.value, characters=CHAR, **OFF))
+OFF = ["converts_integers", "explains_exceptions", "overflow_is_fatal", "prints_results"]
+choices = {"show": spelling.value, "characters": CHAR, **dict.fromkeys(OFF, False)}
+miniml.offer(core.CONVENTIONS, core.Conventions(spelling, **choices))
 
 LISTS = Source("(define-type (list 'a) empty-list (:: 'a (list 'a)))", "lists")
 miniml.provide(core.SCHEME_FILE, "miniml", Path(__file__).with_name("stdlib") / "externals.scm")

@@ -10,12 +10,9 @@ from ziggurat.logic.polymorphism import known
 
 ESCAPE = re.compile(r"\\(?:(\d{3})|(x[\da-fA-F]{2}|o[0-7]{3})|\r?\n[ \t]*|(.))")
 LETTERS = dict(zip("ntrb\\\"' ", "\n\t\r\b\\\"' ", strict=True))
-EXCEPTIONS = {
-    "Failure": "Failure",
-    "InvalidArgument": "Invalid_argument",
-    "DivisionByZero": "Division_by_zero",
-    "NoMatch": "Match_failure",
-}
+RAISED = ["Failure", "Invalid_argument", "Division_by_zero", "Stack_overflow"]
+EXCEPTIONS = {name.title().replace("_", ""): name for name in RAISED} | {"NoMatch": "Match_failure"}
+"""`expr`'s built-in exceptions, with OCaml's names for them."""
 NAMES = {**EXCEPTIONS, "empty-list": "[]", "#t": "true", "#f": "false"}
 BRACKETS = {"tuple": "(%s)", "record": "{%s}", "array": "[|%s|]", "list": "[|%s|]", "cell": "%s"}
 MISMATCHES = {

@@ -93,6 +93,16 @@ def test_the_departures_from_ocaml():
     assert load(text).analyze("type") == "val anyone : string\nval nothing : '_weak1 list"
 
 
+def test_a_comment_skips_its_strings():
+    assert load("""(* "*)" '"' don't *) let a = 1 (* "(*" *)""").analyze("type") == "val a : int"
+
+
+def test_a_stack_overflow_can_be_handled():
+    text = """let rec deep n = 1 + deep n
+              let () = print_int (try deep 0 with Not_found -> 1 | Stack_overflow -> 2)"""
+    assert load(text).run().output == b"2"
+
+
 def test_a_program_reads_its_input_and_exits():
     text = """let rec total n =
                 match read_int () with m -> total (n + m) | exception End_of_file -> n

@@ -57,6 +57,9 @@ class Conventions:
     explains_exceptions: bool = True
     """Whether a built-in exception that ends a run is put in words, and not shown as a value."""
 
+    overflow_is_fatal: bool = True
+    """Whether calls that go too deep end the run. If not, a handler sees a `StackOverflow`."""
+
     prints_results: bool = True
     """Whether `zig run` prints the value of each top-level expression, unless it is unit."""
 

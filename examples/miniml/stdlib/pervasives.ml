@@ -9,7 +9,6 @@ type 'a ref = { mutable contents : 'a }
 exception Not_found
 exception Exit
 exception End_of_file
-exception Stack_overflow
 exception Assert_failure of (string * int * int)
 
 external raise : exn -> 'a = "throw"

@@ -169,7 +169,7 @@ class Emitter:
             *self._arm(term.handler, destination),
         ]
         keep: Block = [_assign(error, _name(raised, at), at)]
-        catch = ast.ExceptHandler(self._python("CATCHABLE", [], at), raised, keep, **at)
+        catch = ast.ExceptHandler(self._python(term.catches, [], at), raised, keep, **at)
         if destination is RETURN:
             assert isinstance(result, str)
             block += (

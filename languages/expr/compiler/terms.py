@@ -189,6 +189,9 @@ class Guarded(Term):
     `error` holds Python's own exception, for a handler that passes it on.
     """
 
+    catches = "CATCHABLE"
+    """The Python exceptions that it handles, as a template."""
+
     def __init__(self, at: Span, body: Term, slot: Slot, error: Slot, handler: Term) -> None:
         super().__init__(at, [body, handler])
         self.body = body

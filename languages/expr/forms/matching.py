@@ -198,7 +198,10 @@ def _(form: Try, translation: Translation) -> Term:
         return Python(at, "rethrow({0})", Read(at, error))
 
     handler = _translate_clauses(form, Read(at, exception), pass_on, translation)
-    return Guarded(at, translation.term(form.body), exception, error, handler)
+    guarded = Guarded(at, translation.term(form.body), exception, error, handler)
+    if not translation.inference.conventions.overflow_is_fatal:
+        guarded.catches = "(*CATCHABLE, RecursionError)"
+    return guarded
 
 
 @results.override(Match, Try)

@@ -11,6 +11,7 @@ from languages.expr.categories import expr
 from languages.expr.compiler.terms import Python, Term, Value
 from languages.expr.forms.atoms import Variable
 from languages.expr.library.declaring import defined, inline
+from languages.expr.runtime.failures import STACK_OVERFLOW
 from languages.expr.types.terms import EXCEPTION, OPTION, STRING, kind_of
 from ziggurat import logic
 
@@ -76,6 +77,7 @@ for _tag, _operands, _doc in (
     (runtime.NOT_FOUND, [], "The exception of a key that a dictionary lacks."),
     (runtime.INVALID_ARGUMENT, [STRING], "The exception of any other operand that has no result."),
     (runtime.NO_MATCH, [], "The exception of a value that no pattern matches."),
+    (STACK_OVERFLOW, [], "The exception of calls that go too deep, in a language that allows it."),
 ):
     _exception = Case(_tag, EXCEPTION, _operands)
     _exception.doc = _doc

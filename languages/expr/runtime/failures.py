@@ -17,6 +17,7 @@ INVALID_ARGUMENT = tag(-5, "InvalidArgument")
 """The tag of the exception `InvalidArgument`."""
 NO_MATCH = tag(-6, "NoMatch")
 """The tag of the exception `NoMatch`."""
+STACK_OVERFLOW = tag(-7, "StackOverflow")
 
 
 class RaisedError(Exception):
@@ -41,9 +42,11 @@ def rethrow(error: BaseException) -> NoReturn:
 
 
 def caught(error: BaseException) -> tuple[Any, ...]:
-    """The program's view of one of the exceptions in CATCHABLE."""
+    """The program's view of one of the exceptions in CATCHABLE, or of a RecursionError."""
     if isinstance(error, RaisedError):
         return error.value
+    if isinstance(error, RecursionError):
+        return (STACK_OVERFLOW,)
     if _is_division_by_zero(error):
         return (DIVISION_BY_ZERO,)
     if isinstance(error, LookupError):
