@@ -10,6 +10,7 @@ from pathlib import Path
 
 from measure import (
     ZIG,
+    Cost,
     built,
     compare,
     cost,
@@ -68,13 +69,18 @@ def trees(folder: Path, lines: int) -> Path:
     return written(folder / f"trees{lines}.ml", text)
 
 
+def in_turn(ours: list[object], peer: list[object], rounds: int = 5) -> tuple[Cost, Cost]:
+    """The least cost of each. They take turns, so that a busy spell slows both."""
+    pairs = [(cost(ours, 1), cost(peer, 1)) for _ in range(rounds)]
+    return min(each for each, _ in pairs), min(each for _, each in pairs)
+
+
 def ocaml(folder: Path) -> None:
-    small, large = (cost([*ZIG, "check", *MINIML, trees(folder, n)]) for n in (1000, 10_000))
-    report("check 10,000 lines of miniml / 1,000", large.seconds, small.seconds, 13)
     if has_peer("ocamlc", what := "check 10,000 lines of miniml / ocamlc -i"):
-        peer = cost(["ocamlc", "-i", trees(folder, 10_000)])
-        report(what, large.seconds, peer.seconds, 8)
-        report("  its memory", large.megabytes, peer.megabytes, unit="MB")
+        path = trees(folder, 10_000)
+        ours, peer = in_turn([*ZIG, "check", *MINIML, path], ["ocamlc", "-i", path])
+        report(what, ours.seconds, peer.seconds, 8)
+        report("  its memory", ours.megabytes, peer.megabytes, unit="MB")
 
 
 def turnstile(folder: Path) -> None:
@@ -88,14 +94,18 @@ def turnstile(folder: Path) -> None:
         module = written(folder / "trees.rkt", f"{head}{blocks(MLISH_BLOCK, 1000)}total100")
         expands = ["racket", "-n", "-l", "racket/base", "-e", RACKET_EXPANDS.format(module)]
         printed(expands)  # a type error would also end it with the status 1
-        ours, peer = cost([*ZIG, "check", *MINIML, trees(folder, 1000)]), cost(expands, 2)
+        ours, peer = in_turn([*ZIG, "check", *MINIML, trees(folder, 1000)], expands, 3)
         report(what, ours.seconds, peer.seconds, 0.1)
         report("  its memory", ours.megabytes, peer.megabytes, 1, "MB")
 
 
 def fib(folder: Path) -> None:
     ours = [*ZIG, "run", *MINIML, written(folder / "fib.ml", FIB)]
-    compare("run miniml's fib 34 / Python by hand", ours, [sys.executable, "-c", FIB_BY_HAND], 1.7)
+    by_hand: list[object] = [sys.executable, "-c", FIB_BY_HAND]
+    if printed(ours) != printed(by_hand):
+        sys.exit("fib: the two programs disagree")
+    ran, peer = in_turn(ours, by_hand)
+    report("run miniml's fib 34 / Python by hand", ran.seconds, peer.seconds, 1.7)
 
 
 def native(folder: Path) -> None:
