@@ -18,8 +18,16 @@ theme:
   icon: {logo: material/pyramid}
   features: [content.code.copy, navigation.footer, navigation.prune, navigation.sections, toc.follow]
   palette:
-    - {media: "(prefers-color-scheme: light)", scheme: default, primary: blue grey}
-    - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: blue grey}
+    - media: "(prefers-color-scheme)"
+      toggle: {icon: material/brightness-auto, name: Use light colours}
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      primary: blue grey
+      toggle: {icon: material/brightness-7, name: Use dark colours}
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      primary: blue grey
+      toggle: {icon: material/brightness-4, name: Follow the system}
 
 markdown_extensions:
   - pymdownx.highlight
