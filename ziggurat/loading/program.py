@@ -339,9 +339,9 @@ class Program:
 
     def _root_for(self, check: Any) -> Syntax | None:
         """What a check looks at. One from a language that is only used needs a file of its kind."""
-        offering = [one for one in self.language.lineage() if check in one.services(CHECK).values()]
-        form, extended = offering[0].program_form, self.language.lineage(exported_only=True)
-        if form is None or offering[0] in extended:
+        lineage, extended = self.language.lineage(), self.language.lineage(exported_only=True)
+        owner = next(one for one in lineage if check in one.services(CHECK).values())
+        if owner in extended or (form := owner.program_form) is None:
             return self.root
         node: Syntax | None = self.root
         while node is not None and node.family is not form.family:
