@@ -76,8 +76,11 @@ class Passes:
 
     # The first pass
 
-    def start(self, field: Field, scan: Scan) -> list[Entry]:
-        """Parse a field as far as its binders, which go to `scan`."""
+    def start(self, field: Field, scan: Scan, remember: bool = True) -> list[Entry]:
+        """Parse a field as far as its binders, which go to `scan`.
+
+        They need not be remembered and given back if no scope of the node is to hold them.
+        """
         node, first = self._node, len(scan.found)
         if field.binder:
             start_item: Callable[[Datum, Field, Scan], Started] = self._bind
@@ -89,7 +92,7 @@ class Passes:
             start_item = partial(self._noting_end, start_item, first)
             self._ends[field.name] = []
         setattr(node, field.name, field.mapped(start_item, getattr(node, field.name), field, scan))
-        found = self._found[field.name] = scan.found[first:]
+        found = self._found[field.name] = scan.found[first:] if remember else []
         return found
 
     def _noting_end(self, start: Any, first: int, datum: Datum, field: Field, scan: Scan) -> Any:

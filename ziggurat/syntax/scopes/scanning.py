@@ -20,7 +20,7 @@ from ziggurat.syntax.leaves import Reference
 from ziggurat.syntax.nodes import Syntax, promised_class
 from ziggurat.syntax.parser import form_for, parse, plain_form_for, recover
 from ziggurat.syntax.scopes.early import EarlyRewrite, is_waiting
-from ziggurat.syntax.scopes.exports import Exports
+from ziggurat.syntax.scopes.exports import Exports, Namespaces
 from ziggurat.syntax.scopes.layers import Entry, Layer, ScopeRules
 from ziggurat.syntax.scopes.passes import Passes, own
 from ziggurat.syntax.scopes.started import Started, declares, finish
@@ -114,6 +114,11 @@ class Scan:
             if field.scope is None and (field.binder or field.spliced or field.imports):
                 self.declarations += field.spliced and not getattr(node, field.name)
                 passes.start(field, self)
+            elif self.layer is None and self._passes_all(field, kinds):
+                # Handing each binder up through every level would be quadratic in the depth.
+                inner = Scan(self.env)
+                inner.found = self.found
+                passes.start(field, inner, remember=False)
             else:
                 for binder in self._distinct(passes.start(field, Scan(self.env)), field):
                     if binder.scope() in kinds:
@@ -148,6 +153,9 @@ class Scan:
         if form is None or issubclass(form, Scanned) or _promises_definitions(form):
             return False
         return not Exports.of(env.vocabulary).of_form(form)
+
+    def _passes_all(self, field: Field, kinds: Namespaces) -> bool:
+        return field.scope is None and kinds == self._exports.of_category(field.kind)
 
     def _distinct(self, found: list[Entry], field: Field) -> list[Entry]:
         """The binders that leave a field. Its own scope settles duplicates before any other."""
