@@ -1,5 +1,6 @@
 """`pletrec`, `pcall` and `return`; and labels that funclets use as values."""
 
+import os
 from random import Random
 
 import pytest
@@ -166,6 +167,41 @@ def test_random_procedures_agree_with_python(seed):
     if seed % 5 == 0:
         assert printed(text, optimize=True) == expected
         assert audit_program(loads(text), fuel=2000).failures == []
+
+
+class RandomTypedProcedures(RandomProcedures):
+    """Some statements make pairs and some need them, so many programs misuse a value."""
+
+    def statement(self, depth):
+        name, other = self.pick("abc"), self.pick("abc")
+        uses = [(f"(kar m {name})", [f"{name}[0]"]), (f"(add m {name} 1)", [f"{name} + 1"])]
+        simple = [
+            (f"(kons {name} 1 2)", [f"{name} = 1, 2"]),
+            (f"(mv {name} {other})", [f"{name} = {other}"]),
+            (f"(kons {name} 1 2) (kar {name} {name})", [f"{name} = 1"]),
+            ("(mv k *outside) (call k)", ["pass"]),
+            self.pick(uses),
+        ]
+        callee = self.pick("fg")
+        call = f"(when n (sub m n 1) (pcall ({name} m) {callee} m {other}))"
+        calls = [(call, [f"if n: {name}, _ = {callee}(n - 1, {other})"])] * 2
+        return self.pick(simple + calls)
+
+
+def test_no_random_procedure_that_is_accepted_misuses_a_value():
+    accepted = misusing = 0
+    for seed in range(int(os.environ.get("RANDOM_PROCEDURES", "30"))):
+        text, python = RandomTypedProcedures(seed).both()
+        text = f"(let ((*outside (ret))) {text.replace('(print a) (print b)', '')})"
+        is_accepted = not loads(text).check().errors
+        accepted += is_accepted
+        try:
+            exec(python, {"out": []})
+        except TypeError:
+            misusing += 1
+            assert not is_accepted, text
+    print(f"{accepted} accepted, {misusing} seen to misuse a value")
+    assert accepted > 0 and misusing > 0
 
 
 PAUSE = """(alloc slot 1)

@@ -108,6 +108,7 @@ class RandomSubroutines:
 
     def __init__(self, seed):
         self.pick = Random(seed).choice
+        self.sets_rp = seed % 3 == 0
 
     def statement(self, level, depth):
         r, s, later = self.pick("abc"), self.pick("abc"), range(level + 1, self.COUNT + 1)
@@ -116,6 +117,8 @@ class RandomSubroutines:
         options += [self.pick([f"(kar n {r})", f"(add n {r} 1)"]), "(ret)" if level else "(seq)"]
         for callee in later:
             options += [f"(call *s{callee})", f"(call f{callee})"]
+            by_hand = f"(block *back (mv rp *back) (jmp *s{callee}))"
+            options += [f"(mv kept{level} rp) {by_hand} (mv rp kept{level})"] * self.sets_rp
             options.append(f"(mv f{callee} *s{self.pick(range(callee, self.COUNT + 1))})")
         if depth:
             inner = self.body(level, depth - 1)
