@@ -131,7 +131,7 @@ class Workbench:
         namesake = self._installed(suffix[1:])
         likely = [*self._added.values(), *([namesake] if namesake else [])]
         # `.scm` should not cost the import of every language that comes before `scheme`.
-        alike = (name for name in sorted(self._entry_points) if name[:2] == suffix[1:3])
+        alike = (name for name in sorted(self._entry_points) if name[:1] == suffix[1:2])
         for candidates in (likely, filter(None, map(self._installed, alike)), self.languages()):
             for language in candidates:
                 if suffix in language.suffixes:
