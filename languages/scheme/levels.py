@@ -96,7 +96,8 @@ class File(Syntax):
         forms = [form for file in (*libraries(self), self) for form in file.forms]
         imported = library_items(spliced(form._item for form in forms))
         own = [item for form in forms for item in form.items]
-        return link(self, [*imported, *own], purpose, echo=self.echoes)
+        echo = self.echoes and any(form.items for form in forms[-1:])
+        return link(self, [*imported, *own], purpose, echo=echo)
 
     @cached_property
     def module(self) -> Module:

@@ -270,7 +270,9 @@ class _Linker(Translator):
             if usable[-1].style == "opaque" and not self._is_second_stage:
                 self._opaque.append(wanted)
         elif found:
-            value = Lambda(place, [], Var("any"), Failure(place, "this cannot be reached"), [])
+            header = found[0].read().items[2]
+            parameters = [Var("x") for _ in getattr(header, "items", ())[1:]]
+            value = Lambda(place, parameters, None, Failure(place, "this cannot be reached"), [])
         else:
             parameters = [Var("x") for _ in PRIMITIVES[name].takes]
             body = self._operation(name, [Ref(place, one) for one in parameters], place)

@@ -188,7 +188,7 @@ def test_formulas():
 )
 def test_minimls_programs_give_the_same_output_natively(path):
     program = Workbench([MINIML / "miniml.py"]).load(path)
-    assert program.run("native").output == program.run().output
+    assert program.run("native").output == program.run(standalone=True).output
 
 
 def test_every_external_of_miniml_has_scheme():

@@ -6,8 +6,6 @@ work, and control rejoins the usual path.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from languages.asm import If, Seq, float_bits
 from languages.scheme.compiler.cps import Instruction, Operand, Temp
 from languages.scheme.compiler.floats import Floats
@@ -15,7 +13,6 @@ from languages.scheme.compiler.layout import (
     ARGUMENTS,
     SP,
     SPECIALS,
-    TAG_SHIFT,
     TAGS,
     T,
     U,
@@ -26,6 +23,7 @@ from ziggurat import Binding, Name
 
 _HALF_WIDTH = 30
 """Two numbers of so many bits and a sign have a product that is a fixnum."""
+_SMALL_STEP = 1 << 32
 _EXACT_AS_FLOAT = 1 << 53
 _DIVISIONS = ("/", "quotient", "remainder", "modulo")
 _BITS = Name("left"), Name("right")
@@ -54,17 +52,36 @@ class Arithmetic(Floats):
         divides, right = step.operator in _DIVISIONS, sources[1]
         if divides and not (isinstance(right, int) and right):
             self.emit("bez", right, self.failure("division by zero"))
-        done = Binding("*done")
-        back = self._every_way(step, result, sources, lambda: self.emit("jmp", done))
+        primitive, done, back = PRIMITIVES[step.operator], Binding("*done"), "jmp"
+        for path in (self._on_fixnums, self._on_floats):
+            if path(step, primitive, result, sources, otherwise := Binding("*otherwise")):
+                self.emit("jmp", done)
+                self.code, back = self.section(otherwise), "rejoin"
+        self._ask_routine(step, result, sources)
         self.emit("mv", result, U)
         self.emit(back, done)
         self.code = self.section(done)
 
     def compare(self, step: Instruction, sources: list[int | Name], no: Binding) -> None:
         """Go on if a comparison of numbers holds, and otherwise go to `no`."""
-        yes = Binding("*then")
-        back = self._every_way(step, T, sources, lambda: self._choose("jmp", yes, no))
-        self.emit(str(PRIMITIVES[step.operator].instruction), T, U, 0)
+        primitive, yes, back = PRIMITIVES[step.operator], Binding("*then"), "jmp"
+        if (unknown := self._unknown(step, sources)) is not None:
+            # Whatever is not a fixnum is above them all, so only the larger word needs a check.
+            left, right = ([source] if source in unknown else [] for source in sources)
+            if_not = left + right if primitive.instruction == "eq" else left
+            if_so = right[: len(left)] if primitive.instruction == "eq" else right
+            fails, otherwise = Binding("*unless"), Binding("*otherwise")
+            self.demand(str(primitive.instruction), sources[0], sources[1], fails)
+            for checked, target, following in ((if_so, yes, fails), (if_not, no, otherwise)):
+                for source in checked:
+                    self.demand("lt", source, FIXNUM_LIMIT, otherwise)
+                self.emit("jmp", target)
+                self.code, back = self.section(following), "rejoin"
+        if self._on_floats(step, primitive, T, sources, otherwise := Binding("*otherwise")):
+            self._choose("jmp", yes, no)
+            self.code, back = self.section(otherwise), "rejoin"
+        self._ask_routine(step, T, sources)
+        self.emit(str(primitive.instruction), T, U, 0)
         self._choose(back, yes, no)
         self.code = self.section(yes)
 
@@ -91,24 +108,17 @@ class Arithmetic(Floats):
         self.emit("bez", T, no)
         self.emit(jump, yes)
 
-    def _every_way(
-        self, step: Instruction, result: Name, sources: list[int | Name], leave: Callable[[], None]
-    ) -> str:
-        """The paths in line, each of which ends by `leave`, and then the detour.
+    def _unknown(self, step: Instruction, sources: list[int | Name]) -> list[int | Name] | None:
+        """The operands that may not be fixnums; or None if one is sure not to be."""
+        found = [s for s, o in zip(sources, step.operands, strict=True) if not self.is_fixnum(o)]
+        return None if any(isinstance(source, int) for source in found) else found
 
-        Gives the keyword of the jump by which the detour should end.
-        """
-        primitive, back = PRIMITIVES[step.operator], "jmp"
-        for path in (self._on_fixnums, self._on_floats):
-            otherwise = Binding("*otherwise")
-            if path(step, primitive, result, sources, otherwise):
-                leave()
-                self.code, back = self.section(otherwise), "rejoin"
+    def _ask_routine(self, step: Instruction, result: Name, sources: list[int | Name]) -> None:
+        primitive = PRIMITIVES[step.operator]
         self._detour(str(primitive.routine), result, sources, blames=step.operator in _DIVISIONS)
         needs = "an integer" if step.operator in _DIVISIONS[1:] else "a number"
         self.emit("xor", T, U, SPECIALS[UNDEFINED])
         self.emit("bez", T, self.failure(f"`{self.called(step)}` needs {needs}"))
-        return back
 
     def _detour(self, routine: str, result: Name, sources: list[int | Name], blames: bool) -> None:
         """Call a routine, and leave its answer in `U`."""
@@ -168,14 +178,19 @@ class Arithmetic(Floats):
         otherwise: Binding,
     ) -> bool:
         instruction, (left, right) = primitive.instruction, sources
-        unknown = [s for s, o in zip(sources, step.operands, strict=True) if not self.is_fixnum(o)]
-        if instruction is None or any(isinstance(source, int) for source in unknown):
+        if instruction is None or (unknown := self._unknown(step, sources)) is None:
             return False
         if instruction in ("add", "mul") and isinstance(left, int):
             left, right = right, left
-        # Whatever is not a fixnum is above them all, so the check of a larger sum covers it.
-        grows = instruction == "add" and isinstance(right, int) and 0 < right < 1 << TAG_SHIFT
-        for source in () if grows else dict.fromkeys(unknown):
+        if instruction in ("add", "sub") and isinstance(right, int) and abs(right) < _SMALL_STEP:
+            # What is not a fixnum is still out of range after a small step, so one check will do.
+            self.emit(instruction, result, left, right)
+            if (right >= 0) == (instruction == "add"):
+                self.demand("lt", result, FIXNUM_LIMIT, otherwise)
+            else:
+                self.require_span(result, -FIXNUM_LIMIT // 2, otherwise, bits=61)
+            return True
+        for source in dict.fromkeys(unknown):
             self.demand("lt", source, FIXNUM_LIMIT, otherwise)
         self.emit(instruction, result, left, right)
         if instruction == "mul":
@@ -185,12 +200,7 @@ class Arithmetic(Floats):
         elif step.operator == "modulo":
             self._take_sign(result, right)
         elif instruction in ("add", "sub"):
-            if not isinstance(right, int):
-                self.require_span(result, -FIXNUM_LIMIT, otherwise)
-            elif (right > 0) == (instruction == "add"):
-                self.demand("lt", result, FIXNUM_LIMIT, otherwise)
-            else:
-                self.demand("le", -FIXNUM_LIMIT, result, otherwise)
+            self.require_span(result, -FIXNUM_LIMIT, otherwise)
         return True
 
     def _take_sign(self, remainder: Name, divisor: int | Name) -> None:

@@ -29,10 +29,10 @@ class Floats(Mover):
         self.emit("or", word, word, T)
         self.require_span(word, FIXNUM_LIMIT, otherwise)
 
-    def require_span(self, word: Source, least: int, otherwise: Binding) -> None:
-        """Go elsewhere unless a word is among the 2^62 from `least` on."""
+    def require_span(self, word: Source, least: int, otherwise: Binding, bits: int = 62) -> None:
+        """Go elsewhere unless a word is among the 2^bits from `least` on."""
         self.emit("sub", T, word, least)
-        self.emit("shr", T, T, 62)
+        self.emit("shr", T, T, bits)
         self.demand("eq", T, 0, otherwise)
 
     def unwrap(self, bits: Name, value: Source) -> None:

@@ -306,6 +306,8 @@ class _Generator(Operations):
         code = self.note_caller() if blames else []
         if gathers:
             code.append(self.statement("mv", ARGC, count))
+            # Gathering reads them all, so they would otherwise be live all the way to here.
+            code += [self.statement("mv", unused, 0) for unused in ARGUMENTS[count:]]
         return [*code, self.statement("jmp", self.entry(callee, checked=gathers))]
 
     def _unknown_call(self, call: Call) -> None:
