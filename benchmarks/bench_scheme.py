@@ -105,6 +105,18 @@ def guile_compiler(source: Path, out: Path) -> list[object]:
     return ["guile", "-c", script, source, out]
 
 
+def start_up(folder: Path) -> None:
+    """`ZIG_BASELINE` names the `zig` of another checkout."""
+    what, other = "zig run on one line / another checkout", os.environ.get("ZIG_BASELINE")
+    if other is None:
+        print(f"{what:<62} skipped: ZIG_BASELINE is not set")
+        return
+    for text in ("(display (+ 1 2))", "(define (square x) (* x x)) (display (square 3))"):
+        path = written(folder / "line.scm", text)
+        ours, peer = cost([*ZIG, "run", path], 5), cost([other, "run", path], 5)
+        report(f"{text[:20]}: {what}", ours.seconds, peer.seconds, 1)
+
+
 def against_compilers(folder: Path) -> None:
     if not (has_module("llvmlite", "native Scheme") and has_peer("cc", "native Scheme")):
         return
@@ -122,4 +134,4 @@ def against_compilers(folder: Path) -> None:
 
 if __name__ == "__main__":
     # A child's peak memory is at least its parent's, so that is measured while the parent is small.
-    run_parts(compile_times, worst_cases, against_clingo, against_compilers)
+    run_parts(compile_times, worst_cases, against_clingo, start_up, against_compilers)

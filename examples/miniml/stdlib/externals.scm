@@ -1,5 +1,6 @@
-;;; The externals of the standard library in Scheme, for machine code and `zig flow`. `%File:name` is
-;;; the one that File.ml declares, and `%File:name:int` the same for a first operand of that type.
+;;; The externals of the standard library in Scheme, for machine code and `zig flow`.
+;;; `%File:name` is the one that File.ml declares, and `%File:name:int` the same for a first operand
+;;; of that type.
 
 (define-inline (%pervasives:raise exception) (%raise exception))
 (define-inline (%pervasives:failwith text) (%expr:fail text))
@@ -62,7 +63,8 @@
 (define-inline (%pervasives:max:int a b) (if (%integer<= b a) a b))
 (define-inline (%pervasives:max:float a b) (if (%fl<= b a) a b))
 (define-inline (%pervasives:compare a b) (%ml-order a b #t))
-(define-inline (%pervasives:compare:int a b) (cond ((%integer< a b) -1) ((%integer< b a) 1) (else 0)))
+(define-inline (%pervasives:compare:int a b)
+  (cond ((%integer< a b) -1) ((%integer< b a) 1) (else 0)))
 (define (%pervasives:== a b)
   (or (eqv? a b) (and (string? a) (%< (string-length a) 2) (string=? a b))))
 
@@ -86,7 +88,8 @@
 (define-opaque (%bitwise operator a b) (%any-number)
   (if (%fixnums? a b)
       (case operator ((and) (%and a b)) ((or) (%or a b)) (else (%xor a b)))
-      (+ (* (%bitwise operator (floor-quotient a #x40000000) (floor-quotient b #x40000000)) #x40000000)
+      (+ (* (%bitwise operator (floor-quotient a #x40000000) (floor-quotient b #x40000000))
+            #x40000000)
          (%bitwise operator (modulo a #x40000000) (modulo b #x40000000)))))
 (define-inline (%pervasives:land a b) (if (%fixnums? a b) (%and a b) (%bitwise 'and a b)))
 (define-inline (%pervasives:lor a b) (if (%fixnums? a b) (%or a b) (%bitwise 'or a b)))
@@ -145,7 +148,8 @@
 ;;; Characters, which are strings of one, and strings.
 
 (define-inline (%char code) (%one-character (%integer->char code)))
-(define-inline (%char-for code name) (if (and (%<= 0 code) (%< code 256)) (%char code) (%invalid name)))
+(define-inline (%char-for code name)
+  (if (and (%<= 0 code) (%< code 256)) (%char code) (%invalid name)))
 (define-inline (%within index size)
   (if (and (%<= 0 index) (%< index size)) index (%invalid "index out of bounds")))
 
@@ -211,12 +215,14 @@
 
 (define-inline (%miniml:no-elements) (%array (vector)))
 (define-inline (%Array:length array) (%length (%contents array)))
-(define-inline (%Array:get array index) (%ref (%contents array) (%within index (%Array:length array))))
+(define-inline (%Array:get array index)
+  (%ref (%contents array) (%within index (%Array:length array))))
 (define-inline (%Array:set array index x)
   (%set! (%contents array) (%within index (%Array:length array)) x))
 (define-inline (%Array:unsafe_get array index) (%expr:item:array array index))
 (define-inline (%Array:unsafe_set array index x) (%expr:array-set! array index x))
-(define-inline (%Array:make size x) (if (%< size 0) (%invalid "Array.make") (%array (make-vector size x))))
+(define-inline (%Array:make size x)
+  (if (%< size 0) (%invalid "Array.make") (%array (make-vector size x))))
 (define-inline (%Array:copy array) (%array (vector-copy (%contents array))))
 (define-inline (%Array:append a b) (%array (vector-append (%contents a) (%contents b))))
 
@@ -258,11 +264,13 @@
     (if (or (memq (string-ref text 0) '(#\( #\[ #\{ #\")) (not (%expr:contains? text " ")))
         text
         (string-append "(" text ")")))
-  (define (bracketed open separator parts close) (string-append open (%expr:join separator parts) close))
+  (define (bracketed open separator parts close)
+    (string-append open (%expr:join separator parts) close))
   (define words (and (or (vector? x) (symbol? x)) (%tag-words (if (vector? x) (%tag x) x))))
   (define renamed
-    (and words (assoc (car words) '(("InvalidArgument" . "Invalid_argument") ("NoMatch" . "Match_failure")
-                                    ("DivisionByZero" . "Division_by_zero") ("empty-list" . "[]")))))
+    (and words (assoc (car words)
+                      '(("InvalidArgument" . "Invalid_argument") ("NoMatch" . "Match_failure")
+                        ("DivisionByZero" . "Division_by_zero") ("empty-list" . "[]")))))
   (define name (if renamed (cdr renamed) (and words (car words))))
   (define parts
     (if (and (vector? x) (%< 0 depth)) (map (lambda (x) (%ml-text x (%- depth 1))) (%parts x)) '()))
@@ -279,7 +287,10 @@
         ((string=? (cadr words) "-")
          (bracketed "{" "; " (map (lambda (a b) (string-append a " = " b)) (cddr words) parts) "}"))
         ((not (string=? name "::"))
-         (string-append name " " (if (null? (cdr parts)) (operand (car parts)) (bracketed "(" ", " parts ")"))))
+         (string-append name " "
+                        (if (null? (cdr parts))
+                            (operand (car parts))
+                            (bracketed "(" ", " parts ")"))))
         ((string=? (cadr parts) "[]") (bracketed "[" "" (list (car parts)) "]"))
         ((%expr:starts-with? (cadr parts) "[")
          (string-append "[" (car parts) "; " (%expr:drop (cadr parts) 1)))

@@ -2,8 +2,8 @@
 ;;; is. `%expr:name` is a primitive, and `%expr:name:int` the same for a first operand of that type.
 ;;;
 ;;; Numbers, booleans, strings, lists and functions are Scheme's own, and unit is void. An option is
-;;; the symbol `none` or else its value, unless that could be taken for `none`. A constructor with no
-;;; operands is its tag. Anything else is a vector of a tag and some parts:
+;;; the symbol `none` or else its value, unless that could be taken for `none`. A constructor with
+;;; no operands is its tag. Anything else is a vector of a tag and some parts:
 ;;;
 ;;;   tuple, cell, some     the parts
 ;;;   array, dict           a vector of the items; a list of tuples, the oldest first

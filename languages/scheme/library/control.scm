@@ -31,7 +31,8 @@
 (define (vector-for-each/2 procedure items) (for-each procedure (vector->list items)))
 (define (vector-for-each procedure . vectors) (apply for-each procedure (map vector->list vectors)))
 (define (string-map/2 procedure text) (list->string (map procedure (string->list text))))
-(define (string-map procedure . texts) (list->string (apply map procedure (map string->list texts))))
+(define (string-map procedure . texts)
+  (list->string (apply map procedure (map string->list texts))))
 (define (string-for-each/2 procedure text) (for-each procedure (string->list text)))
 (define (string-for-each procedure . texts) (apply for-each procedure (map string->list texts)))
 

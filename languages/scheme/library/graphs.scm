@@ -1,5 +1,5 @@
 ;;; Walking data that may have cycles. The collector moves objects, so no table can hold them by
-;;; address. A walk puts a mark in place of an object's first item, and puts the item back at its end.
+;;; address. A walk puts a mark in place of an object's first item, and later puts the item back.
 
 (define-inline (%markable? x) (or (pair? x) (and (vector? x) (%< 0 (%length x)))))
 (define (%first-item x) (if (pair? x) (%car x) (%ref x 0)))

@@ -122,19 +122,24 @@
   (define sign (and (pair? chars) (memq (car chars) '(#\+ #\-)) (car chars)))
   (define body (if sign (cdr chars) chars))
   (define size
-    (cond ((and sign (%same-chars? body '(#\i #\n #\f #\. #\0))) (and (not (eq? exactness #\e)) +inf.0))
-          ((and sign (%same-chars? body '(#\n #\a #\n #\. #\0))) (and (not (eq? exactness #\e)) +nan.0))
+    (cond ((and sign (%same-chars? body '(#\i #\n #\f #\. #\0)))
+           (and (not (eq? exactness #\e)) +inf.0))
+          ((and sign (%same-chars? body '(#\n #\a #\n #\. #\0)))
+           (and (not (eq? exactness #\e)) +nan.0))
           (else (%read-unsigned body radix exactness))))
   (and size (if (eq? sign #\-) (- size) size)))
 
 (define (%same-chars? a b)
-  (if (and (pair? a) (pair? b)) (and (eq? (car a) (car b)) (%same-chars? (cdr a) (cdr b))) (eq? a b)))
+  (if (and (pair? a) (pair? b))
+      (and (eq? (car a) (car b)) (%same-chars? (cdr a) (cdr b)))
+      (eq? a b)))
 
 ;; Takes digits into `n`, and gives it, how many they were and the characters that follow.
 (define (%read-digits chars radix n)
   (let next ((chars chars) (n n) (count 0))
     (define code (if (pair? chars) (char->integer (car chars)) 0))
-    (define digit (cond ((%< code 48) 99) ((%< code 58) (%- code 48)) ((%< code 97) 99) (else (%- code 87))))
+    (define digit
+      (cond ((%< code 48) 99) ((%< code 58) (%- code 48)) ((%< code 97) 99) (else (%- code 87))))
     (if (%< digit radix)
         (next (cdr chars) (+ (* n radix) digit) (%+ count 1))
         (cons n (cons count chars)))))

@@ -1,5 +1,5 @@
-;;; Output, in UTF-8. It goes to a sink: #t for standard output, #f for the message of the error that
-;;; ends the run, or the state of a port. So a program that has no ports needs none of their code.
+;;; Output, in UTF-8. It goes to a sink: #t for standard output, #f for the message of the error
+;;; that ends the run, or the state of a port. So a program with no ports needs none of their code.
 
 (define (%current-sink) #t)
 (define-with ports (%current-sink) (%sink (car (%record-contents %output-cell)) #t))
@@ -36,7 +36,8 @@
   (define name (assq char %character-names))
   (%emit-text "#\\" sink)
   (cond (name (%emit-text (cdr name) sink))
-        ((%control? char) (%emit-chars (cons #\x (%fixnum-numeral (char->integer char) 16 '())) sink))
+        ((%control? char)
+         (%emit-chars (cons #\x (%fixnum-numeral (char->integer char) 16 '())) sink))
         (else (%emit-char char sink))))
 
 (define (%write-between mark text sink)
@@ -66,7 +67,8 @@
       (eq? (car chars) #\#)
       (string=? name ".")
       (and (digit? (if (starts? body '(#\.)) (cdr body) body))
-           (let ((reversed (reverse chars))) (or (digit? reversed) (memq (car reversed) '(#\. #\i)))))
+           (let ((reversed (reverse chars)))
+             (or (digit? reversed) (memq (car reversed) '(#\. #\i)))))
       (and signed?
            (or (and (starts? body '(#\i)) (null? (cdr body)))
                (starts? body '(#\i #\n #\f #\. #\0))
@@ -101,7 +103,9 @@
            (cond ((and (pair? (cdr x)) (not (and labels (%label-of (cdr x) labels))))
                   (%emit 32 sink)
                   (items (cdr x)))
-                 ((not (null? (cdr x))) (%emit-text " . " sink) (%print (cdr x) quoting? labels sink))))
+                 ((not (null? (cdr x)))
+                  (%emit-text " . " sink)
+                  (%print (cdr x) quoting? labels sink))))
          (%emit 41 sink))
         ((or (vector? x) (bytevector? x))
          (%emit-text (if (vector? x) "#(" "#u8(") sink)

@@ -31,13 +31,16 @@
 (define (current-error-port . request) (%parameter %error-cell request))
 
 (define (port? x) (%instance? x %port-type))
-(define (%state port) (if (port? port) (%record-contents port) (%fail "the argument is not a port")))
+(define (%state port)
+  (if (port? port) (%record-contents port) (%fail "the argument is not a port")))
 (define-opaque (input-port? x) (%any-boolean) (and (port? x) (%input? (%state x))))
 (define-opaque (output-port? x) (%any-boolean) (and (port? x) (not (%input? (%state x)))))
 (define-opaque (textual-port? x) (%any-boolean) (and (port? x) (%textual? (%state x))))
 (define-opaque (binary-port? x) (%any-boolean) (and (port? x) (not (%textual? (%state x)))))
-(define-opaque (input-port-open? port) (%any-boolean) (and (%open? (%state port)) (input-port? port)))
-(define-opaque (output-port-open? port) (%any-boolean) (and (%open? (%state port)) (output-port? port)))
+(define-opaque (input-port-open? port) (%any-boolean)
+  (and (%open? (%state port)) (input-port? port)))
+(define-opaque (output-port-open? port) (%any-boolean)
+  (and (%open? (%state port)) (output-port? port)))
 
 (define (%usable port input? textual?)
   (define state (%state port))
@@ -54,7 +57,8 @@
 ;;; Opening and closing.
 
 (define (%memory-port input? textual? buffer) (%port-state input? textual? 'memory buffer))
-(define-opaque (%open-bytes bytes textual?) #f (%memory-port #t textual? (vector-copy (%bytes bytes))))
+(define-opaque (%open-bytes bytes textual?) #f
+  (%memory-port #t textual? (vector-copy (%bytes bytes))))
 (define-opaque (%open-buffer textual?) #f (%memory-port #f textual? '()))
 (define (open-input-string text) (%port (%open-bytes (string->utf8 text) #t)))
 (define (open-input-bytevector bytes) (%port (%open-bytes bytes #f)))

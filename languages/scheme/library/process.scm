@@ -37,7 +37,8 @@
         (let split ((at 0))
           (cond ((%= at (string-length text)) (next (%+ which 1)))
                 ((eq? (string-ref text at) #\=)
-                 (cons (cons (substring text 0 at) (string-copy text (%+ at 1))) (next (%+ which 1))))
+                 (cons (cons (substring text 0 at) (string-copy text (%+ at 1)))
+                       (next (%+ which 1))))
                 (else (split (%+ at 1)))))
         '())))
 
@@ -47,6 +48,7 @@
   (let next ((which 0))
     (define entry (%system-bytes %sys-environment which))
     (and entry
-         (if (and (%<= size (bytevector-length entry)) (equal? (bytevector-copy entry 0 size) prefix))
+         (if (and (%<= size (bytevector-length entry))
+                  (equal? (bytevector-copy entry 0 size) prefix))
              (utf8->string entry size)
              (next (%+ which 1))))))

@@ -47,8 +47,10 @@
   (let next ((at (%- (string-length text) 1)) (chars '()))
     (if (%< at 0)
         (list->string chars)
-        (let* ((char (string-ref text at)) (several (and (not (%ascii? char)) (assq char expansions))))
-          (next (%- at 1) (if several (append (cdr several) chars) (cons (recase char at) chars)))))))
+        (let* ((char (string-ref text at))
+               (several (and (not (%ascii? char)) (assq char expansions))))
+          (next (%- at 1)
+                (if several (append (cdr several) chars) (cons (recase char at) chars)))))))
 
 (define-opaque (string-upcase text) (%any-string)
   (%recased text %upcase-expansions (lambda (char at) (char-upcase char))))

@@ -101,7 +101,8 @@
     ((_ (quasiquote datum) depth) (list 'quasiquote (quasiquote/at datum (inner . depth))))
     ((_ ((unquote-splicing items)) ()) items)
     ((_ ((unquote-splicing items) . more) ()) (append items (quasiquote/at more ())))
-    ((_ (unquote-splicing datum) (_ . depth)) (cons 'unquote-splicing (quasiquote/at (datum) depth)))
+    ((_ (unquote-splicing datum) (_ . depth))
+     (cons 'unquote-splicing (quasiquote/at (datum) depth)))
     ((_ (unquote . data) (_ . depth)) (cons 'unquote (quasiquote/at data depth)))
     ((_ (first . more) depth) (cons (quasiquote/at first depth) (quasiquote/at more depth)))
     ((_ #(item ...) depth) (list->vector (quasiquote/at (item ...) depth)))
@@ -127,7 +128,8 @@
 (define-syntax define-values "Define a variable for each of an expression's values."
   (syntax-rules ()
     ((_ (variable ...) value)
-     (define-values/each (call-with-values (lambda () value) (lambda (variable ...) (list variable ...)))
+     (define-values/each (call-with-values (lambda () value)
+                           (lambda (variable ...) (list variable ...)))
        variable ...))
     ((_ (variable ... . rest) value)
      (define-values/each (call-with-values (lambda () value)
@@ -138,7 +140,9 @@
   (syntax-rules ()
     ((_ items) (define unused items))
     ((_ items variable more ...)
-     (begin (define all items) (define variable (car all)) (define-values/each (cdr all) more ...)))))
+     (begin (define all items)
+            (define variable (car all))
+            (define-values/each (cdr all) more ...)))))
 
 (define-syntax case-lambda "A procedure that takes the first clause whose formals fit the call."
   (syntax-rules ()
@@ -159,7 +163,7 @@
     ((_ ((parameter value) ...) first body ...)
      (%parameterize (list (%binding parameter value) ...) (lambda () first body ...)))))
 
-(define-syntax guard "Evaluate the body. If it raises an object, take the first clause that applies."
+(define-syntax guard "Evaluate the body. If it raises an object, take the first clause to apply."
   (syntax-rules ()
     ((_ (variable clause ...) first body ...)
      (%guard (lambda () first body ...) (lambda (variable) (guard/clauses clause ...))))))
@@ -170,7 +174,8 @@
     ((_ (else first body ...)) (lambda () first body ...))
     ((_ (test => receiver) clause ...)
      (let ((value test)) (if value (lambda () (receiver value)) (guard/clauses clause ...))))
-    ((_ (test) clause ...) (let ((value test)) (if value (lambda () value) (guard/clauses clause ...))))
+    ((_ (test) clause ...)
+     (let ((value test)) (if value (lambda () value) (guard/clauses clause ...))))
     ((_ (test body ...) clause ...) (if test (lambda () body ...) (guard/clauses clause ...)))))
 
 (define-syntax define-record-type "Define a type, its constructor, predicate and accessors."

@@ -52,7 +52,8 @@
   (define start (%start bounds end))
   (define shift (%- (%bound at (%- (%length target) (%- end start))) start))
   (if (%<= shift 0)
-      (do ((from start (%+ from 1))) ((%= from end)) (%set! target (%+ from shift) (%ref source from)))
+      (do ((from start (%+ from 1))) ((%= from end))
+        (%set! target (%+ from shift) (%ref source from)))
       (do ((from (%- end 1) (%- from 1))) ((%< from start))
         (%set! target (%+ from shift) (%ref source from)))))
 
