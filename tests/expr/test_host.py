@@ -163,6 +163,14 @@ def test_a_function_that_is_returned_checks_its_arguments_and_locates_its_failur
         share("4")
 
 
+def test_a_function_that_is_returned_checks_the_fields_that_it_reads():
+    double = compile_function("(lambda (r) (* 2 (the float (field r qty))))")()
+    assert repr(double(ORDER)) == "8.0"
+    for wrong in (replace(ORDER, qty="4"), Point(1, 2), 4):
+        with pytest.raises(RunError, match="wrong-argument"):
+            double(wrong)
+
+
 def test_decimals_round_by_the_stated_context_and_not_the_threads():
     texts = "(/ x 3)", "(sum (map (lambda (d) (/ d 3)) (list x)))", "(abs (/ x -3))"
     with decimal.localcontext(prec=2):

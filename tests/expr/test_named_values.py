@@ -6,10 +6,22 @@ import pytest
 import sexpdata
 from expr_tools import complaints, printed
 
-from languages.expr import Expr, Variable, expr
+from languages.expr import Expr, TypeExpr, Variable, compile_function, expr
 from languages.expr.holding import Typed, TypedName
 from languages.formula import formula
-from ziggurat import Binder, Language, Members, Reference, Rest, Scope, Syntax
+from ziggurat import (
+    Binder,
+    Dependencies,
+    Imports,
+    Language,
+    Library,
+    Members,
+    Reference,
+    Rest,
+    Scope,
+    Syntax,
+    loads,
+)
 
 
 def language_of(binder):
@@ -92,3 +104,52 @@ def test_a_sexpdata_symbol_in_a_template_is_the_name_that_the_user_would_write()
             return self.template("(record (name name))", name=sexpdata.Symbol(self.text))
 
     assert printed('(let ((x 1)) (peek "x"))', language) == "(record (x 1))"
+
+
+def expanding():
+    language = Language("expanding", extends=formula, suffixes=[".x"])
+
+    class Item(Syntax):
+        recovers = True
+
+    @language.form("import", notation='"import" library:STRING')
+    class Import(Item):
+        library: Annotated[Library, Imports()]
+
+    @language.form("var", notation='"var" name ":" type "=" value')
+    class Var(Item):
+        name: Annotated[Binder[Variable], Typed("type")]
+        type: TypeExpr
+        value: Annotated[Expr, Typed("type")]
+
+    @language.form("assign", notation='"set" target "=" value')
+    class Assign(Item):
+        target: Variable
+        value: Annotated[Expr, Typed("target")]
+
+    @language.program
+    class File(Syntax):
+        items: Annotated[Rest[Item], Scope()]
+
+        def rewrite(self) -> Expr:
+            own = [item for item in self.items if isinstance(item, Var)]
+            names, values = [each.name for each in own], [each.value for each in own]
+            text = "(let* ((names values) ...) (tuple names ...))"
+            return self.template(text, names=names, values=values)
+
+    return language
+
+
+@pytest.mark.parametrize("text", ["var a: int = 'x'", "var a: int = 1 set a = 'x'"])
+def test_marks_hold_in_a_file_that_is_expanded(text):
+    assert [place for place, _ in complaints(text, expanding())] == ["'x'"]
+
+
+def test_python_can_call_such_a_file_with_its_libraries():
+    text, libraries = 'import "b.x" var y: float = x', {"b.x": "var x: int = 1"}
+    assert repr(compile_function(text, lang=expanding(), libraries=libraries)()) == "(1.0,)"
+
+
+def test_a_local_variable_puts_no_setting_on_a_circle():
+    root = loads("a = [n for n in [1]]; b = [b for n in a]", named).root
+    assert Dependencies(root, type(root.items[0])).circular == {root.items[1]}

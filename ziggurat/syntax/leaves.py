@@ -188,8 +188,11 @@ class Reference(Atom, _Occurrence, abstract=True):
         name = self.binding.text
         if any(map(self._may_be_lost_in, self.env.open_members(self.scope()))):
             return None
-        suggestion = did_you_mean(name, self.env.near(self.scope(), name))
-        return error("unbound-name", f"unknown {self.noun} `{name}`{suggestion}", self)
+        near, message = self.env.near(self.scope(), name), f"unknown {self.noun} `{name}`"
+        if name in near and self.origin is not None:
+            advice = f"a template does not see the program's `{name}`, unless it `captures` that"
+            return error("unbound-name", message, self, help=advice)
+        return error("unbound-name", message + did_you_mean(name, near), self)
 
     def _unknown_segment(self, segments: list[Symbol]) -> Diagnostic | None:
         env, segment = self.env, segments[len(self.qualifiers)]

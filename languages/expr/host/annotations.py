@@ -68,7 +68,7 @@ class ClassKind(Kind):
     def _hinted(self) -> dict[str, logic.Term]:
         hints = hints_of(self.python_type)
         # A field is read by its label, so one that Python spells otherwise cannot be offered.
-        names = [name for name in _public_fields(self.python_type) if python_name(name) == name]
+        names = [name for name in public_fields(self.python_type) if python_name(name) == name]
         return {name: self._field_type(hints.get(name, Any)) for name in names}
 
     def _field_type(self, annotation: Any) -> logic.Term:
@@ -180,7 +180,7 @@ def kind_for(cls: type) -> Kind:
             return KINDS_OF_CLASSES[cls]
         if issubclass(cls, Enum):
             return EnumKind(cls)
-        return ClassKind(cls) if _public_fields(cls) else Kind(cls.__name__, python_type=cls)
+        return ClassKind(cls) if public_fields(cls) else Kind(cls.__name__, python_type=cls)
 
 
 def hints_of(annotated: Any) -> dict[str, Any]:
@@ -228,7 +228,7 @@ def _is_own_class(candidate: Any) -> bool:
     return candidate in KINDS_OF_CLASSES or not is_vague
 
 
-def _public_fields(cls: type) -> list[str]:
+def public_fields(cls: type) -> list[str]:
     if dataclasses.is_dataclass(cls):
         names = [field.name for field in dataclasses.fields(cls)]
     else:

@@ -14,9 +14,10 @@ from languages.expr.categories import Definition, expr
 from languages.expr.compiler.emitter import RETURN, Block, Emitter, function_definition
 from languages.expr.compiler.programs import Code, cause_of_failure
 from languages.expr.compiler.templates import LOAD
-from languages.expr.compiler.terms import Python, Read, Slot, Step, Value
+from languages.expr.compiler.terms import Python, Read, Slot, Step, Value, after
 from languages.expr.compiler.translation import Translation
 from languages.expr.forms.atoms import Variable
+from languages.expr.forms.bodies import File, imported_parts, steps_of
 from languages.expr.host.annotations import names_in, type_for
 from languages.expr.host.inputs import MISSING, Input, inputs_of, is_plain
 from languages.expr.host.passing import to_python
@@ -136,6 +137,9 @@ def _compiled(program: Program, given: list[Input], code: Code) -> Callable[...,
         names.reserve(slot := translation.slot(each), each.text)
         slot.is_set = slot.is_read = True
     body = translation.term(program.root)
+    if not isinstance(program.root.core, File):  # a file runs its libraries itself
+        parts = imported_parts(program.root)
+        body = after([step for part in parts for step in steps_of(part, translation)], body)
     functions = code.plan([Step(Slot("result"), body)], ())
     if not is_plain(result_type := translation.inference.of(program.root)):
         # Where programs write None as Python does, it is not also the empty tuple.

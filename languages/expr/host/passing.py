@@ -17,9 +17,10 @@ from typing import Any, NamedTuple, TypeVar
 from multipledispatch import Dispatcher
 
 from languages.expr.compiler.programs import ArgumentError, HostError
-from languages.expr.host.annotations import SCALARS, ClassKind
+from languages.expr.host.annotations import SCALARS, ClassKind, public_fields
 from languages.expr.runtime import Cell, record_class, some, unwrap, updated
 from languages.expr.runtime.meter import LimitError, current_run
+from languages.expr.types.constraints import HasField
 from languages.expr.types.spelling import Spelling
 from languages.expr.types.terms import (
     ARRAY,
@@ -40,9 +41,10 @@ from languages.expr.types.terms import (
     RecordKind,
     VariantKind,
     python_name,
+    record,
 )
 from ziggurat import RunError, counted, descend, logic
-from ziggurat.logic.polymorphism import known
+from ziggurat.logic.polymorphism import TypeVariable, known
 
 CLASSES = {scalar: cls for cls, scalar in SCALARS.items()}
 _DEEPEST_UNDER_LIMITS = 5000
@@ -113,6 +115,8 @@ class Passing:
     def __call__(self, value: Any, its_type: logic.Term, step: str = "") -> Any:
         """`step` leads from the whole value to this part, for errors."""
         its_type = known(its_type)
+        if type(its_type) is TypeVariable and its_type.waiting:
+            return self._with_fields(value, its_type, step)
         if CLASSES.get(its_type) is type(value) or not isinstance(its_type, Named):
             return value
         key = id(value), self._key(its_type)
@@ -130,6 +134,17 @@ class Passing:
                 self._depth -= 1
             self._done[key] = value, passed
         return self._done[key][1]
+
+    def _with_fields(self, value: Any, its_type: TypeVariable, step: str) -> Any:
+        """A type that nothing has settled may still be known to have some fields."""
+        for need in its_type.waiting or ():
+            if isinstance(need, HasField) and known(need.terms[0]) is its_type:
+                if need.label not in public_fields(type(value)):
+                    raise MismatchError(value, record({need.label: need.terms[1]}))
+                old = getattr(value, need.label)
+                new = self(old, need.terms[1], f"{step}.{need.label}")
+                value = value if new is old else updated(value, need.label, new)
+        return value
 
     def are_plain(self, values: Iterable[Any], its_type: logic.Term) -> bool:
         """Whether some values are constants that pass as they are."""

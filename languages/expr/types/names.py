@@ -129,7 +129,7 @@ def labels(names: list[Keyword]) -> list[str]:
     found: dict[str, None] = {}
     for name in names:
         if (label := python_name(str(name.name))) in found:
-            message = f"the field {name.describe()} is given twice"
+            message = f"the field `{name.name}` is given twice"
             raise SourceError("duplicate-binding", message, name)
         found[label] = None
     return list(found)

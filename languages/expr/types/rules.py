@@ -194,31 +194,63 @@ def inference_of(node: Syntax) -> Inference:
 def _infer_program(root: Syntax) -> None:
     inference = root.env.context.results[Inference] = Inference(root)
     everything = Group(inference.solver, inference.report_late)
+    checked: set[Syntax] = set()
+    postponed: list[Syntax] = []
 
-    if (wanted := root.env.context.results.get(RESULT_TYPE)) is not None:
-        inference.fit(root, Need(wanted, root))
+    def check_marks(node: Syntax) -> None:
+        if node not in checked and (marks := marked_fields(type(node))):
+            checked.add(node)
+            for field, mark in marks:
+                mark.check(node, field, inference)
+
+    def before_expansion(node: Syntax) -> None:
+        """The expansion leaves out the forms inside a node, but their marks still hold.
+
+        Those that declare names come first. The others may need the names that it binds.
+        """
+        for inner in walk(node, lambda part: [] if _is_typed(part) else part.children()):
+            if not _is_typed(inner) and (marks := marked_fields(type(inner))):
+                if any(field.binder for field, _ in marks):
+                    check_marks(inner)
+                else:
+                    postponed.append(inner)
 
     def below(node: Syntax) -> list[Syntax]:
-        if isinstance(node, Expr) or infer.method_for(type(node)):
+        if _is_typed(node):
             inference.of(node)
             return []
-        for field, mark in marked_fields(type(node)):
-            mark.check(node, field, inference)
-        if not node.expand_on_check and issubclass(node.rewrites_to(), Expr):
+        if _is_expanded(node):
+            before_expansion(node)
+            if node.delegate is not None:
+                return [node.delegate]
+        elif not node.expand_on_check and issubclass(node.rewrites_to(), Expr):
             inference.ruled.append(node)
-        is_expanded = node.expand_on_check and not isinstance(node, Invalid)
-        delegate = node.delegate if is_expanded else None
-        return node.children() if delegate is None else [delegate]
+        check_marks(node)
+        return node.children()
 
+    if (wanted := root.env.context.results.get(RESULT_TYPE)) is not None:
+        before_expansion(root)
+        inference.fit(root, Need(wanted, root))
     for node in walk(root, below):
         if node.is_atom and isinstance(node, Expr):
             inference.of(node)
+    for node in postponed:
+        check_marks(node)
     for binder in islice(untyped_binders(inference), 1):
         inference.give_up(untyped_binder(binder), binder)
     try:
         everything.settle()
     except TooLargeError as fault:
         inference.give_up(fault, root)
+
+
+def _is_typed(node: Syntax) -> bool:
+    return isinstance(node, Expr) or infer.method_for(type(node)) is not None
+
+
+def _is_expanded(node: Syntax) -> bool:
+    has_rewrite = type(node).rewrite is not Syntax.rewrite and not isinstance(node, Invalid)
+    return has_rewrite and node.expand_on_check
 
 
 def type_of(operand: Syntax, *, partly: bool = False) -> Any:

@@ -35,7 +35,8 @@ class Dependencies:
             if isinstance(node, Reference) and outer is not None:
                 binding = node.binding
                 if binding.binder is node or node._owner is not None:
-                    needs.setdefault(binding, []).append(outer)
+                    if not _is_local(node, outer):
+                        needs.setdefault(binding, []).append(outer)
                 else:
                     needs[outer].append(binding)
                     self._used.append(binding)
@@ -67,3 +68,11 @@ class Dependencies:
     def with_names(self) -> list[Any]:
         """As `in_order`, with each name after all the nodes that bind it."""
         return [each for group in self._groups(self.needs) for each in group if each in self.needs]
+
+
+def _is_local(binder: Reference, node: Syntax) -> bool:
+    """Whether a name is bound for only a part of a node, as a function's parameter is."""
+    binding = binder.binding
+    if binder.owner is node:
+        return False
+    return node.env.lookup(binder.scope(), binding.identifier) is not binding
