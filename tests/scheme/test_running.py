@@ -181,8 +181,7 @@ def test_the_echo_of_a_repl():
 
 def test_the_repl_expands_one_form_and_does_not_warn_of_unused_definitions():
     entries = (
-        "(define (f x) (* x x))\n(f 4)\n(import (scheme base))\n"
-    entries += ":expand (and (car x) (car y))\n"
+        "(define (f x) (* x x))\n(f 4)\n(import (scheme base))\n:expand (and (car x) (car y))\n"
     )
     done = zig("repl", "--lang", "scheme", input=entries)
     assert (done.stdout, done.stderr) == ("16\n(if (car x) (car y) #f)\n", "")
