@@ -7,7 +7,7 @@ import pytest
 from support import extra, long, outside_program, zig
 
 from languages.asm import halts
-from ziggurat import load
+from ziggurat import load, loads
 
 SOURCE = Path(__file__).parent / "java" / "Statics.java"
 CALLS = [
@@ -66,6 +66,12 @@ def test_output_is_javas(compiled, engine, optimize):
     for number, expected in [*enumerate(compiled[1])][:: -4 if optimize else 1]:
         outcome = program.run(engine, entry="call", arguments=[str(number)], optimize=optimize)
         assert outcome.output.decode().replace(" ", "") == expected, CALLS[number]
+
+
+def test_blanks_at_the_ends_of_lines_change_no_recipe(compiled):
+    text, call = compiled[0].read_text(), {"entry": "call", "arguments": [str(len(CALLS) - 1)]}
+    padded = loads(text.replace("\n", "  \n"), "jvm")
+    assert padded.run(**call).output == load(compiled[0]).run(**call).output
 
 
 @pytest.mark.parametrize("number", [2, long(5)])

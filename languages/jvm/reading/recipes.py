@@ -4,10 +4,10 @@ import re
 from bisect import bisect
 from functools import cached_property
 
-_NEXT_CLASS = re.compile(r"(?m)^ *(?:Compiled from|Classfile) ")
-_TABLE = re.compile(r"(?m)^ *BootstrapMethods:")
-_ENTRY = re.compile(r"\s*([0-9]{1,5}): #[0-9].*\n\s*Method arguments:((?:\n *#[0-9]+.*)*)")
-_ARGUMENT = re.compile(r"\n *#[0-9]+ ?(.*)")
+_NEXT_CLASS = re.compile(r"(?m)^[ \t]*(?:Compiled from|Classfile) ")
+_TABLE = re.compile(r"(?m)^[ \t]*BootstrapMethods:")
+_ENTRY = re.compile(r"\s*([0-9]{1,5}): #[0-9].*\n\s*Method arguments:((?:\s++#[0-9]+.*)*)")
+_ARGUMENT = re.compile(r"#[0-9]+ ?(.*)")
 
 
 class Recipes:
@@ -29,5 +29,7 @@ class Recipes:
             table = tables[bisect(self._class_starts, heading.start())] = {}
             position = heading.end()
             while entry := _ENTRY.match(self._text, position):
-                table[int(entry[1])], position = _ARGUMENT.findall(entry[2]), entry.end()
+                # `javap` ends no line with a blank, so any is an editor's.
+                table[int(entry[1])] = [text.rstrip(" \t") for text in _ARGUMENT.findall(entry[2])]
+                position = entry.end()
         return tables
