@@ -87,7 +87,7 @@ from ziggurat.syntax.scopes.scanning import Declaration, Scan
 from ziggurat.syntax.scopes.started import finish, spliced
 from ziggurat.syntax.walk import lower, walk
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AlreadyReportedError",
