@@ -26,6 +26,7 @@ from languages.scheme.terms import (
     Term,
     Var,
     Watched,
+    all_terms,
 )
 from ziggurat import Binding, SourceError, Syntax, descend
 
@@ -255,4 +256,9 @@ class Translator:
 def _name(value: Term, variable: Var) -> Term:
     if isinstance(value, Lambda) and value.name is None:
         value.name = variable.text
+        if value.place.in_library and value.place.procedure is None:
+            # Another language's library has no place to show, so its functions go by their owner.
+            for part in all_terms(value):
+                if isinstance(part, Lambda) and part.name is None:
+                    part.name = variable.text
     return value

@@ -191,6 +191,13 @@ def test_minimls_programs_give_the_same_output_natively(path):
     assert program.run("native").output == program.run(standalone=True).output
 
 
+def test_flow_names_a_curried_function_of_a_prelude_and_no_variable_of_a_notation():
+    text = "let m = List.map (function 0 -> 1 | n -> n) let _ = m [2]"
+    flow = Workbench([MINIML / "miniml.py"]).loads(text, "miniml").analyze("flow")
+    assert [site.targets for site in flow.sites] == [("map",), ("map",)]
+    assert [span.text for span, _ in flow.variables] == ["m", "n"]
+
+
 def test_every_external_of_miniml_has_scheme():
     target = _lowering(
         Workbench([MINIML / "miniml.py"]).loads("", "miniml").root, for_flow=False

@@ -45,7 +45,9 @@ class Found:
 def bound(binder: Reference, lowering: Lowering) -> Code:
     """The binding occurrence of a variable."""
     inference, binding = lowering.inference, binder.binding
-    if written_by_user(binder) and binding in inference.schemes:
+    # A notation's own variable has no origin, but hygiene has renamed it.
+    is_users = written_by_user(binder) and isinstance(getattr(binder.datum, "name", ""), str)
+    if is_users and binding in inference.schemes:
         lowering.binders[binder.span] = inference.schemes[binding].body
     return At(binder.datum.site, lowering.name(binding))
 
