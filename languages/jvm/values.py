@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from languages.asm import Const, Exp
+from languages.asm import Const, Exp, Stmt
 from languages.asm.values import (
     Entry,
     State,
@@ -26,7 +26,7 @@ from languages.jvm.instructions.calls import RESULT, Invoke, Print, SystemOut
 from languages.jvm.instructions.fields import GetStatic, PutStatic
 from languages.jvm.instructions.strings import StringOperation
 from languages.jvm.linking.listing import Listing
-from languages.jvm.linking.methods import Method
+from languages.jvm.linking.methods import Method, Prerequisites
 from languages.jvm.running.entries import choose_entry
 from languages.jvm.running.output import Intern, WriteLine
 from languages.jvm.running.runtime import Calculation, Fetch, Narrow
@@ -91,8 +91,8 @@ def _(_: Syntax, state: State) -> State:
     return _past_temporaries(state)
 
 
-@transfer.override(Listing)
-def _(_: Listing, state: State) -> State:
+@transfer.override(Listing, Prerequisites)
+def _(_: Stmt, state: State) -> State:
     """A call is one step that does not enter its method, so methods are analysed one by one."""
     return state.forget()
 

@@ -132,7 +132,7 @@ class Spelling:
             nonlocal parts, depth
             term = known(term)
             if isinstance(term, TypeVariable) and term.options and shows_defaults:
-                term = next((each for each in term.options.values() if not each.arguments), term)
+                term = next(iter(term.options.values()))
             if not isinstance(term, Type | TypeVariable):  # a part of an option may be any type
                 term = stand_ins.setdefault(term, TypeVariable(0, 0))
             if isinstance(term, TypeVariable):

@@ -33,16 +33,30 @@ class Method(Stmt):
         routine = self.routine
         if routine.obstacle is not None or routine.linked.errors:
             return Fail(f"{routine} cannot run", [])
-        first = [initializer.call_once() for initializer in routine.prerequisites]
         body = routine.body(self.code[0])
-        return Seq([*first, body]) if first else body
+        return Seq([Prerequisites.of(routine), body]) if routine.prerequisites else body
 
     def describe(self) -> str:
         return f"the method `{self.name}`"
 
 
+class Prerequisites(Stmt):
+    """The calls with which an initializer starts those of the classes above it."""
+
+    _routine: Routine
+
+    @classmethod
+    def of(cls, routine: Routine) -> Prerequisites:
+        node = cls.__new__(cls)
+        node._routine = routine
+        return node
+
+    def rewrite(self) -> Stmt:
+        return Seq([initializer.call_once() for initializer in self._routine.prerequisites])
+
+
 class Headless(Stmt):
-    """Instructions that have no header, as in the book. A return goes on to `*next`."""
+    """Instructions that have no header. A return goes on to `*next`."""
 
     keyword = "instructions"
 

@@ -9,6 +9,7 @@ from random_programs import direct_output, random_program
 from support import ROOT, extra, long, quick_and_long
 
 import ziggurat
+from languages.expr import expr
 from ziggurat import RunError, Stepper, Workbench
 
 extra("llvmlite")
@@ -161,7 +162,9 @@ def source_files():
     for top in ("tests/programs", "examples"):
         for folder in sorted({path.parent for path in (ROOT / top).rglob("*.*")}):
             workbench = workbench_for(folder)
-            on_the_tower = (each for each in workbench.languages() if "native" in each.engines)
+            native = (each for each in workbench.languages() if "native" in each.engines)
+            # A language on `expr` has a Python engine of its own; see test_lowering.py.
+            on_the_tower = (each for each in native if expr not in each.lineage())
             suffixes = {suffix for language in on_the_tower for suffix in language.suffixes}
             for path in sorted(folder.iterdir()):
                 if path.suffix in suffixes and b"=> error" not in path.read_bytes():

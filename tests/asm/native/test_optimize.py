@@ -129,7 +129,9 @@ def test_expand_can_stop_at_a_level():
 
 def test_the_manual_shows_a_form_that_chooses_its_expansion(tmp_path):
     page = (ROOT / "docs/optimizing.md").read_text(encoding="utf-8")
-    module, program, shown = re.findall(r"(?s)```\w+\n(.*?)```", page.split("## Your own")[1])[:3]
+    module, program, shown = re.findall(r"(?s)```\w[^\n]*\n(.*?)```", page.split("## Your own")[1])[
+        :3
+    ]
     (tmp_path / "floored.py").write_text(module)
     (tmp_path / "clock.zasm").write_text(program)
     command, _, output = shown.partition("\n")

@@ -82,7 +82,8 @@ class Editor:
     async def complete(self, name, marked):
         """The labels offered at the cursor of a whole text."""
         await self.write(name, marked.replace("|", ""))
-        return {item["label"] for item in await self.ask("completion", name, marked)}
+        answer = await self.ask("completion", name, marked)
+        return {item["label"] for item in (answer["items"] if isinstance(answer, dict) else answer)}
 
     def text_at(self, text, place):
         return text[self._offset(text, place["start"]) : self._offset(text, place["end"])]

@@ -186,7 +186,7 @@ async def test_a_form_comes_as_a_snippet(editor, name, marked, label, snippet):
         ("a.dmodel", "entity A { x: geo.so¦lid.Volume }", "geo.dmodel", 4),
         ("a.qls", SHEET.replace("price", "pri¦ce"), "house.ql", 5),
         ("a.qls", SHEET.replace("house", "hou¦se"), "house.ql", 0),
-        ("a.ml", ML + "let y = (1 +\nlet z = Cir¦cle 1.0", "a.ml", 1),
+        ("a.ml", ML + "let y = (1 + )\nlet z = Cir¦cle 1.0", "a.ml", 1),
     ],
 )
 async def test_definitions_cross_files_and_survive_errors(editor, name, marked, home, line):
