@@ -11,8 +11,8 @@ from languages.expr.compiler.terms import Apply, Function, Read, Slot, Step, Ste
 from languages.expr.compiler.translation import Translation, translate
 from languages.expr.forms.atoms import Variable
 from languages.expr.forms.bodies import infer_body, result_of, translate_body
+from languages.expr.forms.compound_patterns import CellPattern
 from languages.expr.forms.externals import Curried
-from languages.expr.forms.patterns import CellPattern
 from languages.expr.types.blame import Need
 from languages.expr.types.inference import Inference, infer, is_free, is_value
 from languages.expr.types.terms import CELL, FUNCTION, kind_of

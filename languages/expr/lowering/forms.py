@@ -9,12 +9,13 @@ from languages.expr.builtins import Builtin
 from languages.expr.categories import Definition
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.forms.bodies import Begin, DefinePattern, File, Let
+from languages.expr.forms.compound_patterns import TypedPattern
 from languages.expr.forms.control import If, The
 from languages.expr.forms.data import FieldOf, ListOf, Record, Tuple, With
 from languages.expr.forms.externals import Curried
 from languages.expr.forms.functions import Call, Lambda
 from languages.expr.forms.matching import Cases, Match, Try
-from languages.expr.forms.patterns import TypedPattern, Wildcard
+from languages.expr.forms.patterns import Wildcard
 from languages.expr.lowering.builtins import applied, record_tag
 from languages.expr.lowering.code import UNIT, At, Code, Lowering, Text, block, lower, slot
 from languages.expr.lowering.patterns import Found, bound, field_of

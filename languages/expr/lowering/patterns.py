@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from languages.expr.compiler.translation import translate_pattern
-from languages.expr.forms import patterns
+from languages.expr.forms import compound_patterns, patterns
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.lowering.builtins import case_parts, case_tests, chosen
 from languages.expr.lowering.code import At, Code, Lowering, PythonOnlyError, Text, slot
@@ -112,13 +112,13 @@ def _(pattern: patterns.Destructure, value: Code, found: Found) -> None:
     found.match_each(pattern.parts, case_parts(constructor, value, types, lowering))
 
 
-@_lower_pattern.override(patterns.TuplePattern)
-def _(pattern: patterns.TuplePattern, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.TuplePattern)
+def _(pattern: compound_patterns.TuplePattern, value: Code, found: Found) -> None:
     found.match_each(pattern.parts, (slot(value, index) for index in range(len(pattern.parts))))
 
 
-@_lower_pattern.override(patterns.ListPattern)
-def _(pattern: patterns.ListPattern, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.ListPattern)
+def _(pattern: compound_patterns.ListPattern, value: Code, found: Found) -> None:
     for part in pattern.parts:
         found.tests.append(["pair?", value])
         found.match(part, ["%car", value])
@@ -129,37 +129,37 @@ def _(pattern: patterns.ListPattern, value: Code, found: Found) -> None:
         found.match(pattern.rest, value)
 
 
-@_lower_pattern.override(patterns.ArrayPattern)
-def _(pattern: patterns.ArrayPattern, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.ArrayPattern)
+def _(pattern: compound_patterns.ArrayPattern, value: Code, found: Found) -> None:
     count = len(pattern.parts)
     found.tests.append(["eq?", ["%length", slot(value, 0)], count])
     found.match_each(pattern.parts, (["%ref", slot(value, 0), index] for index in range(count)))
 
 
-@_lower_pattern.override(patterns.RecordPattern)
-def _(pattern: patterns.RecordPattern, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.RecordPattern)
+def _(pattern: compound_patterns.RecordPattern, value: Code, found: Found) -> None:
     whole, at = found.lowering.inference.types[pattern], pattern.datum.site
     fields = (field_of(value, whole, label, at, found.lowering) for label in labels(pattern.names))
     found.match_each(pattern.parts, fields)
 
 
-@_lower_pattern.override(patterns.CellPattern)
-def _(pattern: patterns.CellPattern, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.CellPattern)
+def _(pattern: compound_patterns.CellPattern, value: Code, found: Found) -> None:
     found.match(pattern.contents, slot(value, 0))
 
 
-@_lower_pattern.override(patterns.TypedPattern)
-def _(typed: patterns.TypedPattern, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.TypedPattern)
+def _(typed: compound_patterns.TypedPattern, value: Code, found: Found) -> None:
     found.match(typed.pattern, value)
 
 
-@_lower_pattern.override(patterns.Alias)
-def _(alias: patterns.Alias, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.Alias)
+def _(alias: compound_patterns.Alias, value: Code, found: Found) -> None:
     found.match_each([alias.pattern, alias.name], [value, value])
 
 
-@_lower_pattern.override(patterns.Either)
-def _(either: patterns.Either, value: Code, found: Found) -> None:
+@_lower_pattern.override(compound_patterns.Either)
+def _(either: compound_patterns.Either, value: Code, found: Found) -> None:
     """Each variable asks again which side has matched."""
     *sides, last = [Found(found.lowering).match(each, value) for each in either.alternatives]
     found.tests.append(["or", *(side.test for side in (*sides, last))])

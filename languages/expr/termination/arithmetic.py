@@ -9,17 +9,17 @@ from languages.expr.categories import expr
 from languages.expr.compiler.translation import Translation
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.forms.bodies import Let
-from languages.expr.forms.control import If
-from languages.expr.forms.data import FieldOf, Tuple
-from languages.expr.forms.functions import Call
-from languages.expr.forms.patterns import (
+from languages.expr.forms.compound_patterns import (
     Alias,
-    Destructure,
     ListPattern,
     RecordPattern,
     TuplePattern,
     TypedPattern,
 )
+from languages.expr.forms.control import If
+from languages.expr.forms.data import FieldOf, Tuple
+from languages.expr.forms.functions import Call
+from languages.expr.forms.patterns import Destructure
 from languages.expr.termination.survey import Condition, Survey, bare
 from languages.expr.types.terms import INT, RecordKind, kind_of
 from ziggurat import Binding, Reference, Syntax, descend

@@ -13,8 +13,8 @@ from functools import cache
 from typing import Any
 
 from languages.expr.compiler.translation import Translation
+from languages.expr.forms.compound_patterns import TuplePattern
 from languages.expr.forms.data import Tuple
-from languages.expr.forms.patterns import TuplePattern
 from languages.expr.termination.arithmetic import ZERO, Arithmetic, Facts, Linear, unannotated
 from languages.expr.termination.survey import Function, Mention, Survey, bare
 from ziggurat import Binding, Syntax, components
