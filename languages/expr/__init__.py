@@ -3,7 +3,7 @@
 from languages.expr import analyses, audit, building, engine, holes, library  # noqa: F401 - they declare
 from languages.expr.categories import Definition, Expr, Pattern, TypeExpr, expr
 from languages.expr.conventions import CONVENTIONS, Conventions
-from languages.expr.forms import declarations, derived  # noqa: F401
+from languages.expr.forms import compound_patterns, declarations, derived  # noqa: F401
 from languages.expr.forms.atoms import Constant, Variable
 from languages.expr.forms.bodies import Begin, Define, DefinePattern, File, Let
 from languages.expr.forms.control import If, The

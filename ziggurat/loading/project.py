@@ -268,7 +268,8 @@ class Links:
         if language in project._programs.get(resolved, ()):
             return project._programs[resolved][language]
         if (text := find_text(name)) is None:
-            raise SourceError("bad-library", f"there is no library `{name}`", at)
+            advice = "this text reads no files; it can import only the `libraries` of its host"
+            raise SourceError("bad-library", f"there is no library `{name}`", at, help=advice)
         return project._load(resolved, name, language, text)
 
     def _path_of(self, name: str, at: Datum) -> Path:
