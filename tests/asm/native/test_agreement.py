@@ -157,6 +157,11 @@ def workbench_for(folder):
     return workbench
 
 
+# This adds to Scheme's library and is written in its private forms, so it is no program.
+# The tests of miniml's executables run it.
+LIBRARY_PART = ROOT / "examples/miniml/stdlib/externals.scm"
+
+
 def source_files():
     """Each with the languages of its project. Those that expect an error do not run."""
     for top in ("tests/programs", "examples"):
@@ -166,7 +171,7 @@ def source_files():
             # A language on `expr` has a Python engine of its own; see test_lowering.py.
             on_the_tower = (each for each in native if expr not in each.lineage())
             suffixes = {suffix for language in on_the_tower for suffix in language.suffixes}
-            for path in sorted(folder.iterdir()):
+            for path in sorted(set(folder.iterdir()) - {LIBRARY_PART}):
                 if path.suffix in suffixes and b"=> error" not in path.read_bytes():
                     is_slow = path.suffix == ".scm" and path.stem not in ("hygiene", "must-fail")
                     variant = long if is_slow else pytest.param
