@@ -53,7 +53,7 @@ from ziggurat.source.files import write_whole
 from ziggurat.source.grammar import Grammar
 from ziggurat.source.limits import Limits
 from ziggurat.source.plain import from_sexpdata, to_sexpdata
-from ziggurat.source.reader import Dialect, IncompleteError, read, reads_brackets
+from ziggurat.source.reader import BracketReader, IncompleteError, read, reads_brackets
 from ziggurat.source.render import render
 from ziggurat.source.text import Source, Span
 from ziggurat.source.tokens import Token, tokenize
@@ -97,6 +97,7 @@ __all__ = [
     "Binder",
     "Binding",
     "Body",
+    "BracketReader",
     "Broken",
     "Char",
     "CheckError",
@@ -106,7 +107,6 @@ __all__ = [
     "Delegating",
     "Dependencies",
     "Diagnostic",
-    "Dialect",
     "DottedName",
     "Environment",
     "Exported",

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from languages.asm import asm
 from languages.scheme import library
 from languages.scheme.data import COMPLEX, Data, label_of, parts, quoted
-from languages.scheme.reader import SchemeDialect
+from languages.scheme.reader import SchemeReader
 from ziggurat import (
     Atom,
     Datum,
@@ -35,7 +35,7 @@ scheme = Language(
     uses=internals,
     suffixes=[".scm", ".ss", ".sch", ".sld"],
     doc="R7RS Scheme, with m-CFA",
-    reader=SchemeDialect(),
+    reader=SchemeReader(),
 )
 """The language of `.scm` files."""
 

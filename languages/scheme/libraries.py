@@ -10,7 +10,7 @@ from languages.scheme import library
 from languages.scheme.bodies import Silent, runnable
 from languages.scheme.expressions import Begin, Expr, scheme
 from languages.scheme.library.exports import AUXILIARY, standard_library
-from languages.scheme.reader import FoldingDialect, SchemeDialect
+from languages.scheme.reader import FoldingReader, SchemeReader
 from ziggurat import (
     Binding,
     Body,
@@ -102,7 +102,7 @@ class Include(_Inserting):
 
     paths: Rest[str]
 
-    dialect: ClassVar[SchemeDialect] = SchemeDialect()
+    reader: ClassVar[SchemeReader] = SchemeReader()
 
     @classmethod
     def inserted(cls, datum: List, env: Environment) -> Sequence[Datum]:
@@ -110,7 +110,7 @@ class Include(_Inserting):
         for path in _operands(datum):
             if not (isinstance(path, Literal) and isinstance(path.value, str)):
                 raise SourceError("bad-syntax", "a file is named by a string", path)
-            data += cls.dialect(env.context.include(path), env.context.limits)
+            data += cls.reader(env.context.include(path), env.context.limits)
         return data
 
 
@@ -118,7 +118,7 @@ class Include(_Inserting):
 class IncludeFolded(Include):
     """As `include`, but the files are read as if they started with `#!fold-case`."""
 
-    dialect = FoldingDialect()
+    reader = FoldingReader()
 
 
 class _Contents(Expr):

@@ -7,7 +7,7 @@ import re
 from decimal import Decimal
 
 from languages.scheme.data import COMPLEX, Label, Ratio, Scalar, label_of, number
-from ziggurat import Datum, Dialect, Foreign, List, Literal, Source, SourceError, Span, Symbol
+from ziggurat import BracketReader, Datum, Foreign, List, Literal, Source, SourceError, Span, Symbol
 
 Number = int | float | Ratio
 
@@ -19,7 +19,7 @@ _LARGEST_EXACT_EXPONENT = 10_000
 _PLAIN_BITS = 3000
 
 
-class SchemeDialect(Dialect):
+class SchemeReader(BracketReader):
     """Adds all of R7RS's numbers, bytevectors, datum labels and the two directives."""
 
     _folds_case = False
@@ -78,7 +78,7 @@ class SchemeDialect(Dialect):
         return Literal(Foreign(span.text, label), span)
 
 
-class FoldingDialect(SchemeDialect):
+class FoldingReader(SchemeReader):
     """Reads a text as if it started with `#!fold-case`."""
 
     _folds_case = True

@@ -28,7 +28,7 @@ class Reading(NamedTuple):
     """The names in text that was skipped. It may have bound them, so none is called unknown."""
 
 
-class Dialect:
+class BracketReader:
     """A reader of s-expressions that spells atoms in its own way. Override what differs.
 
     It also reads `|a symbol|` as one word, and `#u8` and `#0=` as marks on the next datum. Each
@@ -60,13 +60,13 @@ class Dialect:
         raise SourceError("bad-literal", f"`{mark}` is not a known use of `#`", at)
 
 
-class _Usual(Dialect):
+class _Usual(BracketReader):
     has_bars = False
 
 
 def reads_brackets(reader: object) -> bool:
-    """Whether a language's reader is `read` or a dialect of it."""
-    return reader is read or isinstance(reader, Dialect)
+    """Whether a language's reader is `read` or a `BracketReader`."""
+    return reader is read or isinstance(reader, BracketReader)
 
 
 class _Open:
@@ -96,13 +96,13 @@ def read(source: Source | Span | str, limits: Limits | None = None) -> list[Datu
     )
 
 
-def _read(source: Source | Span, limits: Limits, dialect: Dialect) -> list[Datum]:
+def _read(source: Source | Span, limits: Limits, reader: BracketReader) -> list[Datum]:
     whole = source if isinstance(source, Span) else source.span
     source, text, position = whole.source, whole.source.text, whole.start
     top = current = _Open("", position)
     outer: list[_Open] = []
-    next_token = token_pattern(skips_comments=True, has_bars=dialect.has_bars).match
-    end, is_usual = whole.end, isinstance(dialect, _Usual)
+    next_token = token_pattern(skips_comments=True, has_bars=reader.has_bars).match
+    end, is_usual = whole.end, isinstance(reader, _Usual)
     while True:
         match = next_token(text, position, end)
         assert match is not None and match.lastgroup is not None
@@ -116,14 +116,14 @@ def _read(source: Source | Span, limits: Limits, dialect: Dialect) -> list[Datum
             if token == ".":
                 _note_dot(current, span)
                 continue
-            if (word := dialect.word(token, span)) is None:
+            if (word := reader.word(token, span)) is None:
                 continue
             datum = word
         elif kind in ("open", "prefix"):
             outer.append(current)
             current = _Open(token, start)
             if kind == "prefix":
-                dialect.begin(token)
+                reader.begin(token)
             if len(outer) > limits.nesting:
                 message = f"this is nested deeper than {limits.describe('nesting')}"
                 raise SourceError("limit-exceeded", message, current.span(source))
@@ -134,7 +134,7 @@ def _read(source: Source | Span, limits: Limits, dialect: Dialect) -> list[Datum
         elif kind == "string":
             datum = read_string(Span(source, start, position))
         elif kind == "char":
-            datum = dialect.character(Span(source, start, position))
+            datum = reader.character(Span(source, start, position))
         elif kind == "block":
             position = _skip_block(Span(source, start, position), end)
             continue
@@ -150,7 +150,7 @@ def _read(source: Source | Span, limits: Limits, dialect: Dialect) -> list[Datum
             if current.mark in _PREFIXES:
                 datum = List((Symbol(_PREFIXES[current.mark], current.span(source)), datum), span)
             else:
-                datum = dialect.marked(current.mark, datum, span)
+                datum = reader.marked(current.mark, datum, span)
             current = outer.pop()
         if current.mark == "#;":
             current = outer.pop()

@@ -55,7 +55,7 @@ def tokenize(text: str, reader: object = None) -> Iterator[Token]:
     """The tokens that `read` sees in a text, comments included. Only blanks lie between them.
 
     Nothing is an error: an unclosed string ends with its line, and an unclosed block with the text.
-    If a language's `reader` is given and is a `Dialect`, a symbol between bars is one word.
+    If a language's `reader` is given and is a `BracketReader`, a symbol between bars is one word.
     """
     position = 0
     pattern = token_pattern(skips_comments=False, has_bars=getattr(reader, "has_bars", False))

@@ -49,9 +49,9 @@ class Definition(NamedTuple):
     is_procedure: bool
 
     def read(self) -> List:
-        from languages.scheme.reader import SchemeDialect
+        from languages.scheme.reader import SchemeReader
 
-        (datum,) = SchemeDialect()(self.span)
+        (datum,) = SchemeReader()(self.span)
         assert isinstance(datum, List)
         return datum
 
